@@ -1,0 +1,1 @@
+"""Quality control: SNR, the blind test and the verdict."""

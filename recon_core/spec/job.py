@@ -1,0 +1,150 @@
+"""The job spec as a whole."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from recon_core.spec.base import Model, unit, unknown
+from recon_core.spec.geometry import GeometrySpec, RangeSpec
+from recon_core.spec.methods import METHOD_SPECS, AnyMethodSpec, AutoSpec
+from recon_core.spec.read import ReadSpec
+
+Source = Annotated[str, Field(min_length=1, max_length=4096)]
+
+
+class WindowSpec(Model):
+    """The overlapping windows that a solver sees. What is left out is chosen from the data."""
+
+    traces: list[Annotated[int, Field(ge=1, le=1_000_000)]] | None = Field(
+        None,
+        min_length=1,
+        max_length=4,
+        title="Window width",
+        description="Nodes along each spatial axis; one number serves for all axes.",
+        json_schema_extra=unit("traces"),
+    )
+    time_ms: float | None = Field(
+        None,
+        gt=0,
+        le=1e9,
+        title="Window length",
+        description="Time windows overlap by half.",
+        json_schema_extra=unit("ms"),
+    )
+    overlap: float | None = Field(
+        None,
+        ge=0,
+        le=0.8,
+        title="Overlap",
+        description="The share of a window that its neighbour along a spatial axis also covers.",
+    )
+
+
+class NmoSpec(Model):
+    """Normal moveout, applied before the solve and undone after it. Recorded traces are not touched."""
+
+    times_ms: list[Annotated[float, Field(ge=0, le=1e9)]] = Field(
+        min_length=1,
+        max_length=1000,
+        title="Times",
+        description="Zero-offset times, rising.",
+        json_schema_extra=unit("ms"),
+    )
+    velocities: list[Annotated[float, Field(ge=1e-3, le=1e9)]] = Field(
+        min_length=1,
+        max_length=1000,
+        title="Velocities",
+        description="The RMS velocity at each time, in the file's unit of length per second.",
+        json_schema_extra=unit("m/s or ft/s"),
+    )
+
+    @model_validator(mode="after")
+    def _check_function(self) -> Self:
+        if len(self.times_ms) != len(self.velocities):
+            raise ValueError(
+                f"There are {len(self.times_ms)} times and {len(self.velocities)} velocities. "
+                "Give one velocity for each time."
+            )
+        if any(later <= earlier for earlier, later in pairwise(self.times_ms)):
+            raise ValueError("times_ms must rise. Sort the picks by time and drop repeats.")
+        return self
+
+
+class SolveSpec(Model):
+    """The keys that apply to arrays as well as to files."""
+
+    method: AnyMethodSpec = Field(AutoSpec(), title="Method", description="How traces are estimated.")
+    window: WindowSpec | Literal["whole"] | None = Field(
+        None, title="Window", description='"whole" for no windows. Left out: chosen from the data.'
+    )
+    denoise: bool = Field(
+        False,
+        title="De-noise",
+        description="Replace recorded traces by the estimate too. Otherwise they keep their values.",
+    )
+    holdout: float = Field(
+        0.1,
+        ge=0,
+        le=0.5,
+        title="Blind test",
+        description="The share of recorded traces hidden at a time to test the result; 0 turns the "
+        "test off. The output always uses every trace.",
+    )
+    min_confidence: float = Field(
+        0.0,
+        ge=0,
+        le=1,
+        title="Least confidence",
+        description="Leave out new traces below it. Confidence is a trace's energy over that energy "
+        "plus its expected error's: 0.5 is about 3 dB, 0.9 is 10 dB.",
+    )
+
+    @field_validator("method", mode="before")
+    @classmethod
+    def _name_method(cls, given: Any) -> Any:
+        given = {"name": given} if isinstance(given, str) else {} if given is None else given
+        if not isinstance(given, dict):
+            return given
+        if given and "name" not in given:
+            raise ValueError(f'The method has no name. Add "name": one of {", ".join(METHOD_SPECS)}.')
+        name = str(given.get("name", "auto")).strip().lower()
+        if name not in METHOD_SPECS:
+            raise ValueError(unknown("method", given["name"], METHOD_SPECS))
+        return {**given, "name": name}
+
+    @field_validator("window", mode="before")
+    @classmethod
+    def _check_window_word(cls, given: Any) -> Any:
+        if isinstance(given, str) and given != "whole":
+            raise ValueError(f'It is {given!r:.60}. Give "whole", or an object with traces and time_ms.')
+        return given
+
+
+class JobSpec(SolveSpec):
+    """One reconstruction of one file."""
+
+    dataset: Source | None = Field(None, title="Dataset", description="The id of the uploaded file.")
+    name: str | None = Field(None, max_length=200, title="Name", description="A label for the history.")
+    read: ReadSpec = Field(ReadSpec(), title="Reading", description="Overrides of what was detected.")
+    geometry: GeometrySpec = Field(
+        GeometrySpec(), title="Geometry", description="Left out: proposed from the headers."
+    )
+    select: list[RangeSpec] = Field(
+        [],
+        max_length=8,
+        title="Selection",
+        description="For a trial: read and write only the traces within all of these header ranges.",
+    )
+    nmo: NmoSpec | None = Field(None, title="NMO", description="A velocity function to flatten events.")
+    reference: Source | None = Field(
+        None,
+        title="Reference",
+        description="Complete data to score against. It never influences the output.",
+    )
+    training: list[Source] = Field(
+        [],
+        max_length=16,
+        title="Training data",
+        description="Data that pca_pocs learns from. By default the neighbouring gathers.",
+    )
