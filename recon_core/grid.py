@@ -68,6 +68,18 @@ class Grid:
         return cls(**{path.stem: np.load(path, mmap_mode="r") for path in paths if path.exists()})
 
 
+@dataclass(frozen=True)
+class Estimates:
+    """The solve's result on some nodes."""
+
+    samples: Array
+    """(nodes, samples), float32."""
+    filled: Array
+    """(nodes,), bool: False where there is no estimate, so that the node stays as the input had it."""
+    uncertainty: Array | None
+    """(nodes,): the expected RMS error, if the method gives one."""
+
+
 def nearest_nodes(positions: Array, shape: tuple[int, ...]) -> Array:
     """(traces, axes): the index, along each axis, of the node nearest to each position."""
     return np.clip(np.floor(positions + 0.5).astype(np.int64), 0, np.array(shape) - 1)
