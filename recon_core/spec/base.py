@@ -61,9 +61,10 @@ def problems_of(errors: Iterable[Any], given: Any) -> list[tuple[str, str]]:
     for error in errors:
         path, value = [], given
         for step in error["loc"]:
-            if isinstance(value, dict) and step in value:
-                value = value[step]
-            elif isinstance(value, list | tuple) and isinstance(step, int) and step < len(value):
+            inside = (
+                range(len(value)) if isinstance(value, list) else value if isinstance(value, dict) else ()
+            )
+            if step in inside:
                 value = value[step]
             elif error["type"] != "missing" or step != error["loc"][-1]:
                 continue
@@ -76,7 +77,8 @@ def problems_of(errors: Iterable[Any], given: Any) -> list[tuple[str, str]]:
         elif error["type"] != "value_error":
             message = f"{message}, but it is {error['input']!r:.60}."
         problems.setdefault(".".join(path), message)
-    return list(problems.items())
+    # Where one arm of a union got inside a value, the other arms' complaints about the whole are noise.
+    return [item for item in problems.items() if not any(key.startswith(f"{item[0]}.") for key in problems)]
 
 
 def unit(name: str) -> dict[str, Any]:

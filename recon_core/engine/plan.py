@@ -1,0 +1,149 @@
+"""Cuts a job into tiles. The plan depends on the spec and the geometry, never on the number of workers."""
+
+from dataclasses import asdict, dataclass
+from math import ceil
+from pathlib import Path
+
+import numpy as np
+
+from recon_core.engine.archive import Archive, write_archive
+from recon_core.engine.problem import Problem, TraceIndex, targets
+from recon_core.engine.settings import Settings, settle
+from recon_core.engine.trials import MAX_HISTORY_SAMPLES, plan_trials
+from recon_core.methods.base import Sampling, WindowSize
+from recon_core.spec import SolveSpec
+from recon_core.typing import Array, Json, Progress, no_progress
+from recon_core.windows import Windows
+
+OUTPUT = -1
+"""The trial number of the windows that make the output."""
+_TILE_SECONDS = (0.15, 3.0)
+_TILES_AIMED_AT = 32
+_TILE_SAMPLES = 2**23  # summed over its windows; this bounds a tile's memory
+_MOST_WATCHED = 1000
+_CURVE_SAMPLES = 2**24  # kept per curve of SNR by iteration; beyond that, every nth sample is
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    index: TraceIndex
+    windows: Array
+    """(windows, 3): the trial, the gather and the number of each window to solve."""
+    tile_starts: Array
+    """(tiles + 1,): where each tile starts in `windows`."""
+    tile_seconds: Array
+    hidden: Array
+    """(hidden, 3), sorted: each hidden trace, its trial, and the label of its hole within the trial."""
+    watched: Array
+    """The nodes, sorted, on which the SNR against the reference is followed from step to step."""
+    described: int
+    """The entry of `windows` whose figures go into the report."""
+    sampled: bool
+    """Whether the blind test's trials cover parts of the data, not all of it."""
+
+    def stride(self, probes: int) -> int:
+        """The step between the samples that are kept of a history of this many probes."""
+        return max(1, ceil(probes * self.settings.steps * self.settings.sampling.samples / _CURVE_SAMPLES))
+
+    def save(self, path: Path) -> None:
+        settings = self.settings
+        meta = {
+            "spec": settings.spec.model_dump(mode="json", include=set(SolveSpec.model_fields)),
+            "sampling": asdict(settings.sampling),
+            "size": asdict(settings.size),
+            "warnings": settings.warnings,
+            "described": self.described,
+            "sampled": self.sampled,
+        }
+        arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        write_archive(path, meta, arrays | vars(self.index))
+
+    @classmethod
+    def load(cls, path: Path) -> "Plan":
+        archive = Archive(path)
+        meta = archive.meta
+        settings = Settings(
+            SolveSpec.parse(meta["spec"]),
+            Sampling(**_with_tuples(meta["sampling"])),
+            WindowSize(**_with_tuples(meta["size"])),
+            meta["warnings"],
+        )
+        arrays = {name: archive[name] for name in archive}
+        index = TraceIndex(arrays.pop("nodes"), arrays.pop("traces"))
+        return cls(settings, index, described=meta["described"], sampled=meta["sampled"], **arrays)
+
+
+def _with_tuples(values: Json) -> Json:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in values.items()}
+
+
+def make_plan(spec: SolveSpec, problem: Problem, progress: Progress = no_progress) -> Plan:
+    grid = problem.data.grid
+    index = TraceIndex.of(grid)
+    settings = settle(spec, problem, index)
+    windows, described = _output_windows(problem, index, settings, progress)
+    widths = np.minimum(grid.shapes, settings.size.traces)
+    seconds = np.array([settings.seconds(tuple(width)) for width in widths.tolist()])
+    trials = plan_trials(problem, index, settings, float(seconds[windows[:, 1]].sum()))
+    windows = np.concatenate([windows, *(_rows(n, t.gather, t.windows) for n, t in enumerate(trials))])
+    hidden = np.concatenate([_rows(), *(_rows(t.traces, n, t.holes) for n, t in enumerate(trials))])
+    volumes = np.prod(widths, axis=1) * problem.data.samples
+    tile_starts, tile_seconds = _tiles(seconds[windows[:, 1]], volumes[windows[:, 1]])
+    return Plan(
+        settings,
+        index,
+        windows,
+        tile_starts,
+        tile_seconds,
+        hidden[np.argsort(hidden[:, 0])],
+        _watched(problem, settings),
+        described,
+        any(trial.sampled for trial in trials),
+    )
+
+
+def _rows(*columns: Array | int) -> Array:
+    """(n, 3) from three columns, of which some are constant; no rows from none."""
+    return np.column_stack(np.broadcast_arrays(*columns)) if columns else np.zeros((0, 3), np.int64)
+
+
+def _output_windows(
+    problem: Problem, index: TraceIndex, settings: Settings, progress: Progress
+) -> tuple[Array, int]:
+    """The windows with something to fill and something to fill it from, and the one to describe."""
+    grid, size = problem.data.grid, settings.size
+    found, counts = [_rows()], [np.zeros(0, np.int64)]
+    for gather in range(len(grid.shapes)):
+        progress(gather / len(grid.shapes))
+        wanted = targets(grid, grid.nodes(gather), settings.spec.denoise).reshape(grid.shape(gather))
+        if not wanted.any():
+            continue
+        windows = Windows(wanted.shape, size.traces, size.overlap)
+        recorded = windows.count(index.live(grid, gather))
+        numbers = np.flatnonzero((windows.count(wanted) > 0) & (recorded > 0))
+        # Neighbours along all axes follow one another, so that a tile is compact and its overlap small.
+        pairs = np.array(np.unravel_index(numbers, windows.counts)) // 2
+        numbers = numbers[np.lexsort(pairs[::-1])]
+        found.append(_rows(OUTPUT, gather, numbers))
+        counts.append(recorded[numbers])
+    recorded = np.concatenate(counts)
+    from_middle = np.abs(np.arange(len(recorded)) - len(recorded) / 2) / (len(recorded) + 1)
+    return np.concatenate(found), int(np.argmax(recorded - from_middle)) if len(recorded) else -1
+
+
+def _tiles(seconds: Array, volumes: Array) -> tuple[Array, Array]:
+    """Cut the list of windows into runs of bounded time and memory."""
+    aim = np.clip(seconds.sum() / _TILES_AIMED_AT, *_TILE_SECONDS)
+    loads = np.maximum(seconds / aim, volumes / _TILE_SAMPLES)
+    _, starts = np.unique(np.floor(np.cumsum(loads) - loads), return_index=True)
+    return np.append(starts, len(seconds)), np.add.reduceat(seconds, starts) if len(starts) else np.zeros(0)
+
+
+def _watched(problem: Problem, settings: Settings) -> Array:
+    if problem.reference is None:
+        return np.zeros(0, np.int64)
+    wanted = targets(problem.data.grid, slice(None), settings.spec.denoise)
+    nodes = np.flatnonzero(wanted & (problem.reference.rows >= 0))
+    most = min(_MOST_WATCHED, max(1, MAX_HISTORY_SAMPLES // (settings.steps * problem.data.samples)))
+    return np.sort(np.random.default_rng(0).choice(nodes, min(most, len(nodes)), replace=False))

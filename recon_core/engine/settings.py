@@ -1,0 +1,153 @@
+"""Fills in the defaults of a spec that depend on the data. No sample is looked at."""
+
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from recon_core.engine.problem import Problem, TraceIndex
+from recon_core.errors import ReconError
+from recon_core.frames import Frames
+from recon_core.methods import method_named
+from recon_core.methods.base import Method, Sampling, WindowSize
+from recon_core.qc.holes import gap_lengths, pattern_of
+from recon_core.spec import SolveSpec, WindowSpec
+from recon_core.typing import Array
+from recon_core.windows import Box
+
+MAX_WINDOW_SAMPLES = 2**28
+"""Nodes times samples: 1 GB as float32, of which a solver needs several copies."""
+_GATHERS_LOOKED_AT = 24
+_NODES_LOOKED_AT = 50_000
+_SHORTEST_FRAME = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A spec with nothing left open, and what was found on the way."""
+
+    spec: SolveSpec
+    sampling: Sampling
+    size: WindowSize
+    warnings: list[str]
+
+    @property
+    def method(self) -> Method[Any]:
+        return method_named(self.spec.method.name)
+
+    @property
+    def steps(self) -> int:
+        return self.method.steps(self.spec.method)
+
+    @property
+    def fits_traces(self) -> bool:
+        """Whether recorded traces are changed, so that the fit to them is worth an output."""
+        return self.spec.denoise or self.sampling.off_grid
+
+    def seconds(self, window_shape: tuple[int, ...]) -> float:
+        """The rough cost of one window."""
+        cost = self.method.cost(self.size, self.spec.method)
+        return 5e-4 + prod(window_shape) * self.sampling.samples * cost
+
+
+def settle(spec: SolveSpec, problem: Problem, index: TraceIndex) -> Settings:
+    """Complete the spec, or raise `ReconError` if the job cannot be done."""
+    method = method_named(spec.method.name)
+    sampling = _sampling(problem, index, spec.denoise)
+    chosen = method.complete(sampling, spec.method)
+    size = _window_size(spec, sampling, method.window_size(sampling, chosen))
+    if spec.min_confidence and not method.estimates_uncertainty:
+        raise ReconError(
+            f"`min_confidence` needs an uncertainty, which `{chosen.name}` does not estimate. "
+            "Use `auto` or `wiener`, or leave `min_confidence` out."
+        )
+    _check_band(spec, sampling, size)
+    warnings = method.check(sampling, size, chosen)
+    if problem.training and chosen.name != "pca_pocs":
+        warnings.append(f"`training` was not used: only `pca_pocs` learns from it, not `{chosen.name}`.")
+    time_ms = round(size.samples * sampling.dt * 1000, 9)
+    window = WindowSpec(traces=list(size.traces), time_ms=time_ms, overlap=size.overlap)
+    update = {"method": chosen, "window": "whole" if spec.window == "whole" else window}
+    return Settings(spec.model_copy(update=update), sampling, size, warnings)
+
+
+def hole_masks(problem: Problem, index: TraceIndex, gather: int) -> tuple[Array, Array]:
+    """A gather's live and empty nodes; of a large gather, a block with many of the empty ones."""
+    grid = problem.data.grid
+    live = index.live(grid, gather)
+    empty = grid.wanted[grid.nodes(gather)].reshape(live.shape) & ~live
+    box = _block_with_holes(empty)
+    return live[box], empty[box]
+
+
+def _block_with_holes(empty: Array) -> Box:
+    box = [slice(0, size) for size in empty.shape]
+    while (block := empty[tuple(box)]).size > _NODES_LOOKED_AT:
+        axis = int(np.argmax(block.shape))
+        profile = np.cumsum(block.sum(axis=tuple(set(range(block.ndim)) - {axis})))
+        half = len(profile) // 2
+        start = box[axis].start + int(np.argmax(profile[half:] - profile[:-half])) + 1
+        box[axis] = slice(start, start + half)
+    return tuple(box)
+
+
+def _sampling(problem: Problem, index: TraceIndex, denoise: bool) -> Sampling:
+    grid = problem.data.grid
+    lives = np.diff(grid.trace_starts)
+    wanted = np.array([np.count_nonzero(grid.wanted[grid.nodes(gather)]) for gather in range(len(lives))])
+    gathers = np.flatnonzero((lives > 0) & (lives != wanted))
+    gathers = gathers if len(gathers) else np.flatnonzero(lives)
+    picks = np.unique(np.linspace(0, len(gathers) - 1, _GATHERS_LOOKED_AT).astype(int))
+    masks = [hole_masks(problem, index, int(gather)) for gather in gathers[picks]]
+    occupied = np.count_nonzero(np.diff(index.nodes)) + 1
+    return Sampling(
+        shape=tuple(int(size) for size in grid.shapes.max(axis=0)),
+        samples=problem.data.samples,
+        dt=problem.dt,
+        live_share=float(occupied / max(occupied, wanted.sum())),
+        pattern=pattern_of(masks),
+        gaps=gap_lengths(masks),
+        off_grid=bool((grid.positions != np.rint(grid.positions)).any()),
+        denoise=denoise,
+    )
+
+
+def _window_size(spec: SolveSpec, sampling: Sampling, default: WindowSize) -> WindowSize:
+    axes = len(sampling.shape)
+    traces, samples, overlap = default.traces, default.samples, default.overlap
+    if spec.window == "whole":
+        traces, samples = sampling.shape, sampling.samples
+    elif isinstance(spec.window, WindowSpec):
+        if given := spec.window.traces:
+            if len(given) not in (1, axes):
+                raise ReconError(
+                    f"`window.traces` has {len(given)} sizes, but the data have {axes} spatial "
+                    f"{'axis' if axes == 1 else 'axes'}. Give one size for each axis, or one for all."
+                )
+            traces = tuple(given * (axes // len(given)))
+        if spec.window.time_ms is not None:
+            samples = round(spec.window.time_ms / 1000 / sampling.dt)
+            if samples < min(_SHORTEST_FRAME, sampling.samples):
+                raise ReconError(
+                    f"`window.time_ms` of {spec.window.time_ms:g} ms holds {samples} samples of "
+                    f"{sampling.dt * 1000:g} ms. Give at least {_SHORTEST_FRAME * sampling.dt * 1000:g} ms."
+                )
+        overlap = overlap if spec.window.overlap is None else spec.window.overlap
+    traces = tuple(int(width) for width in map(min, traces, sampling.shape))
+    if prod(traces) * sampling.samples > MAX_WINDOW_SAMPLES:
+        raise ReconError(
+            f"A window of {' x '.join(map(str, traces))} traces of {sampling.samples} samples is above the "
+            f"limit of {MAX_WINDOW_SAMPLES:,} samples. Give a smaller `window.traces`, or leave `window` out."
+        )
+    return WindowSize(traces, int(min(max(samples, _SHORTEST_FRAME), sampling.samples)), overlap)
+
+
+def _check_band(spec: SolveSpec, sampling: Sampling, size: WindowSize) -> None:
+    limits = getattr(spec.method, "fmin_hz", None), getattr(spec.method, "fmax_hz", None)
+    band = Frames(sampling.samples, size.samples).band(sampling.dt, *limits)
+    if band.start >= band.stop:
+        raise ReconError(
+            f"No frequency lies between `fmin_hz` and `fmax_hz`: the data reach {0.5 / sampling.dt:g} Hz, "
+            f"in steps of {1 / (size.samples * sampling.dt):.3g} Hz for this window. Widen the band."
+        )

@@ -1,0 +1,163 @@
+"""Solves one tile: reads its traces once, runs the method on each window, and sums the results."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from recon_core.engine.plan import OUTPUT, Plan
+from recon_core.engine.problem import Problem, targets
+from recon_core.engine.sums import Sums, TileResult
+from recon_core.engine.training import training_data
+from recon_core.methods.base import Solution, Window
+from recon_core.typing import Array, Json, Progress
+from recon_core.windows import Box, Windows, box_nodes
+
+
+@dataclass(frozen=True)
+class _Cut:
+    """Which nodes and traces one window holds. A *place* is a C-order index within the window."""
+
+    blind: bool
+    gather: int
+    box: Box
+    taper: Array
+    wanted: Array
+    nodes: Array
+    """The ids of the wanted nodes."""
+    traces: Array
+    trace_places: Array
+    probes: Array
+    """The ids of the hidden traces in a blind trial, else of the watched nodes."""
+    probe_places: Array
+
+
+def solve_tile(plan: Plan, problem: Problem, tile: int, progress: Progress) -> TileResult:
+    entries = range(int(plan.tile_starts[tile]), int(plan.tile_starts[tile + 1]))
+    cuts = [_cut(plan, problem, *plan.windows[entry].tolist()) for entry in entries]
+    traces = np.unique(np.concatenate([cut.traces for cut in cuts]))
+    samples = problem.data.flattened(traces)
+    totals = _Totals(plan, problem, cuts)
+    for done, (entry, cut) in enumerate(zip(entries, cuts, strict=True)):
+        poll = partial(progress, done / len(cuts))
+        poll()
+        if len(cut.traces):
+            recorded = samples[np.searchsorted(traces, cut.traces)]
+            totals.add(cut, *_solve(plan, problem, cut, recorded, poll, entry == plan.described))
+    progress(1.0)
+    return totals.result()
+
+
+def _cut(plan: Plan, problem: Problem, trial: int, gather: int, number: int) -> _Cut:
+    grid, settings = problem.data.grid, plan.settings
+    windows = Windows(grid.shape(gather), settings.size.traces, settings.size.overlap)
+    box = windows.box(number)
+    nodes = grid.node_starts[gather] + box_nodes(box, windows.shape)
+    traces, places = plan.index.find(nodes)
+    if trial == OUTPUT:
+        wanted = targets(grid, nodes, settings.spec.denoise)
+        probe_places = np.flatnonzero(np.isin(nodes, plan.watched))
+        probes = nodes.flat[probe_places]
+    else:
+        wanted = np.zeros(nodes.shape, bool)
+        hidden = np.isin(traces, plan.hidden[plan.hidden[:, 1] == trial, 0])
+        probes, probe_places = traces[hidden], places[hidden]
+        traces, places = traces[~hidden], places[~hidden]
+    blind = trial != OUTPUT
+    return _Cut(
+        blind, gather, box, windows.taper(), wanted, nodes[wanted], traces, places, probes, probe_places
+    )
+
+
+def _solve(
+    plan: Plan, problem: Problem, cut: _Cut, recorded: Array, poll: Callable[[], None], describe: bool
+) -> tuple[Solution, np.float32]:
+    """Solve at unit peak, so that no method depends on the data's scale. Returns the scale too."""
+    settings, positions = plan.settings, problem.data.grid.positions
+    peak = max(recorded.max(), -recorded.min())
+    if peak == 0:
+        data = np.zeros((*cut.wanted.shape, recorded.shape[1]), np.float32)
+        history = np.zeros((settings.steps, len(cut.probes), recorded.shape[1]), np.float32)
+        uncertainty = np.zeros(cut.wanted.shape) if settings.method.estimates_uncertainty else None
+        return Solution(data, history, uncertainty, erratic=recorded), peak
+    corner = np.array([side.start for side in cut.box], np.float32)
+    on_nodes = np.column_stack(np.unravel_index(cut.probe_places, cut.wanted.shape)).astype(np.float32)
+    window = Window(
+        traces=recorded / peak,
+        positions=positions[cut.traces] - corner,
+        wanted=cut.wanted,
+        dt=problem.dt,
+        frame=settings.size.samples,
+        denoise=settings.spec.denoise,
+        probes=positions[cut.probes] - corner if cut.blind else on_nodes,
+        poll=poll,
+        training=partial(training_data, problem, cut.gather, cut.box),
+        describe=describe,
+    )
+    return settings.method.solve(window, settings.spec.method), peak
+
+
+class _Totals:
+    """A tile's sums, in the data's own scale and with the NMO undone."""
+
+    def __init__(self, plan: Plan, problem: Problem, cuts: list[_Cut]) -> None:
+        self.plan, self.data = plan, problem.data
+        output = [cut for cut in cuts if not cut.blind]
+        self.by_trace = plan.settings.fits_traces or plan.settings.method.separates_erratic
+        self.nodes = Sums("nodes", [cut.nodes for cut in output])
+        self.traces = Sums("traces", [cut.traces for cut in output if self.by_trace])
+        self.watched = Sums("watched", [cut.probes for cut in output])
+        self.hidden = Sums("hidden", [cut.probes for cut in cuts if cut.blind and len(cut.traces)])
+        self.tallies: Counter[str] = Counter()
+        self.figures: list[Json] = []
+
+    def add(self, cut: _Cut, solution: Solution, scale: np.float32) -> None:
+        grid, settings = self.data.grid, self.plan.settings
+        weight = cut.taper if solution.weight is None else cut.taper * solution.weight
+        weight = np.maximum(weight, np.finfo(np.float64).tiny).ravel()
+
+        def restored(samples: Array, offsets: Array | None, which: Array) -> Array:
+            samples = self.data.unflatten(samples.astype(np.float32, copy=False), offsets, which) * scale
+            if not np.isfinite(samples).all():
+                raise FloatingPointError(f"`{settings.spec.method.name}` gave values that are not finite.")
+            return samples
+
+        if len(cut.probes):
+            history = restored(
+                solution.history, grid.trace_offsets if cut.blind else grid.node_offsets, cut.probes
+            )
+            stride = self.plan.stride(len(self.plan.hidden if cut.blind else self.plan.watched))
+            (self.hidden if cut.blind else self.watched).add(
+                cut.probes,
+                weight[cut.probe_places],
+                samples=history[-1] if cut.blind else None,
+                history=history[..., ::stride].swapaxes(0, 1),
+            )
+        if cut.blind:
+            return
+        error = solution.uncertainty
+        self.nodes.add(
+            cut.nodes,
+            weight[cut.wanted.ravel()],
+            samples=restored(solution.data[cut.wanted], grid.node_offsets, cut.nodes),
+            variance=None if error is None else (error[cut.wanted].astype(np.float64) * scale) ** 2,
+        )
+        if self.by_trace:
+            parts = {"erratic": solution.erratic if settings.method.separates_erratic else None}
+            if settings.fits_traces:
+                on_grid = solution.data.reshape(weight.size, -1)
+                parts["fitted"] = on_grid[cut.trace_places] if solution.fitted is None else solution.fitted
+            values = {
+                k: restored(v, grid.trace_offsets, cut.traces) for k, v in parts.items() if v is not None
+            }
+            self.traces.add(cut.traces, weight[cut.trace_places], **values)
+        self.tallies.update(solution.tallies)
+        self.figures += solution.figures
+
+    def result(self) -> TileResult:
+        groups = (self.nodes, self.traces, self.watched, self.hidden)
+        arrays = {name: array for sums in groups for name, array in sums.arrays().items()}
+        tallies = {name: float(count) for name, count in self.tallies.items()}
+        return TileResult(arrays, {"tallies": tallies, "figures": self.figures})

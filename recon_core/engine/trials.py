@@ -1,0 +1,140 @@
+"""Plans the blind test: trials, each of which hides some traces and solves the windows around them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from math import prod
+
+import numpy as np
+
+from recon_core.engine.problem import Problem, TraceIndex
+from recon_core.engine.settings import Settings, hole_masks
+from recon_core.qc.hiding import hide
+from recon_core.qc.holes import hole_shapes
+from recon_core.typing import Array
+from recon_core.windows import Box, Windows, box_nodes
+
+MAX_HISTORY_SAMPLES = 2**26
+"""Steps times probes times samples that one window may be asked for."""
+_SHARE_OF_JOB = 0.18  # leaves room, within a quarter, for the scoring and for cheaper skipped windows
+_SMALL_JOB_SECONDS = 5.0  # what a small job may spend to hide enough traces
+_ENOUGH_TRACES = 64
+_ENOUGH_HOLES = 8
+_MOST_TRACES = 2000
+_MOST_FOLDS = 6
+_LEAST_BLOCKS = 8
+
+
+@dataclass(frozen=True)
+class Trial:
+    gather: int
+    windows: Array
+    traces: Array
+    """The hidden traces, numbered as in `Grid.rows`. No trace is hidden in two trials."""
+    holes: Array
+    """For each, the label of the hole that it is part of."""
+    sampled: bool
+    """Whether the trial covers only a part of the data."""
+
+
+def plan_trials(problem: Problem, index: TraceIndex, settings: Settings, job_seconds: float) -> list[Trial]:
+    """Folds over the whole of a small job; on a large one, blocks of windows spread over the survey."""
+    if not settings.spec.holdout:
+        return []
+    grid, window_seconds = problem.data.grid, settings.seconds(settings.size.traces)
+    share = _SHARE_OF_JOB * job_seconds
+    allowance = max(share, _SMALL_JOB_SECONDS)
+    span = _span(settings, allowance / window_seconds, len(grid.shapes))
+    rng, tested = np.random.default_rng(0), np.zeros(len(grid.wanted), bool)
+    trials: list[Trial] = []
+    shapes: dict[int, list[Array]] = {}
+    spent, traces, holes = 0.0, 0, 0
+    for gather, windows, block in islice(_blocks(problem, settings, span, rng), 4 * _MOST_TRACES):
+        seconds = prod(part.stop - part.start for part in block) * settings.seconds(windows.size)
+        enough = traces >= _ENOUGH_TRACES and holes >= _ENOUGH_HOLES
+        if trials and (spent + seconds > (share if enough else allowance) or traces >= _MOST_TRACES):
+            break
+        if gather not in shapes:
+            shapes[gather] = hole_shapes(*hole_masks(problem, index, gather))
+        trial = _trial(problem, index, settings, gather, windows, block, shapes[gather], tested, rng)
+        if len(trial.traces):
+            trials.append(trial)
+            spent += len(trial.windows) * settings.seconds(windows.size)
+            traces, holes = traces + len(trial.traces), holes + len(np.unique(trial.holes))
+    return trials
+
+
+def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
+    """The windows per axis in one trial: the most that still leaves room for several. None: all."""
+    counts = Windows(settings.sampling.shape, settings.size.traces, settings.size.overlap).counts
+    if prod(counts) * min(gathers, _LEAST_BLOCKS) <= affordable and prod(counts) <= 256:
+        return None
+    fitting = (s for s in (4, 3, 2) if _LEAST_BLOCKS * prod(min(s, n) for n in counts) <= affordable)
+    return next(fitting, 1)
+
+
+def _blocks(
+    problem: Problem, settings: Settings, span: int | None, rng: np.random.Generator
+) -> Iterator[tuple[int, Windows, Box]]:
+    """Blocks of windows in a well-spread order, all of them once per fold."""
+    grid, size = problem.data.grid, settings.size
+    gathers = np.flatnonzero(np.diff(grid.trace_starts) > 2)
+    gathers = rng.permutation(gathers)[:_MOST_TRACES]
+    layouts = [Windows(grid.shape(gather), size.traces, size.overlap) for gather in gathers]
+    # Neighbouring blocks share a window, so that the zones between their windows' centres meet.
+    hop = max(1, span - 1) if span else max(settings.sampling.shape)
+    tilings = [tuple(max(1, -(-(n - min(span or n, n)) // hop) + 1) for n in w.counts) for w in layouts]
+    starts = np.cumsum([0, *map(prod, tilings)])
+    # Steps of the golden ratio leave no long stretch of the survey out, wherever the list is cut off.
+    order = np.argsort(np.argsort((0.5 + np.arange(starts[-1]) * 0.6180339887498949) % 1))
+    for _ in range(min(_MOST_FOLDS, int(1 / settings.spec.holdout + 1e-9))):
+        for number in order:
+            which = int(np.searchsorted(starts, number, "right")) - 1
+            place = np.unravel_index(number - starts[which], tilings[which])
+            limits = zip(place, layouts[which].counts, strict=True)
+            block = tuple(slice(int(at) * hop, min(n, int(at) * hop + (span or n))) for at, n in limits)
+            yield int(gathers[which]), layouts[which], block
+
+
+def _trial(
+    problem: Problem,
+    index: TraceIndex,
+    settings: Settings,
+    gather: int,
+    windows: Windows,
+    block: Box,
+    shapes: list[Array],
+    tested: Array,
+    rng: np.random.Generator,
+) -> Trial:
+    """Hide traces in the zone where this block's windows carry the most weight."""
+    grid = problem.data.grid
+    footprint, zone = zip(*map(_extent, windows.starts, windows.size, block), strict=True)
+    nodes = grid.node_starts[gather] + box_nodes(footprint, windows.shape)
+    traces, places = index.find(nodes)
+    live, free = np.zeros(nodes.shape, bool), np.zeros(nodes.shape, bool)
+    live.flat[places] = True
+    free[zone] = live[zone]
+    count = max(1, round(settings.spec.holdout * free.sum()))
+    count = min(count, _MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // (settings.steps * problem.data.samples)))
+    free &= ~tested[nodes]
+    if len(places):
+        # Hiding an end trace would test extrapolation.
+        free.flat[places[[0, -1]]] = False
+    labels = hide(live, free, shapes, count, rng)
+    tested[nodes[labels > 0]] = True
+    hidden = labels.flat[places] > 0
+    marked = np.zeros(windows.shape, bool)
+    marked[footprint] = labels > 0
+    numbers = box_nodes(block, windows.counts).ravel()
+    numbers = numbers[windows.count(marked)[numbers] > 0]
+    sampled = nodes.size < len(grid.wanted)
+    return Trial(gather, numbers, traces[hidden], labels.flat[places[hidden]], sampled)
+
+
+def _extent(starts: Array, width: int, part: slice) -> tuple[slice, slice]:
+    """Along one axis: the nodes under a run of windows, and within those, the zone to hide traces in."""
+    first, last = int(starts[part.start]), int(starts[part.stop - 1]) + width
+    margin = width // 2 if part.stop - part.start > 1 else width // 4
+    zone = slice(margin if part.start else 0, last - first - (margin if part.stop < len(starts) else 0))
+    return slice(first, last), zone

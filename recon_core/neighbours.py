@@ -1,0 +1,85 @@
+"""The recorded neighbours of an empty node, and linear interpolation between them."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from recon_core.typing import Array
+
+_DIAGONAL_STEPS = 2
+
+
+def reach(known: Array, axis: int) -> tuple[Array, Array]:
+    """For each node, the steps back and forward along an axis to a known node; inf if there is none."""
+    place = np.arange(known.shape[axis], dtype=np.float32).reshape(-1, *[1] * (known.ndim - 1 - axis))
+    before = np.maximum.accumulate(np.where(known, place, -np.inf), axis)
+    after = np.flip(np.minimum.accumulate(np.flip(np.where(known, place, np.inf), axis), axis), axis)
+    return place - before, after - place
+
+
+def linear_operator(live: Array) -> tuple[sparse.csr_array, Array]:
+    """The (nodes, nodes) matrix that fills a grid from its live nodes, and each node's spread.
+
+    An empty node is interpolated along every axis and short diagonal on which it has a live node a
+    steps back and b steps ahead. The error of such a line grows with a b, so the lines are weighted
+    by 1 / (a b)^2. Nodes on no such line follow from those just filled; any left copy the nearest.
+    The spread is the least a b: 0 on live nodes, and inf on those of later rounds.
+    """
+    operator = sparse.diags_array(live.ravel().astype(np.float32), format="csr")
+    operator.eliminate_zeros()
+    known, spread = live, np.full(live.size, np.inf, np.float32)
+    for round_number in range(live.ndim):
+        step, least = _bridge(known)
+        if round_number == 0:
+            spread = least
+        operator = operator + step @ operator
+        known = np.isfinite(least).reshape(live.shape)
+        if known.all():
+            return operator, spread
+    if known.any():
+        nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
+        operator = operator[np.ravel_multi_index(tuple(nearest), live.shape).ravel()]
+    return operator, spread
+
+
+def _bridge(known: Array) -> tuple[sparse.csr_array, Array]:
+    """One round: the matrix that fills the nodes which lie between known ones, and their least a b."""
+    rows, columns, values = [], [], []
+    total, least = np.zeros(known.size, np.float32), np.where(known.ravel(), 0, np.float32(np.inf))
+    strides = np.cumprod([1, *known.shape[:0:-1]])[::-1]
+    for direction, steps in _lines(known):
+        back, ahead = (count.ravel() for count in steps)
+        nodes = np.flatnonzero(np.isfinite(back + ahead) & ~known.ravel())
+        back, ahead, stride = back[nodes], ahead[nodes], direction @ strides
+        spread = back * ahead * np.float32(direction @ direction)
+        weight = spread**-2
+        rows += [nodes, nodes]
+        columns += [nodes - back.astype(np.int64) * stride, nodes + ahead.astype(np.int64) * stride]
+        values += [weight * ahead / (back + ahead), weight * back / (back + ahead)]
+        total[nodes] += weight
+        least[nodes] = np.minimum(least[nodes], spread)
+    row = np.concatenate(rows)
+    entries = (np.concatenate(values) / total[row], (row, np.concatenate(columns)))
+    return sparse.csr_array(entries, shape=(known.size, known.size)), least
+
+
+def _lines(known: Array) -> Iterator[tuple[Array, tuple[Array, Array]]]:
+    """Each direction to interpolate along, with every node's steps back and ahead to a known one."""
+    units = np.eye(known.ndim, dtype=np.int64)
+    for axis, unit in enumerate(units):
+        yield unit, reach(known, axis)
+    for one, other in combinations(units, 2):
+        for direction in (one + other, one - other):
+            yield direction, (_diagonal_reach(known, -direction), _diagonal_reach(known, direction))
+
+
+def _diagonal_reach(known: Array, direction: Array) -> Array:
+    steps = np.full(known.shape, np.inf, np.float32)
+    for count in range(_DIAGONAL_STEPS, 0, -1):
+        shifts = list(zip(count * direction, known.shape, strict=True))
+        here = tuple(slice(max(0, -shift), max(0, size - shift)) for shift, size in shifts)
+        there = tuple(slice(max(0, shift), max(0, size + shift)) for shift, size in shifts)
+        steps[here][known[there]] = count
+    return steps

@@ -1,0 +1,68 @@
+"""Signal-to-noise ratios: overall, by frequency, and with an interval."""
+
+import numpy as np
+from scipy import fft
+
+from recon_core.typing import Array
+
+LIMIT_DB = 150.0
+"""Beyond what float32 can tell from an exact match; it stands in for infinity, which JSON lacks."""
+_BANDS = 48
+_RESAMPLES = 1000
+
+
+def decibels(signal: float | Array, error: float | Array) -> Array:
+    """10 log10(signal / error) of energies, within the limit; 0 dB where both are zero."""
+    tiny = np.finfo(np.float64).tiny
+    ratio = 10 * (np.log10(np.maximum(signal, tiny)) - np.log10(np.maximum(error, tiny)))
+    return np.round(np.clip(ratio, -LIMIT_DB, LIMIT_DB), 3)
+
+
+def energy(traces: Array) -> Array:
+    """The sum of squares along time, in float64, which holds the square of any float32."""
+    return np.einsum("...t,...t->...", traces, traces, dtype=np.float64)
+
+
+class Score:
+    """The energy of true traces and of their errors, gathered chunk by chunk, per frequency."""
+
+    def __init__(self, samples: int, dt: float) -> None:
+        self.hertz = fft.rfftfreq(samples, dt)
+        self.traces = 0
+        self.totals = np.zeros(2)
+        self.spectra = np.zeros((2, len(self.hertz)))
+
+    def add(self, truth: Array, estimate: Array) -> None:
+        self.traces += len(truth)
+        for which, traces in enumerate((truth.astype(np.float64), truth.astype(np.float64) - estimate)):
+            self.totals[which] += energy(traces).sum()
+            self.spectra[which] += (np.abs(fft.rfft(traces)) ** 2).sum(axis=0)
+
+    def snr_db(self) -> float:
+        return float(decibels(*self.totals))
+
+    def frequencies_hz(self) -> list[float]:
+        return [round(float(band.mean()), 3) for band in self._bands(self.hertz)]
+
+    def snr_by_frequency(self) -> list[float | None]:
+        """None in bands 60 dB below the strongest, where a ratio means nothing."""
+        signal, error = np.array([band.sum(axis=-1) for band in self._bands(self.spectra)]).T
+        ratios = zip(decibels(signal, error), signal > 1e-6 * signal.max(), strict=True)
+        return [float(ratio) if strong else None for ratio, strong in ratios]
+
+    def _bands(self, values: Array) -> list[Array]:
+        return np.array_split(values, min(_BANDS, len(self.hertz)), axis=-1)
+
+
+def interval_db(signal: Array, error: Array, groups: Array) -> list[float]:
+    """A 95% bootstrap interval of the SNR, from per-trace energies.
+
+    The traces of one hole err together, so whole groups are resampled, unless there are too few.
+    """
+    labels, groups = np.unique(groups, return_inverse=True)
+    if len(labels) >= 4:
+        signal, error = np.bincount(groups, signal), np.bincount(groups, error)
+    draws = np.random.default_rng(0).integers(len(signal), size=(_RESAMPLES, len(signal)))
+    low, high = np.quantile(decibels(signal[draws].sum(axis=1), error[draws].sum(axis=1)), [0.025, 0.975])
+    whole = float(decibels(signal.sum(), error.sum()))
+    return [min(round(float(low), 3), whole), max(round(float(high), 3), whole)]

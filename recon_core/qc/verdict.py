@@ -1,0 +1,76 @@
+"""A report's figures in plain words: warnings and the verdict."""
+
+from recon_core.typing import Json
+
+_USELESS_DB = 2.0  # leaving the traces empty scores 0 dB
+_FAIR_DB = 3.0  # the error holds half the energy of the data
+_GOOD_DB = 8.0  # a sixth
+_FEW_TRACES = 8
+
+REGULAR_NOTE = (
+    "The holes are regular, so hiding a recorded trace leaves a gap about twice as wide as the real ones. "
+    "The blind test measures that harder problem, and is likely too gloomy, by several dB."
+)
+DENOISE_NOTE = (
+    "Hidden traces are compared with their recorded values, noise included, so the blind SNR cannot "
+    "exceed the input's own. It does not measure how much noise was removed: look at the removed noise."
+)
+
+
+def score_warnings(report: Json) -> list[str]:
+    warnings = []
+    blind, reference = report["holdout"], report["reference"]
+    for score, what in ((blind, "The blind test"), (reference, "The comparison with the reference")):
+        if score and score["snr_db"] < _USELESS_DB:
+            place = "near" if score["snr_db"] > -_USELESS_DB else "below"
+            warnings.append(
+                f"{what} gives {score['snr_db']:.1f} dB, {place} 0 dB: the estimated traces are little or no "
+                "better than empty ones, however real they look. Do not rely on them."
+            )
+    if blind and _behind_baseline(report):
+        warnings.append(
+            f"The result is no better than the baseline: {blind['snr_db']:.1f} dB in the blind test, against "
+            f"{blind['baseline_snr_db']:.1f} dB for linear interpolation. Try another method or window."
+        )
+    if blind and blind["traces"] < _FEW_TRACES:
+        warnings.append(f"The blind test rests on only {blind['traces']} traces, so its figure is rough.")
+    if blind and report["pattern"] == "regular":
+        warnings.append(REGULAR_NOTE)
+    if not blind and report["uncertainty"] and report["uncertainty"]["median_confidence"] < 0.5:
+        warnings.append(
+            "For most new traces the expected error is larger than the trace itself. "
+            "Run the blind test (`holdout`) before you rely on them."
+        )
+    return warnings
+
+
+def _behind_baseline(report: Json) -> bool:
+    blind = report["holdout"]
+    return report["method"]["name"] != "linear" and blind["snr_db"] <= blind["baseline_snr_db"] + 0.05
+
+
+def verdict(report: Json) -> Json:
+    """`level` is good, fair, poor or untested; `text` says what was done and how well."""
+    traces, blind, reference = report["traces"], report["holdout"], report["reference"]
+    sentences = [f"Reconstructed {traces['reconstructed']:,} traces beside {traces['recorded']:,} recorded."]
+    if report["spec"]["denoise"]:
+        sentences.append("Recorded traces were replaced by the de-noised estimate.")
+    if traces["unfilled"]:
+        sentences.append(f"{traces['unfilled']:,} stay unfilled.")
+    if blind:
+        low, high = blind["interval_db"]
+        sentences.append(
+            f"Hidden recorded traces came back at {blind['snr_db']:.1f} dB (95% interval {low:.1f} to "
+            f"{high:.1f}); linear interpolation gives {blind['baseline_snr_db']:.1f} dB."
+        )
+    if reference:
+        sentences.append(f"Against the reference the result scores {reference['snr_db']:.1f} dB.")
+    score = reference or blind
+    if not score:
+        level = "untested"
+        sentences.append("Nothing was tested, so there is no evidence of its quality.")
+    elif score["snr_db"] < _FAIR_DB:
+        level = "poor"
+    else:
+        level = "fair" if score["snr_db"] < _GOOD_DB or (blind and _behind_baseline(report)) else "good"
+    return {"level": level, "text": " ".join(sentences)}
