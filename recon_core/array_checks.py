@@ -27,7 +27,7 @@ def gridded(data: ArrayLike, live: ArrayLike) -> tuple[Array, Array]:
     if not mask.any():
         raise ReconError("No trace is live, so there is nothing to work from. `live` is True where recorded.")
     _finite(samples, "data", mask, "Mark them as not live.")
-    if not samples.any(axis=-1)[mask].any():
+    if not (samples.any(axis=-1) & mask).any():
         raise ReconError("Every live trace is all zero. Check that `live` is True on the recorded traces.")
     return samples, mask
 

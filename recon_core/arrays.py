@@ -150,7 +150,9 @@ def _problem(
     if reference is not None:
         traces = checks.reference(reference, shape).reshape(-1, data.samples)
         complete = Reference(np.arange(len(traces)), traces.__getitem__)
-    sources = [_on_grid(array, array.any(axis=-1)) for array in checks.training(training, len(shape))]
+    sources = [
+        _on_grid(array, np.asarray(array.any(axis=-1))) for array in checks.training(training, len(shape))
+    ]
     return Problem(data, checks.interval(dt), complete, sources)
 
 

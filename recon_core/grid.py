@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from recon_core.files import atomic_write
 from recon_core.typing import Array
 
 
@@ -59,7 +60,8 @@ class Grid:
         folder.mkdir(parents=True, exist_ok=True)
         for field in fields(self):
             if (array := getattr(self, field.name)) is not None:
-                np.save(folder / f"{field.name}.npy", array)
+                with atomic_write(folder / f"{field.name}.npy") as path:
+                    np.save(path, array)
 
     @classmethod
     def load(cls, folder: Path) -> "Grid":

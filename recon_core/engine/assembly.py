@@ -79,7 +79,7 @@ class Assembly:
         """`spec` and `warnings` come from the caller; `beyond_reach` counts holes that the grid left out."""
         settings, counts = self.plan.settings, self._counts
         method = self._method()
-        report = {
+        report: Json = {
             "version": version("seisrecon"),
             "spec": spec,
             "traces": {

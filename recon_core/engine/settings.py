@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from recon_core.engine.problem import Problem, TraceIndex
+from recon_core.engine.problem import Problem, TraceIndex, targets
 from recon_core.errors import ReconError
 from recon_core.frames import Frames
+from recon_core.grid import Grid
 from recon_core.methods import method_named
 from recon_core.methods.base import Method, Sampling, WindowSize
 from recon_core.qc.holes import gap_lengths, pattern_of
@@ -72,13 +73,23 @@ def settle(spec: SolveSpec, problem: Problem, index: TraceIndex) -> Settings:
     return Settings(spec.model_copy(update=update), sampling, size, warnings)
 
 
-def hole_masks(problem: Problem, index: TraceIndex, gather: int) -> tuple[Array, Array]:
-    """A gather's live and empty nodes; of a large gather, a block with many of the empty ones."""
-    grid = problem.data.grid
-    live = index.live(grid, gather)
-    empty = grid.wanted[grid.nodes(gather)].reshape(live.shape) & ~live
-    box = _block_with_holes(empty)
-    return live[box], empty[box]
+def hole_masks(grid: Grid, index: TraceIndex) -> list[tuple[Array, Array]]:
+    """The live and empty nodes of a spread of gathers with holes; of a large one, a block with many."""
+    holed = gathers_with_holes(grid)
+    gathers = holed if len(holed) else np.flatnonzero(np.diff(grid.trace_starts))
+    masks = []
+    for gather in gathers[np.unique(np.linspace(0, len(gathers) - 1, _GATHERS_LOOKED_AT).astype(int))]:
+        live = index.live(grid, gather)
+        empty = grid.wanted[grid.nodes(gather)].reshape(live.shape) & ~live
+        box = _block_with_holes(empty)
+        masks.append((live[box], empty[box]))
+    return masks
+
+
+def gathers_with_holes(grid: Grid) -> Array:
+    """Those that have both a live trace and a node to estimate."""
+    holed = np.logical_or.reduceat(targets(grid, slice(None), denoise=False), grid.node_starts[:-1])
+    return np.flatnonzero(holed & (np.diff(grid.trace_starts) > 0))
 
 
 def _block_with_holes(empty: Array) -> Box:
@@ -94,18 +105,13 @@ def _block_with_holes(empty: Array) -> Box:
 
 def _sampling(problem: Problem, index: TraceIndex, denoise: bool) -> Sampling:
     grid = problem.data.grid
-    lives = np.diff(grid.trace_starts)
-    wanted = np.array([np.count_nonzero(grid.wanted[grid.nodes(gather)]) for gather in range(len(lives))])
-    gathers = np.flatnonzero((lives > 0) & (lives != wanted))
-    gathers = gathers if len(gathers) else np.flatnonzero(lives)
-    picks = np.unique(np.linspace(0, len(gathers) - 1, _GATHERS_LOOKED_AT).astype(int))
-    masks = [hole_masks(problem, index, int(gather)) for gather in gathers[picks]]
+    masks = hole_masks(grid, index)
     occupied = np.count_nonzero(np.diff(index.nodes)) + 1
     return Sampling(
         shape=tuple(int(size) for size in grid.shapes.max(axis=0)),
         samples=problem.data.samples,
         dt=problem.dt,
-        live_share=float(occupied / max(occupied, wanted.sum())),
+        live_share=float(occupied / max(occupied, np.count_nonzero(grid.wanted))),
         pattern=pattern_of(masks),
         gaps=gap_lengths(masks),
         off_grid=bool((grid.positions != np.rint(grid.positions)).any()),

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import cache
+from itertools import islice, product
 from math import prod
 
 import numpy as np
 
-from recon_core.engine.problem import Problem, TraceIndex
-from recon_core.engine.settings import Settings, hole_masks
+from recon_core.engine.problem import Problem, TraceIndex, targets
+from recon_core.engine.settings import Settings, gathers_with_holes, hole_masks
 from recon_core.qc.hiding import hide
 from recon_core.qc.holes import hole_shapes
 from recon_core.typing import Array
@@ -47,16 +48,14 @@ def plan_trials(problem: Problem, index: TraceIndex, settings: Settings, job_sec
     span = _span(settings, allowance / window_seconds, len(grid.shapes))
     rng, tested = np.random.default_rng(0), np.zeros(len(grid.wanted), bool)
     trials: list[Trial] = []
-    shapes: dict[int, list[Array]] = {}
+    shapes = [shape for masks in hole_masks(grid, index) for shape in hole_shapes(*masks)]
     spent, traces, holes = 0.0, 0, 0
     for gather, windows, block in islice(_blocks(problem, settings, span, rng), 4 * _MOST_TRACES):
         seconds = prod(part.stop - part.start for part in block) * settings.seconds(windows.size)
         enough = traces >= _ENOUGH_TRACES and holes >= _ENOUGH_HOLES
         if trials and (spent + seconds > (share if enough else allowance) or traces >= _MOST_TRACES):
             break
-        if gather not in shapes:
-            shapes[gather] = hole_shapes(*hole_masks(problem, index, gather))
-        trial = _trial(problem, index, settings, gather, windows, block, shapes[gather], tested, rng)
+        trial = _trial(problem, index, settings, gather, windows, block, shapes, tested, rng)
         if len(trial.traces):
             trials.append(trial)
             spent += len(trial.windows) * settings.seconds(windows.size)
@@ -76,23 +75,31 @@ def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
 def _blocks(
     problem: Problem, settings: Settings, span: int | None, rng: np.random.Generator
 ) -> Iterator[tuple[int, Windows, Box]]:
-    """Blocks of windows in a well-spread order, all of them once per fold."""
+    """Blocks of windows in a well-spread order, once per fold: first those near holes, then the rest."""
     grid, size = problem.data.grid, settings.size
     gathers = np.flatnonzero(np.diff(grid.trace_starts) > 2)
-    gathers = rng.permutation(gathers)[:_MOST_TRACES]
-    layouts = [Windows(grid.shape(gather), size.traces, size.overlap) for gather in gathers]
+    gathers = rng.permutation(gathers)
+    gathers = gathers[np.argsort(~np.isin(gathers, gathers_with_holes(grid)), kind="stable")][:_MOST_TRACES]
+    layouts = [Windows(grid.shape(gather), size.traces, size.overlap) for gather in gathers.tolist()]
     # Neighbouring blocks share a window, so that the zones between their windows' centres meet.
     hop = max(1, span - 1) if span else max(settings.sampling.shape)
     tilings = [tuple(max(1, -(-(n - min(span or n, n)) // hop) + 1) for n in w.counts) for w in layouts]
     starts = np.cumsum([0, *map(prod, tilings)])
     # Steps of the golden ratio leave no long stretch of the survey out, wherever the list is cut off.
     order = np.argsort(np.argsort((0.5 + np.arange(starts[-1]) * 0.6180339887498949) % 1))
-    for _ in range(min(_MOST_FOLDS, int(1 / settings.spec.holdout + 1e-9))):
-        for number in order:
-            which = int(np.searchsorted(starts, number, "right")) - 1
-            place = np.unravel_index(number - starts[which], tilings[which])
-            limits = zip(place, layouts[which].counts, strict=True)
-            block = tuple(slice(int(at) * hop, min(n, int(at) * hop + (span or n))) for at, n in limits)
+    folds = min(_MOST_FOLDS, int(1 / settings.spec.holdout + 1e-9))
+
+    @cache
+    def holes_by_window(which: int) -> Array:
+        layout, empty = layouts[which], targets(grid, grid.nodes(gathers[which]), denoise=False)
+        return layout.count(empty.reshape(layout.shape)).reshape(layout.counts)
+
+    for near_holes, _, number in product((True, False), range(folds), order):
+        which = int(np.searchsorted(starts, number, "right")) - 1
+        place = np.unravel_index(number - starts[which], tilings[which])
+        limits = zip(place, layouts[which].counts, strict=True)
+        block = tuple(slice(int(at) * hop, min(n, int(at) * hop + (span or n))) for at, n in limits)
+        if holes_by_window(which)[block].any() == near_holes:
             yield int(gathers[which]), layouts[which], block
 
 

@@ -22,7 +22,7 @@ def hide(live: Array, free: Array, shapes: Sequence[Array], count: int, rng: np.
     count = min(count, int(live.sum()) - 2)
     hidden = failures = 0
     while hidden < count and failures < _FAILURES_ALLOWED and free.any():
-        shape = shapes[rng.integers(len(shapes))]
+        shape = shapes[int(rng.integers(len(shapes)))]
         if shape.size == 1:
             nodes = rng.choice(np.flatnonzero(free), 1)
         else:

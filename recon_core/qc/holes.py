@@ -26,8 +26,8 @@ def pattern_of(masks: Sequence[tuple[Array, Array]]) -> Pattern:
 
 def _is_regular(live: Array, empty: Array) -> bool:
     """Whether the live nodes, or the empty ones, keep to a lattice along an axis or a diagonal."""
-    places = list(np.indices(live.shape))
-    for place in [*places, sum(places[1:], places[0])][: live.ndim + (live.ndim > 1)]:
+    places = np.indices(live.shape)
+    for place in (*places, places.sum(axis=0)):
         lives, empties = (np.bincount(place[mask], minlength=place.max() + 1) for mask in (live, empty))
         # Traces may be missing from a regular acquisition too, so the live lattice may be sparser.
         if _on_lattice(lives, empties, 0.3) or _on_lattice(empties, lives, 0.8):

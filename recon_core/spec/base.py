@@ -43,7 +43,7 @@ class Model(BaseModel):
                 context = {"key": str(key)[:60], "message": unknown("key", key, cls.model_fields)}
                 raise PydanticCustomError("unknown_key", "{message}", context)
             word = value.strip().lower() if isinstance(value, str) else None
-            tidy[key] = word if word in _choices(cls.model_fields[key].annotation) else value
+            tidy[key] = word if word in set(_choices(cls.model_fields[key].annotation)) else value
         return tidy
 
     @classmethod

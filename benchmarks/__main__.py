@@ -1,0 +1,18 @@
+"""Runs the named benchmarks, or all of them, one after another: python -m benchmarks [NAME ...]."""
+
+import subprocess
+import sys
+
+NAMES = ("peers", "pocs_kernel", "cost", "header_scan", "sections", "overhead", "scale", "load", "accuracy")
+
+
+def main(*names: str) -> None:
+    if unknown := set(names) - set(NAMES):
+        sys.exit(f"Unknown benchmark {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")
+    for name in names or NAMES:
+        print(f"\n## {name}", flush=True)
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
