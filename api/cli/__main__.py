@@ -1,0 +1,5 @@
+"""`python -m api.cli` is the `seisrecon` command."""
+
+from api.cli import main
+
+main()

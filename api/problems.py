@@ -1,0 +1,91 @@
+"""Every error as an RFC 9457 problem document."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import OperationalError, TimeoutError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.responses import Response
+
+from api.schemas import KeyProblem, Problem
+from recon_core.errors import NeedsInputError, ReconError, SpecError
+from recon_core.spec.base import problems_of
+from worker.errors import DISK_FULL, ConflictError, NotFoundError, is_disk_full
+
+MEDIA_TYPE = "application/problem+json"
+
+_ROUTER_DETAILS = {
+    "Not Found": "There is nothing at this address. The routes are listed at /docs.",
+    "Method Not Allowed": "This address does not take that method. The routes are listed at /docs.",
+}
+
+
+def problem(
+    status: int,
+    detail: str,
+    errors: Sequence[tuple[str, str]] = (),
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    keyed = [KeyProblem(key=_encodable(key), message=_encodable(message)) for key, message in errors]
+    document = Problem(
+        title=HTTPStatus(status).phrase, status=status, detail=_encodable(detail), errors=keyed
+    )
+    return Response(document.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+def _encodable(text: str) -> str:
+    """A message may quote a request, whose JSON can spell half of a surrogate pair."""
+    return text.encode(errors="replace").decode()
+
+
+def unexpected(error: Exception) -> Response:
+    """The answer to an error that no handler took. Its text may hold paths, so only the log has it."""
+    if is_disk_full(error):
+        return problem(507, DISK_FULL)
+    if isinstance(error, OperationalError | TimeoutError):
+        detail = "The database does not answer. Try again shortly."
+        return problem(503, detail, headers={"Retry-After": "5"})
+    return problem(
+        500, "The service met an error of its own. Its log has the cause, under this X-Request-Id."
+    )
+
+
+async def _recon_error(request: Request, error: ReconError) -> Response:
+    if is_disk_full(error):
+        return unexpected(error)
+    detail = request.app.state.store.folder.without_paths(str(error))
+    if isinstance(error, SpecError):
+        return problem(422, detail, error.problems)
+    if isinstance(error, NeedsInputError):
+        return problem(422, detail, [(error.key, detail)])
+    if isinstance(error, NotFoundError):
+        return problem(404, detail)
+    return problem(409 if isinstance(error, ConflictError) else 422, detail)
+
+
+async def _invalid_request(request: Request, error: RequestValidationError) -> Response:
+    given = {"query": dict(request.query_params), "header": dict(request.headers), "body": error.body}
+    found = [
+        pair
+        for item in error.errors()
+        for pair in problems_of([{**item, "loc": item["loc"][1:] or ("",)}], given.get(item["loc"][0]))
+    ]
+    return await _recon_error(request, SpecError(found))
+
+
+async def _http_error(_: Request, error: HTTPException) -> Response:
+    return problem(error.status_code, _ROUTER_DETAILS.get(error.detail, error.detail), headers=error.headers)
+
+
+async def _cut_off(_: Request, error: ClientDisconnect) -> Response:
+    return problem(400, "The connection closed before the whole body had arrived. Send it again.")
+
+
+def add_handlers(app: FastAPI) -> None:
+    app.exception_handler(ReconError)(_recon_error)
+    app.exception_handler(RequestValidationError)(_invalid_request)
+    app.exception_handler(HTTPException)(_http_error)
+    app.exception_handler(ClientDisconnect)(_cut_off)

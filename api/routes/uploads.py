@@ -1,0 +1,140 @@
+"""Uploads that resume after a break. The offset is the size of the file so far, so it survives any crash."""
+
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager, suppress
+from typing import Annotated, BinaryIO
+
+from fastapi import APIRouter, Header, Request, Response
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+
+from api import receiving, schemas
+from api.access import require_owner
+from api.bodies import json_body, json_request
+from api.dependencies import CurrentUser, Id, TheQueue, TheStore
+from api.openapi import conflict
+from api.routes.datasets import BINARY
+from recon_core.errors import ReconError
+from recon_core.spec import ReadSpec
+from worker.errors import ConflictError
+from worker.queue import Queue
+from worker.store import Store, fetch, find
+from worker.store.folder import try_lock
+from worker.store.tables import Dataset, Upload
+
+router = APIRouter(tags=["Resumable uploads"])
+
+_PART = {"requestBody": {"content": {"application/octet-stream": {"schema": BINARY}}}}
+
+
+def _look_up(store: Store, id: str, user: schemas.User) -> Upload | Dataset:
+    """The upload, or the dataset that it has become."""
+    with store.database.read() as session:
+        row = find(session, Upload, id) or find(session, Dataset, id) or fetch(session, Upload, id)
+    require_owner(user, row)
+    return row
+
+
+def _show(store: Store, row: Upload | Dataset) -> schemas.Upload:
+    if isinstance(row, Dataset):
+        return schemas.Upload.model_validate(vars(row) | {"offset": row.size_bytes, "dataset": row.id})
+    offset = 0
+    with suppress(FileNotFoundError):
+        offset = (store.folder.uploads / row.id).stat().st_size
+    return schemas.Upload.model_validate(vars(row) | {"offset": offset, "dataset": None})
+
+
+@router.post("/uploads", status_code=201, openapi_extra=json_request(schemas.NewUpload))
+def start_upload(
+    new: Annotated[schemas.NewUpload, json_body(schemas.NewUpload)],
+    response: Response,
+    store: TheStore,
+    user: CurrentUser,
+) -> schemas.Upload:
+    """Announce a file. It is checked against the size limit (413) and free space (507) at once."""
+    receiving.check_size(store, new.size_bytes)
+    receiving.check_space(store, new.size_bytes)
+    upload = Upload(name=new.name, owner=user.name, size_bytes=new.size_bytes, read=new.read.model_dump())
+    with store.database.write() as session:
+        session.add(upload)
+    response.headers["Location"] = f"/api/v1/uploads/{upload.id}"
+    return _show(store, upload)
+
+
+@router.get("/uploads/{id}")
+def get_upload(id: Id, store: TheStore, user: CurrentUser) -> schemas.Upload:
+    """How much has arrived. After a break, go on from `offset`."""
+    return _show(store, _look_up(store, id, user))
+
+
+@router.patch(
+    "/uploads/{id}", openapi_extra=_PART, responses=conflict("The offset is wrong, or a part is arriving.")
+)
+async def send_part(
+    id: Id,
+    upload_offset: Annotated[int, Header(ge=0, description="Where in the file this part starts.")],
+    request: Request,
+    queue: TheQueue,
+    user: CurrentUser,
+) -> schemas.Upload:
+    """Append a part of any size. The part that ends the file, even an empty one, makes the dataset."""
+    store = queue.store
+    row = await run_in_threadpool(_look_up, store, id, user)
+    if isinstance(row, Dataset):
+        return _show(store, row)
+    with _sole_writer(store, row) as file:
+        if upload_offset != file.tell():
+            raise ConflictError(
+                f"{file.tell()} bytes have arrived. Send from there, with that Upload-Offset."
+            )
+        left = row.size_bytes - upload_offset
+        receiving.check_space(store, left)
+        await receiving.append(store, file, _at_most(left, receiving.body_chunks(request)))
+        if file.tell() == row.size_bytes:
+            row = await run_in_threadpool(_finish, queue, row, file)
+    return _show(store, row)
+
+
+@router.delete("/uploads/{id}", status_code=204, responses=conflict("A part is arriving."))
+def abandon_upload(id: Id, store: TheStore, user: CurrentUser) -> None:
+    """Give an upload up and free its space. One that is left alone goes after a day."""
+    upload = store.get(Upload, id)
+    require_owner(user, upload)
+    with _sole_writer(store, upload):
+        _discard(store, upload)
+
+
+@contextmanager
+def _sole_writer(store: Store, upload: Upload) -> Iterator[BinaryIO]:
+    with (store.folder.uploads / upload.id).open("ab") as file:
+        if not try_lock(file):
+            raise ConflictError(
+                "Another request is sending a part of this upload. If its connection has broken, try again "
+                f"within {receiving.IDLE_SECONDS} s."
+            )
+        file.seek(0, 2)
+        yield file
+
+
+async def _at_most(left: int, chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    async for chunk in chunks:
+        left -= len(chunk)
+        if left < 0:
+            raise HTTPException(
+                413, "The part runs past the upload's size_bytes. Start again with the true size."
+            )
+        yield chunk
+
+
+def _finish(queue: Queue, upload: Upload, file: BinaryIO) -> Dataset:
+    try:
+        return receiving.admit(queue, file, upload.name, upload.owner, ReadSpec.parse(upload.read))
+    except ReconError:
+        _discard(queue.store, upload)
+        raise
+
+
+def _discard(store: Store, upload: Upload) -> None:
+    with store.database.write() as session:
+        session.delete(fetch(session, Upload, upload.id))
+    (store.folder.uploads / upload.id).unlink(missing_ok=True)

@@ -1,0 +1,105 @@
+"""Private Redis and PostgreSQL servers on loopback, from the system's packages."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from tests.service_fixtures import wait_until
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def program(name, *folders):
+    """The path of an installed program; without it the test is skipped, which fails in CI."""
+    found = shutil.which(name, path=os.pathsep.join([*map(str, folders), os.environ["PATH"]]))
+    return found or pytest.skip(f"{name} is not installed")
+
+
+def _listens(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Redis:
+    """A Redis that saves nothing, so that `kill` and `start` bring it back empty."""
+
+    def __init__(self, password="for-this-test"):
+        self.port, self.password = free_port(), password
+        self.url = f"redis://:{password}@127.0.0.1:{self.port}/0"
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.kill()
+
+    def start(self):
+        options = [
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            str(self.port),
+            "--save",
+            "",
+            "--requirepass",
+            self.password,
+        ]
+        self.process = subprocess.Popen(
+            [program("redis-server"), *options], stdout=subprocess.DEVNULL, cwd="/"
+        )
+        wait_until(lambda: _listens(self.port), "Redis")
+        return self
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+
+def postgres_program(name):
+    return program(name, *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True))
+
+
+def _accepts(url):
+    try:
+        psycopg.connect(url).close()
+    except psycopg.OperationalError:
+        return False
+    return True
+
+
+@contextmanager
+def postgres(user="seisrecon", password="for-this-test", database="seisrecon"):
+    """The URL of an empty database on a new server. PostgreSQL refuses root, so root runs it as nobody."""
+    initdb, server, port = postgres_program("initdb"), postgres_program("postgres"), free_port()
+    account = {"user": "nobody"} if os.geteuid() == 0 else {}
+    with tempfile.TemporaryDirectory() as name:  # pytest's own folders are closed to other users
+        folder = Path(name)
+        (folder / "password").write_text(password)
+        if account:
+            for path in (folder, folder / "password"):
+                shutil.chown(path, **account)
+        run = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **account}
+        options = ["-U", user, "--pwfile", "password", "--auth", "scram-sha-256", "-E", "UTF8", "--no-sync"]
+        subprocess.run([initdb, "-D", "data", "--locale", "C", *options], check=True, **run)
+        options = ["-h", "127.0.0.1", "-p", str(port), "-k", "", "-c", "fsync=off"]
+        process = subprocess.Popen([server, "-D", "data", *options], **run)
+        try:
+            url = f"postgresql://{user}:{password}@127.0.0.1:{port}"
+            wait_until(lambda: _accepts(f"{url}/postgres"), "PostgreSQL")
+            with psycopg.connect(f"{url}/postgres", autocommit=True) as connection:
+                connection.execute(f'CREATE DATABASE "{database}"')
+            yield f"{url}/{database}"
+        finally:
+            process.send_signal(signal.SIGINT)
+            process.wait()

@@ -1,0 +1,147 @@
+"""From stored datasets to open files: their indexes, their overrides, and what they still need."""
+
+import os
+from pathlib import Path
+
+from sqlalchemy import select
+
+from recon_core import geometry, segy
+from recon_core.errors import NeedsInputError, ReconError
+from recon_core.pipeline import Inputs
+from recon_core.segy import SegyFile
+from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
+from recon_core.typing import Json, Progress
+from worker.errors import ConflictError
+from worker.store import Store
+from worker.store.folder import remove, sync
+from worker.store.tables import Dataset, Job, JobInput, new_id
+
+
+class NotScannedError(ConflictError):
+    """There is no index yet for this way of reading the file."""
+
+
+def _index_folder(store: Store, dataset_id: str, read: ReadSpec) -> Path:
+    """A file has one index for each layout that it has been read with."""
+    return (
+        store.folder.datasets
+        / dataset_id
+        / f"index-{read.byte_order or 'auto'}-{read.sample_format or 'auto'}"
+    )
+
+
+def open_file(store: Store, dataset_id: str, read: ReadSpec, scanning: Progress | None = None) -> SegyFile:
+    """Open a dataset from its index. Only when `scanning` is given is a missing index made."""
+    path, own = store.folder.data_file(dataset_id), _index_folder(store, dataset_id, read)
+    if not path.exists():
+        raise ConflictError(f"Dataset {dataset_id} has been deleted. Upload the file again.")
+    if own.exists():
+        return SegyFile.open(path, own, read)
+    detected = _index_folder(store, dataset_id, ReadSpec())
+    if detected.exists() and not segy.needs_rescan(detected, read):
+        return SegyFile.open(path, detected, read)
+    if scanning is None:
+        raise NotScannedError("The dataset has not been scanned yet. Ask again when it is ready.")
+    _save_index(segy.scan(path, read, scanning), own)
+    return SegyFile.open(path, own, read)
+
+
+def _save_index(file: SegyFile, folder: Path) -> None:
+    temporary = folder.with_name(f"scan-{new_id()}")
+    try:
+        temporary.mkdir()
+        file.save_index(temporary)
+        sync(*temporary.rglob("*"), temporary)
+        os.rename(temporary, folder)
+        sync(folder.parent)
+    except OSError:
+        if not folder.exists():  # else another worker has just made the same index
+            raise
+    finally:
+        remove(temporary)
+
+
+def open_scanned(store: Store, dataset: Dataset) -> SegyFile:
+    """The file with its saved overrides, for viewing."""
+    if dataset.error is not None and not dataset.description:
+        raise ConflictError(dataset.error)
+    return open_file(store, dataset.id, ReadSpec.parse(dataset.read))
+
+
+def assess(file: SegyFile, saved: GeometrySpec) -> Json:
+    """The values of a dataset's row that follow from its scan and its overrides."""
+    description: Json = {"file": file.describe(), "text_header": file.text_header}
+    warnings, missing = list(file.warnings), None
+    if not file.live.any():
+        error = "The file has no live trace: all are dead, zero or auxiliary. Upload one with recorded data."
+        return {"status": "failed", "error": error, "needs": None, "description": description}
+    try:
+        description["proposal"] = geometry.propose(file).describe()
+    except ReconError:
+        description["proposal"] = None  # if no saved geometry stands in, building the survey says why
+    try:
+        survey = geometry.build_survey(file, saved)
+        description["geometry"] = survey.describe()
+        warnings += survey.warnings
+    except ReconError as error:
+        missing = NeedsInputError(str(error), getattr(error, "key", "") or "geometry.axes")
+    try:
+        file.require_complete()
+    except NeedsInputError as error:
+        missing = error
+    description["warnings"] = list(dict.fromkeys(warnings))
+    return outcome(missing) | {"description": description}
+
+
+def outcome(missing: NeedsInputError | None) -> Json:
+    if missing is None:
+        return {"status": "ready", "error": None, "needs": None}
+    return {"status": "needs_input", "error": str(missing), "needs": missing.key}
+
+
+def require_usable(dataset: Dataset, spec: JobSpec) -> None:
+    """Refuse a dataset whose scan gave nothing to work on, unless the job reads it in another way."""
+    if dataset.id == spec.dataset and spec.read != ReadSpec.parse(dataset.read):
+        return
+    if dataset.status == "failed":
+        raise ReconError(f"Dataset {dataset.id} cannot be used. {dataset.error}")
+    if dataset.status == "needs_input" and not dataset.description:
+        raise NeedsInputError(f"Dataset {dataset.id} needs input. {dataset.error}", dataset.needs or "read")
+
+
+def saved_reads(store: Store, job: Job) -> dict[str, Json]:
+    """The overrides that each of a job's datasets had when it was sent."""
+    with store.database.read() as session:
+        return {
+            row.dataset_id: row.read for row in session.scalars(select(JobInput).filter_by(job_id=job.id))
+        }
+
+
+def open_inputs(
+    store: Store, spec: JobSpec, reads: dict[str, Json], scanning: Progress | None = None
+) -> Inputs:
+    """A job's files. The spec's `read` is for its dataset; the others have their own, from `reads`."""
+    assert spec.dataset is not None
+    dataset = open_file(store, spec.dataset, spec.read, scanning)
+
+    def companion(role: str, dataset_id: str) -> SegyFile:
+        read = ReadSpec.parse(reads[dataset_id])
+        try:
+            file = open_file(store, dataset_id, read, scanning)
+            file.require_complete()
+        except NeedsInputError as error:
+            if error.key == "read.dt_us" and spec.read.dt_us is not None:  # it lacks what the dataset lacked
+                return open_file(store, dataset_id, read.model_copy(update={"dt_us": spec.read.dt_us}))
+            raise NeedsInputError(f"In the {role} dataset {dataset_id}: {error}", role) from None
+        return file
+
+    reference = None if spec.reference is None else companion("reference", spec.reference)
+    return Inputs(dataset, reference, [companion("training", id) for id in spec.training])
+
+
+def open_viewed_inputs(store: Store, job: Job) -> Inputs:
+    """The files that views of a finished job need. A reference that has been deleted is left out."""
+    spec = JobSpec.parse(job.spec)
+    kept = spec.reference is not None and store.folder.data_file(spec.reference).exists()
+    viewed = spec.model_copy(update={"training": [], "reference": spec.reference if kept else None})
+    return open_inputs(store, viewed, saved_reads(store, job))

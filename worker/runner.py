@@ -1,0 +1,102 @@
+"""What a worker does with a message: claim the next step, run it under a lease, record how it ended."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.orm import Session
+
+from recon_core.errors import CancelledError, ReconError
+from worker import schedule, steps
+from worker.errors import DISK_FULL, is_disk_full
+from worker.lease import Lease
+from worker.processes import worker_name
+from worker.queue import Queue
+from worker.store import find
+from worker.store.folder import remove
+from worker.store.tables import ACTIVE, Job, Step
+
+PATIENCE_SECONDS = 2.0  # that a small job waits for a free worker before a busy one makes room
+
+log = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(self, queue: Queue) -> None:
+        self.queue, self.store = queue, queue.store
+
+    def take_step(self) -> None:
+        if step := self._claim():
+            self._run(step, self._give_way)
+
+    def _claim(self, small_since: float | None = None) -> Step | None:
+        database = self.store.database
+        with database.write() as session:
+            if step := schedule.next_step(session, small_since=small_since):
+                expires_at = database.now(session) + self.store.settings.lease_seconds
+                schedule.claim(session, step, worker_name(os.getpid()), expires_at)
+            return step
+
+    def _give_way(self) -> None:
+        """Run waiting small steps while a long one pauses; on a thread, to share no state with it."""
+        thread = threading.Thread(target=self._run_small_steps, name="small-steps")
+        thread.start()
+        thread.join()
+
+    def _run_small_steps(self) -> None:
+        until = time.monotonic() + schedule.SMALL_SECONDS
+        try:
+            while time.monotonic() < until and (step := self._claim(time.time() - PATIENCE_SECONDS)):
+                self._run(step, None)
+        except SQLAlchemyError as error:
+            log.warning("The database does not answer", extra={"cause": str(error)})
+
+    def _run(self, step: Step, give_way: Callable[[], None] | None) -> None:
+        fields, started = schedule.log_fields(step), time.monotonic()
+        log.debug("Step started", extra=fields | {"attempt": step.attempts})
+        try:
+            with Lease(self.store, step, give_way) as lease:
+                record = steps.perform(self.store, step, lease.progress)
+            if self._record(step, record):
+                log.info("Step done", extra=fields | {"seconds": round(time.monotonic() - started, 3)})
+        except CancelledError:
+            log.info("Step stopped", extra=fields)
+        except Exception as error:
+            self._record(step, self._failure(error))
+        self.queue.top_up()
+        self._clear_work(step)
+
+    def _record(self, step: Step, record: steps.Record) -> bool:
+        with self.store.database.write() as session:
+            if current := schedule.held(session, step.lease):
+                record(session, current)
+            return current is not None
+
+    def _failure(self, error: Exception) -> steps.Record:
+        """Fail at once for a cause that another attempt would meet again; otherwise try again."""
+        if is_disk_full(error):
+            self.store.folder.release_reserve()
+            message = DISK_FULL
+        elif isinstance(error, ReconError):
+            message = self.store.folder.without_paths(str(error))
+        elif isinstance(error, MemoryError):
+            message = "A worker ran out of memory. Use smaller windows, or fewer workers on that host."
+        else:
+
+            def retry(session: Session, step: Step) -> None:
+                log.error("Step raised an error", exc_info=error, extra=schedule.log_fields(step))
+                cause = f"it raised {type(error).__name__}"  # the text may hold paths, so only the log has it
+                schedule.retry(session, step, cause, self.store.settings.max_attempts)
+
+            return retry
+        return lambda session, step: schedule.fail(session, step, message)
+
+    def _clear_work(self, step: Step) -> None:
+        if step.job_id is not None:
+            with self.store.database.read() as session:
+                job = find(session, Job, step.job_id)
+            if job is None or job.status not in ACTIVE:
+                remove(self.store.folder.work / step.job_id)

@@ -1,0 +1,1 @@
+"""Alembic migrations. `Database.upgrade` applies them at every start."""

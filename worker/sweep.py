@@ -1,0 +1,86 @@
+"""Repairs after any fault: lapsed leases, lost messages, leftover files.
+
+Every `serve` and `worker` process sweeps; the database's write lock makes that safe.
+"""
+
+import logging
+import re
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from sqlalchemy import delete, select
+
+from worker import schedule
+from worker.queue import Queue
+from worker.store import Store
+from worker.store.folder import remove, try_lock
+from worker.store.tables import ACTIVE, ID_PATTERN, Dataset, Job, Step, Upload
+
+UPLOAD_SECONDS = 24 * 3600  # that a resumable upload is kept after its last byte
+_SETTLE_SECONDS = 2.0  # between creating an upload's file and locking it
+
+log = logging.getLogger(__name__)
+
+
+def sweep_steps(queue: Queue) -> None:
+    """Take back steps whose workers have gone silent, and replace messages that were lost."""
+    store, database = queue.store, queue.store.database
+    with database.read() as session:
+        lapsed = select(Step).where(Step.lease.is_not(None), Step.expires_at < database.now(session)).limit(1)
+        found = session.scalar(lapsed) is not None
+    if found:
+        with database.write() as session:
+            while step := session.scalar(lapsed):
+                schedule.retry(session, step, "its worker stopped answering", store.settings.max_attempts)
+    queue.top_up()
+
+
+def take_back(store: Store, holder: str, cause: str | None) -> None:
+    """Free the steps of a worker that is known to have ended: by a crash if there is a `cause`."""
+    with store.database.write() as session:
+        while step := session.scalar(select(Step).filter_by(holder=holder).limit(1)):
+            if cause is None:
+                schedule.release(step)
+            else:
+                schedule.retry(session, step, cause, store.settings.max_attempts)
+
+
+def sweep_files(store: Store) -> None:
+    """Delete what no row accounts for. Only entries that are named like an id are touched."""
+    folder, now = store.folder, time.time()
+    listed = {
+        area: [path for path in area.iterdir() if re.match(ID_PATTERN, path.name)] for area in folder.areas
+    }
+    with store.database.write() as session:  # files are moved into place under this same lock
+        for upload in session.scalars(select(Upload).where(Upload.created_at < now - UPLOAD_SECONDS)):
+            if _idle_seconds(folder.uploads / upload.id) > UPLOAD_SECONDS:
+                session.execute(delete(Upload).filter_by(id=upload.id))
+        wanted = {
+            folder.uploads: set(session.scalars(select(Upload.id))),
+            folder.datasets: set(session.scalars(select(Dataset.id))),
+            folder.work: set(session.scalars(select(Job.id).where(Job.status.in_(ACTIVE)))),
+            folder.results: set(
+                session.scalars(select(Job.id).where(Job.status.in_([*ACTIVE, "succeeded"])))
+            ),
+        }
+    leftovers = [path for area, paths in listed.items() for path in paths if path.name not in wanted[area]]
+    leftovers += [path for path in folder.datasets.glob("*/scan-*") if _idle_seconds(path) > 600]
+    for path in leftovers:
+        if path.exists() and not (path.parent == folder.uploads and _is_arriving(path)):
+            remove(path)
+            log.info("Leftover removed", extra={"entry": str(path.relative_to(folder.root))})
+    folder.hold_reserve()
+
+
+def _idle_seconds(path: Path) -> float:
+    try:
+        return time.time() - path.stat().st_mtime
+    except FileNotFoundError:
+        return float("inf")
+
+
+def _is_arriving(path: Path) -> bool:
+    with suppress(FileNotFoundError), path.open("r+b") as file:
+        return _idle_seconds(path) < _SETTLE_SECONDS or not try_lock(file)
+    return False
