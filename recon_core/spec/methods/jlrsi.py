@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from recon_core.spec.base import BandSpec
+from recon_core.spec.base import BandSpec, unit
 
 
 class JlrsiSpec(BandSpec):
@@ -28,7 +28,13 @@ class JlrsiSpec(BandSpec):
         title="Noise bound",
         description="The paper's delta: how much random noise the fit may leave out. By default "
         "estimated for each frequency of each window.",
-        json_schema_extra={"unit": "share of the data's norm"},
+        json_schema_extra=unit("share of the data's norm"),
+    )
+    reweight: bool = Field(
+        True,
+        title="Reweight",
+        description="Shrink strong singular values less than weak ones, which fills gaps better. "
+        "Off: the paper's plain nuclear norm.",
     )
     iterations: int = Field(
         40,

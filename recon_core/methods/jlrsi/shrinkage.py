@@ -1,0 +1,179 @@
+"""The low-rank step of ADMM: singular-value thresholding of many small trajectory matrices at once.
+
+An SVD of each would take nearly all the time. Instead the singular vectors come from the Gram matrix of
+the short side, by Jacobi rotations that start from the last iteration's vectors, which nearly fit.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from recon_core.methods.jlrsi.hankel import Hankel
+from recon_core.methods.jlrsi.lanes import WIDTH, conj, copysign, get, maximum, put, real, sqrt
+from recon_core.typing import Array
+
+_kernel = njit(nogil=True, cache=True)
+_CACHE_LINE = 64
+_TINY = 1e-18
+_FIRST_SWEEPS = 4
+
+
+def _aligned_zeros(*shape: int) -> Array:
+    """Zeros of lanes, each on whole cache lines: a load that straddles two takes twice as long."""
+    size = int(np.prod(shape)) * 2 * WIDTH
+    memory = np.zeros(size + _CACHE_LINE // 4, np.float32)
+    start = -memory.ctypes.data % _CACHE_LINE // 4
+    return memory[start : start + size].reshape(*shape, 2 * WIDTH)
+
+
+class Shrinkage:
+    """Keeps the scaled multiplier U of the constraint Y = H(S), for a batch of slices."""
+
+    def __init__(self, hankel: Hankel, slices: int) -> None:
+        self._hankel = hankel
+        rows, columns = hankel.matrix_shape
+        groups = -(-slices // WIDTH)
+        self._multipliers = _aligned_zeros(groups, rows, columns)
+        self._vectors = _aligned_zeros(groups, rows, rows)
+        self._vectors[:, range(rows), range(rows), :WIDTH] = 1
+        shapes = (rows, columns), (rows, rows), (rows, rows), (2, hankel.nodes)
+        self._scratch = tuple(_aligned_zeros(*shape) for shape in shapes)
+        self._sweeps = _FIRST_SWEEPS
+
+    def step(self, signal: Array, threshold: float, knee: float) -> tuple[Array, Array]:
+        """Y = shrink(H(S) + U), then U += H(S) - Y, for S in the columns of `signal`.
+
+        A singular value s loses `threshold` times min(1, knee / s), or all that it has. Returns the
+        adjoint of H applied to Y - U, like `signal`; and the values s, (rows, slices), in no order.
+        """
+        rows, columns = self._hankel.row_nodes, self._hankel.column_nodes
+        pulled = np.empty_like(signal)
+        singular = np.empty((len(rows), signal.shape[1]), np.float32)
+        state = self._multipliers, self._vectors, self._scratch
+        _step(signal, rows, columns, *state, threshold, knee, self._sweeps, pulled, singular)
+        self._sweeps = 1
+        return pulled, singular
+
+
+@_kernel
+def _step(
+    signal: Array,
+    rows: Array,
+    columns: Array,
+    multipliers: Array,
+    vectors: Array,
+    scratch: tuple[Array, ...],
+    threshold: float,
+    knee: float,
+    sweeps: int,
+    pulled: Array,
+    singular: Array,
+) -> None:
+    matrix, gram, spare, lines = scratch
+    for group in range(len(vectors)):
+        first, lanes = group * WIDTH, min(WIDTH, signal.shape[1] - group * WIDTH)
+        multiplier, basis = multipliers[group], vectors[group]
+        lines.fill(0)
+        for node in range(len(signal)):
+            for lane in range(lanes):
+                lines[0, node, lane] = signal[node, first + lane].real
+                lines[0, node, WIDTH + lane] = signal[node, first + lane].imag
+        for i in range(len(rows)):
+            for j in range(len(columns)):
+                put(matrix, i, j, get(multiplier, i, j) + get(lines, 0, rows[i] + columns[j]))
+
+        _gram_in_basis(matrix, basis, spare, gram)
+        for _ in range(sweeps):
+            _jacobi_sweep(gram, basis)
+        for i in range(len(rows)):
+            put(gram, i, i, sqrt(maximum(get(gram, i, i), _TINY)))
+            for lane in range(lanes):
+                singular[i, first + lane] = gram[i, i, lane]
+        _take_shrinkage(matrix, basis, gram, spare, threshold, knee, multiplier)
+
+        for i in range(len(rows)):
+            for j in range(len(columns)):
+                node = rows[i] + columns[j]
+                put(lines, 1, node, get(lines, 1, node) + get(matrix, i, j) - 2 * get(multiplier, i, j))
+        for node in range(len(signal)):
+            for lane in range(lanes):
+                pulled[node, first + lane] = complex(lines[1, node, lane], lines[1, node, WIDTH + lane])
+
+
+@_kernel
+def _gram_in_basis(matrix: Array, basis: Array, spare: Array, gram: Array) -> None:
+    """gram = V^H X X^H V."""
+    _product(matrix, matrix, gram, True, True)
+    _product(gram, basis, spare, False, False)
+    _product(basis, spare, gram, False, True)
+
+
+@_kernel
+def _take_shrinkage(
+    matrix: Array, basis: Array, singular: Array, spare: Array, threshold: float, knee: float, out: Array
+) -> None:
+    """out = what thresholding takes from X. `singular` holds the values on its diagonal, and is spent."""
+    for k in range(len(basis)):
+        value = real(get(singular, k, k))
+        taken = threshold * knee / maximum(value, knee)
+        root = sqrt(taken / maximum(value, taken))
+        for i in range(len(basis)):
+            put(spare, i, k, get(basis, i, k) * root)
+    _product(spare, spare, singular, True, True)
+    _product(singular, matrix, out, False, False)
+
+
+@_kernel
+def _product(a: Array, b: Array, out: Array, by_rows: bool, hermitian: bool) -> None:
+    """out = a^H b, or b a^H if `by_rows`, two by two entries at a time so that sums stay in registers."""
+    left = a.transpose(1, 0, 2) if by_rows else a
+    right = b.transpose(1, 0, 2) if by_rows else b
+    result = out.transpose(1, 0, 2) if by_rows else out
+    height, width = result.shape[:2]
+    for j0 in range(0, width, 2):
+        j1 = min(j0 + 1, width - 1)
+        for i0 in range(j0 if hermitian else 0, height, 2):
+            i1 = min(i0 + 1, height - 1)
+            sum00 = sum01 = sum10 = sum11 = real(0)
+            for k in range(len(left)):
+                a0, a1 = conj(get(left, k, i0)), conj(get(left, k, i1))
+                b0, b1 = get(right, k, j0), get(right, k, j1)
+                sum00, sum01 = sum00 + a0 * b0, sum01 + a0 * b1
+                sum10, sum11 = sum10 + a1 * b0, sum11 + a1 * b1
+            for i, j, total in ((i0, j0, sum00), (i0, j1, sum01), (i1, j0, sum10), (i1, j1, sum11)):
+                put(result, i, j, total)
+                if hermitian:
+                    put(result, j, i, conj(total))
+
+
+@njit(inline="always")
+def _rotated(first: Any, second: Any, cosine: Any, sine: Any) -> tuple[Any, Any]:
+    return real(cosine) * first - conj(sine) * second, sine * first + real(cosine) * second
+
+
+@_kernel
+def _jacobi_sweep(gram: Array, basis: Array) -> None:
+    """Zero each entry off the diagonal once, by a rotation that `basis` takes too."""
+    size = len(gram)
+    for p in range(size - 1):
+        for q in range(p + 1, size):
+            upper, lower, corner = real(get(gram, p, p)), real(get(gram, q, q)), get(gram, p, q)
+            half_gap = 0.5 * (lower - upper)
+            radius = sqrt(half_gap * half_gap + corner * conj(corner) + _TINY)
+            tangent = corner / (half_gap + copysign(radius, half_gap))
+            cosine = 1 / sqrt(1 + tangent * conj(tangent))
+            sine, shift = tangent * cosine, real(tangent * conj(corner))
+            for k in range(size):
+                first, second = _rotated(get(gram, k, p), get(gram, k, q), cosine, sine)
+                put(gram, k, p, first)
+                put(gram, k, q, second)
+                put(gram, p, k, conj(first))
+                put(gram, q, k, conj(second))
+                first, second = _rotated(get(basis, k, p), get(basis, k, q), cosine, sine)
+                put(basis, k, p, first)
+                put(basis, k, q, second)
+            put(gram, p, p, upper - shift)
+            put(gram, q, q, lower + shift)
+            put(gram, p, q, 0)
+            put(gram, q, p, 0)

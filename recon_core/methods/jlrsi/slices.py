@@ -1,0 +1,51 @@
+"""A window's frequency slices: which of them are worth solving, and in what scale."""
+
+import numpy as np
+
+from recon_core.frames import Frames
+from recon_core.typing import Array
+
+_SILENT_FREQUENCY = 1e-5
+_SILENT_FRAME = 1e-14
+
+
+def with_energy(energy: Array) -> Array:
+    """Which of (frames, frequencies) count: those within 50 dB of the strongest in their own frame."""
+    strongest = energy.max(axis=1, keepdims=True, initial=0)
+    return (energy > _SILENT_FREQUENCY * strongest) & (strongest > _SILENT_FRAME * strongest.max())
+
+
+class Slices:
+    """The slices with energy, as columns of unit RMS once their outliers are clipped."""
+
+    def __init__(self, traces: Array, frames: Frames, band: slice, noise: float | None) -> None:
+        spectra = frames.analyse(traces)
+        self._frames, self._layout = frames, spectra.shape[1:]
+        magnitudes = np.abs(spectra[..., band]).astype(np.float64)
+        energy = (magnitudes**2).mean(axis=0)
+        ceiling = np.maximum(3 * np.quantile(magnitudes, 0.75, axis=0), 0.01 * np.sqrt(energy))
+        robust = (np.minimum(magnitudes, ceiling) ** 2).mean(axis=0)
+        # Random noise is taken to be white: a frame's allowance is shared evenly by its frequencies.
+        allowance = np.broadcast_to((noise or 0) ** 2 * energy.mean(axis=1, keepdims=True), energy.shape)
+        chosen = with_energy(robust) & (energy > allowance)
+        self._chosen = np.zeros(self._layout, bool)
+        self._chosen[:, band] = chosen
+        self._scale = np.sqrt(robust[chosen]).astype(np.float32)
+
+        self.data = spectra[:, self._chosen] / self._scale
+        self.ceiling = ceiling[chosen].astype(np.float32) / self._scale
+        """The magnitude above which a sample starts out as erratic noise."""
+        self.bound = np.sqrt(len(traces) * allowance[chosen]).astype(np.float32) / self._scale
+        """delta, from the share `noise`."""
+        strongest = np.broadcast_to(robust.max(axis=1, keepdims=True), robust.shape)
+        self.importance = robust[chosen] / strongest[chosen]
+        """Energy, relative to the strongest slice of the same frame."""
+
+    def __len__(self) -> int:
+        return len(self._scale)
+
+    def to_traces(self, columns: Array) -> Array:
+        """(..., slices) back to (..., samples)."""
+        spectra = np.zeros((*columns.shape[:-1], *self._layout), np.complex64)
+        spectra[..., self._chosen] = columns * self._scale
+        return self._frames.synthesise(spectra)
