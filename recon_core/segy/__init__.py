@@ -1,0 +1,20 @@
+"""SEG-Y and Seismic Unix files: `probe` the layout, `scan` the headers once, read traces, write SEG-Y."""
+
+from recon_core.segy.create import SegyCreator, create_segy
+from recon_core.segy.file import Record, SegyFile, needs_rescan, read_segy, scan
+from recon_core.segy.layout import Layout
+from recon_core.segy.probing import probe
+from recon_core.segy.writer import SegyWriter
+
+__all__ = [
+    "Layout",
+    "Record",
+    "SegyCreator",
+    "SegyFile",
+    "SegyWriter",
+    "create_segy",
+    "needs_rescan",
+    "probe",
+    "read_segy",
+    "scan",
+]

@@ -1,0 +1,213 @@
+"""The words of the 240-byte trace header, by name or by place, in raw (traces, 240) byte arrays."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from recon_core.errors import ReconError
+from recon_core.spec.base import unknown
+from recon_core.spec.geometry import ByteKey
+from recon_core.typing import Array
+
+ByteOrder = Literal["big", "little"]
+HEADER_BYTES = 240
+
+LIVE_ID = 1
+DEAD_IDS = (2, 3)
+"""Trace identification codes of dead and dummy traces."""
+AUXILIARY_IDS = (*range(4, 11), *range(18, 25))
+"""Time break, uphole, sweep, timing, water break, gun signatures; vibrator signals, velocity pairs."""
+LEGAL_SCALARS = (0, *(sign * 10**power for power in range(5) for sign in (1, -1)))
+
+
+class Word(NamedTuple):
+    """A number in a header. Bytes count from 1, as in the standard."""
+
+    byte: int
+    type: str = "int32"
+    scalar: str | None = None
+    """The name of the word that scales this one."""
+
+    @property
+    def size(self) -> int:
+        return np.dtype(self.type).itemsize
+
+    @property
+    def span(self) -> slice:
+        return slice(self.byte - 1, self.byte - 1 + self.size)
+
+    @property
+    def place(self) -> str:
+        return f"{self.byte}-{self.byte + self.size - 1}"
+
+    def dtype(self, byte_order: ByteOrder) -> np.dtype[np.generic]:
+        return np.dtype(self.type).newbyteorder(">" if byte_order == "big" else "<")
+
+
+WordKey = str | ByteKey | Word
+
+WORDS: dict[str, Word] = {
+    "line_sequence": Word(1),
+    "file_sequence": Word(5),
+    "field_record": Word(9),
+    "channel": Word(13),
+    "source_point": Word(17),
+    "cdp": Word(21),
+    "cdp_trace": Word(25),
+    "trace_id": Word(29, "int16"),
+    "vertical_sum": Word(31, "int16"),
+    "fold": Word(33, "int16"),
+    "offset": Word(37),
+    "group_elevation": Word(41, scalar="elevation_scalar"),
+    "source_elevation": Word(45, scalar="elevation_scalar"),
+    "source_depth": Word(49, scalar="elevation_scalar"),
+    "group_datum": Word(53, scalar="elevation_scalar"),
+    "source_datum": Word(57, scalar="elevation_scalar"),
+    "source_water_depth": Word(61, scalar="elevation_scalar"),
+    "group_water_depth": Word(65, scalar="elevation_scalar"),
+    "elevation_scalar": Word(69, "int16"),
+    "coordinate_scalar": Word(71, "int16"),
+    "source_x": Word(73, scalar="coordinate_scalar"),
+    "source_y": Word(77, scalar="coordinate_scalar"),
+    "group_x": Word(81, scalar="coordinate_scalar"),
+    "group_y": Word(85, scalar="coordinate_scalar"),
+    "coordinate_units": Word(89, "int16"),
+    "source_static": Word(99, "int16"),
+    "group_static": Word(101, "int16"),
+    "total_static": Word(103, "int16"),
+    "delay": Word(109, "int16"),
+    "mute_start": Word(111, "int16"),
+    "mute_end": Word(113, "int16"),
+    "sample_count": Word(115, "uint16"),
+    "sample_interval": Word(117, "uint16"),
+    "cdp_x": Word(181, scalar="coordinate_scalar"),
+    "cdp_y": Word(185, scalar="coordinate_scalar"),
+    "inline": Word(189),
+    "crossline": Word(193),
+    "shot_point": Word(197),
+    "shot_point_scalar": Word(201, "int16"),
+    "time_scalar": Word(215, "int16"),
+}
+COORDINATES = tuple(name for name, word in WORDS.items() if word.scalar == "coordinate_scalar")
+
+EXTENSION_NAME = "SEG00001"
+EXTENSION_WORDS: dict[str, Word] = {
+    "line_sequence": Word(1, "uint64"),
+    "file_sequence": Word(9, "uint64"),
+    "field_record": Word(17, "int64"),
+    "cdp": Word(25, "int64"),
+    "group_elevation": Word(33, "float64"),
+    "source_elevation": Word(49, "float64"),
+    "source_depth": Word(57, "float64"),
+    "group_datum": Word(65, "float64"),
+    "source_datum": Word(73, "float64"),
+    "source_water_depth": Word(81, "float64"),
+    "group_water_depth": Word(89, "float64"),
+    "source_x": Word(97, "float64"),
+    "source_y": Word(105, "float64"),
+    "group_x": Word(113, "float64"),
+    "group_y": Word(121, "float64"),
+    "offset": Word(129, "float64"),
+    "sample_count": Word(137, "uint32"),
+    "sample_interval": Word(145, "float64"),
+    "cdp_x": Word(161, "float64"),
+    "cdp_y": Word(169, "float64"),
+}
+"""Revision 2's first extra header. Where one of these is not zero it replaces the standard word."""
+EXTENSION_COUNT = Word(157, "uint16")
+"""How many extra headers this trace has; 0 means as many as the binary header says."""
+
+
+def words_between(first: int, last: int, type: str) -> list[Word]:
+    """Words of one type that fill the bytes from `first` to `last`."""
+    return [Word(byte, type) for byte in range(first, last, np.dtype(type).itemsize)]
+
+
+_REVISION_0 = [
+    *words_between(1, 28, "int32"),
+    *words_between(29, 36, "int16"),
+    *words_between(37, 68, "int32"),
+    *words_between(69, 72, "int16"),
+    *words_between(73, 88, "int32"),
+    *words_between(89, 180, "int16"),
+]
+STANDARD_WORDS = [
+    *_REVISION_0,
+    *(Word(byte) for byte in (181, 185, 189, 193, 197, 205, 219, 225)),
+    *(Word(byte, "int16") for byte in (201, 203, 209, 211, 213, 215, 217, 223, 229, 231)),
+]
+SU_WORDS = [*_REVISION_0, *words_between(181, 208, "int32"), *words_between(209, 232, "int16")]
+UNASSIGNED_WORDS = [Word(233), Word(237)]
+ALL_EXTENSION_WORDS = [
+    *words_between(1, 136, "int64"),
+    *(Word(byte) for byte in (137, 141, 153)),
+    *(Word(byte, "int16") for byte in (157, 159)),
+    *(Word(byte, "int64") for byte in (145, 161, 169)),
+]
+
+
+def word_of(key: WordKey) -> Word:
+    """The word that a name or a place stands for."""
+    if isinstance(key, Word):
+        return key
+    if isinstance(key, str):
+        if key not in WORDS:
+            raise ReconError(unknown("header word", key, WORDS))
+        return WORDS[key]
+    word = Word(key.byte, key.type)
+    if word.byte < 1 or word.span.stop > HEADER_BYTES:
+        raise ReconError(f"Bytes {word.place} lie outside the trace header. Choose bytes from 1 to 240.")
+    return word
+
+
+def get_word(headers: Array, key: WordKey, byte_order: ByteOrder = "big") -> Array:
+    """The unscaled word of each header, in its own type and the machine's byte order."""
+    word = word_of(key)
+    return headers[:, word.span].copy().view(word.dtype(byte_order))[:, 0].astype(word.type)
+
+
+def set_word(headers: Array, key: WordKey, values: ArrayLike, byte_order: ByteOrder = "big") -> None:
+    """Store unscaled values in place, rounded for an integer word. One that does not fit is refused."""
+    word = word_of(key)
+    numbers = np.atleast_1d(values)
+    if np.dtype(word.type).kind != "f" and numbers.size:
+        numbers = np.rint(numbers) if numbers.dtype.kind == "f" else numbers
+        bounds = np.iinfo(word.type)
+        if not bounds.min <= float(numbers.min()) <= float(numbers.max()) <= bounds.max:
+            raise ReconError(
+                f"Values from {numbers.min():g} to {numbers.max():g} do not fit the {word.type} word at "
+                f"header bytes {word.place}. Check the geometry's axes and `read.coordinate_scalar`."
+            )
+    headers[:, word.span] = numbers.astype(word.dtype(byte_order))[:, None].view(np.uint8)
+
+
+def get_number(header: bytes, word: Word, byte_order: ByteOrder) -> int:
+    """An integer word of one header."""
+    return int.from_bytes(header[word.span], byte_order, signed=word.type.startswith("int"))
+
+
+def apply_scalar(values: ArrayLike, scalars: ArrayLike) -> Array:
+    """Scale header values as the standard says: a negative scalar divides, and 0 counts as 1."""
+    scalars = np.asarray(scalars, np.float64)
+    return np.asarray(values, np.float64) * np.where(scalars > 0, scalars, 1) / _divisor(scalars)
+
+
+def remove_scalar(values: ArrayLike, scalars: ArrayLike) -> Array:
+    """The inverse of `apply_scalar`, not rounded."""
+    return apply_scalar(values, -np.asarray(scalars, np.float64))
+
+
+def _divisor(scalars: Array) -> Array:
+    return np.where(scalars < 0, -scalars, 1)
+
+
+def swap_order(words: Iterable[Word], size: int = HEADER_BYTES) -> Array:
+    """The permutation of a header's bytes that reverses each word. A later word ousts one it overlaps."""
+    order = np.arange(size)
+    for word in words:
+        ousted = order[word.span].copy()
+        order[ousted] = ousted
+        order[word.span] = np.arange(size)[word.span][::-1]
+    return order
