@@ -1,0 +1,154 @@
+"""A Numba number type that is sixteen complex numbers at once.
+
+Sixteen equal-sized systems are solved side by side, one in each lane of a vector register, by code
+that reads as if it solved one. LLVM maps the lanes onto whatever vectors the processor has.
+In memory a value is a float32 block of shape (2, LANES): the real parts, then the imaginary ones.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+LANES = 16
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_PAIR = ir.LiteralStructType([_VECTOR, _VECTOR])
+_ZERO, _ONE = ir.Constant(_VECTOR, [0.0] * LANES), ir.Constant(_VECTOR, [1.0] * LANES)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("ComplexLanes")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _PAIR)
+
+
+_lanes = _LanesType()
+
+
+def _parts(builder: Any, value: Any) -> tuple[Any, Any]:
+    return builder.extract_value(value, 0), builder.extract_value(value, 1)
+
+
+def _pair(builder: Any, real: Any, imaginary: Any) -> Any:
+    return builder.insert_value(builder.insert_value(ir.Constant(_PAIR, None), real, 0), imaginary, 1)
+
+
+def _call(builder: Any, name: str, *vectors: Any) -> Any:
+    signature = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
+    return builder.call(builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f32", fnty=signature), vectors)
+
+
+def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    first = builder.mul(index, index.type(2 * LANES))
+    places = (first, builder.add(first, index.type(LANES)))
+    return [builder.bitcast(builder.gep(data, [place]), _VECTOR.as_pointer()) for place in places]
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]`, of a C-ordered float32 array (count, 2, LANES)."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        places = _addresses(context, builder, signature, arguments)
+        return _pair(builder, *(builder.load(place, align=4, typ=_VECTOR) for place in places))
+
+    return _lanes(array, index), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """`array[index] = value`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        places = _addresses(context, builder, signature, arguments)
+        for part, place in zip(_parts(builder, arguments[2]), places, strict=True):
+            builder.store(part, place, align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, index, value), generate
+
+
+@intrinsic
+def real(_: Any, number: Any) -> Any:
+    """The same real number in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        single = context.cast(builder, arguments[0], signature.args[0], types.float32)
+        first = builder.insert_element(_ZERO, single, ir.IntType(32)(0))
+        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
+        return _pair(builder, builder.shuffle_vector(first, first, everywhere), _ZERO)
+
+    return _lanes(number), generate
+
+
+def _emit(formula: Callable[..., tuple[Any, Any]], count: int) -> Any:
+    """The typing of an operation on `count` values, given as a formula on their (real, imaginary) parts."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _pair(builder, *formula(builder, *(_parts(builder, value) for value in arguments)))
+
+    return _lanes(*[_lanes] * count), generate
+
+
+@intrinsic
+def conj(_: Any, a: Any) -> Any:
+    return _emit(lambda builder, a: (a[0], builder.fneg(a[1])), 1)
+
+
+@intrinsic
+def minus(_: Any, a: Any) -> Any:
+    return _emit(lambda builder, a: (builder.fneg(a[0]), builder.fneg(a[1])), 1)
+
+
+@intrinsic
+def add(_: Any, a: Any, b: Any) -> Any:
+    return _emit(lambda builder, a, b: (builder.fadd(a[0], b[0]), builder.fadd(a[1], b[1])), 2)
+
+
+@intrinsic
+def scale(_: Any, a: Any, factor: Any) -> Any:
+    """a Re(factor)."""
+    return _emit(lambda builder, a, b: (builder.fmul(a[0], b[0]), builder.fmul(a[1], b[0])), 2)
+
+
+@intrinsic
+def add_scaled(_: Any, total: Any, a: Any, factor: Any) -> Any:
+    """total + a Re(factor)."""
+
+    def formula(builder: Any, total: Any, a: Any, b: Any) -> tuple[Any, Any]:
+        return _call(builder, "fmuladd", a[0], b[0], total[0]), _call(
+            builder, "fmuladd", a[1], b[0], total[1]
+        )
+
+    return _emit(formula, 3)
+
+
+@intrinsic
+def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
+    """total + a b."""
+
+    def formula(builder: Any, total: Any, a: Any, b: Any) -> tuple[Any, Any]:
+        first, second = (_call(builder, "fmuladd", a[0], b[part], total[part]) for part in (0, 1))
+        first = _call(builder, "fmuladd", builder.fneg(a[1]), b[1], first)
+        return first, _call(builder, "fmuladd", a[1], b[0], second)
+
+    return _emit(formula, 3)
+
+
+@intrinsic
+def inverse_root(_: Any, a: Any, least: Any) -> Any:
+    """1 / sqrt(max(Re a, Re least))."""
+
+    def formula(builder: Any, a: Any, least: Any) -> tuple[Any, Any]:
+        return builder.fdiv(_ONE, _call(builder, "sqrt", _call(builder, "maxnum", a[0], least[0]))), _ZERO
+
+    return _emit(formula, 2)
