@@ -1,0 +1,85 @@
+"""The routes. Datasets and jobs have the same pictures, under `/datasets/{id}` and `/jobs/{id}`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import HTMLResponse
+
+from api.dependencies import SucceededJob
+from api.downloads import safe_file_name
+from api.openapi import conflict
+from api.routes.datasets import BINARY
+from api.routes.views import qc
+from api.routes.views.scenes import DatasetScene, JobScene
+from recon_core import views
+from recon_core.typing import Json
+
+router = APIRouter(tags=["Views"], responses=conflict("There is nothing to show yet, or no longer."))
+
+_PACKET: dict[int | str, Json] = {
+    200: {
+        "description": "The length of a JSON header (uint32), the header, and the arrays that it lists under "
+        "`arrays`: little-endian, each padded to four bytes. At most 2 MB.",
+        "content": {"application/octet-stream": {"schema": BINARY}},
+    }
+}
+
+TheView = Annotated[views.View, Query()]
+
+
+class MapView(views.View):
+    show: Literal["traces", "uncertainty"] = "traces"
+
+
+def _send(packet: views.Packet) -> Response:
+    return Response(packet.encode(), media_type="application/octet-stream")
+
+
+def _add_routes(owner: str, scene_type: Any) -> None:
+    def route(path: str, name: str, **options: Any) -> Callable[[Any], Any]:
+        return router.get(f"/{owner}s/{{id}}/views{path}", name=f"get_{owner}_{name}", **options)
+
+    def picture(name: str) -> Callable[[Any], Any]:
+        return route(f"/{name}", name, response_class=Response, responses=_PACKET)
+
+    @route("", "layout")
+    def layout(scene: scene_type) -> Json:
+        """The dimensions, the time axis, the layers that exist, and a good place to look first."""
+        return scene.describe()
+
+    @picture("section")
+    def section(scene: scene_type, view: TheView) -> Response:
+        """Traces along one dimension, low-pass filtered to the size asked for if they do not fit it."""
+        return _send(views.section(scene, view))
+
+    @picture("slice")
+    def time_slice(scene: scene_type, view: TheView) -> Response:
+        """One time over two dimensions, reduced in the same way."""
+        return _send(views.time_slice(scene, view))
+
+    @picture("map")
+    def survey_map(scene: scene_type, view: Annotated[MapView, Query()]) -> Response:
+        """The state of each trace, or its uncertainty, over two dimensions."""
+        return _send(views.survey_map(scene, view, view.show))
+
+    @picture("spectra")
+    def spectra(scene: scene_type, view: TheView) -> Response:
+        """The f-k and amplitude spectra of a section, in dB."""
+        return _send(views.spectra(scene, view))
+
+    @route("/point", "point")
+    def point(scene: scene_type, view: TheView) -> Json:
+        """The sample of every layer on one node at one time, as the files hold it."""
+        return views.point(scene, view)
+
+
+_add_routes("dataset", DatasetScene)
+_add_routes("job", JobScene)
+
+
+@router.get("/jobs/{id}/views/qc", response_class=HTMLResponse)
+def get_job_qc(result: SucceededJob, scene: JobScene, view: Annotated[qc.QcView, Query()]) -> Response:
+    """The verdict, sections, spectra, scores and spec as one HTML file that needs no network."""
+    disposition = qc.attachment(safe_file_name(result.job.name, "-qc.html"))
+    return HTMLResponse(qc.page(result, scene, view), headers={"Content-Disposition": disposition})

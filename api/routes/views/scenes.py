@@ -1,0 +1,68 @@
+"""The scene behind a dataset's or a job's views."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import Depends, Query
+
+from api.dependencies import OpenDataset, ScannedDataset, SucceededJob
+from recon_core import views
+from recon_core.errors import SpecError
+from recon_core.geometry import Survey, build_survey
+from recon_core.spec import GeometrySpec
+from recon_core.spec.loading import load_spec
+
+_KEPT_SURVEYS = 6
+
+Preview = Annotated[
+    str | None,
+    Query(max_length=4000, description="A spec's `geometry`, as JSON, to show in place of the saved one."),
+]
+
+
+def _parse_geometry(text: str) -> GeometrySpec:
+    try:
+        return GeometrySpec.parse(load_spec(text.encode(errors="replace")))
+    except SpecError as error:
+        raise SpecError([(f"geometry.{key}".rstrip("."), why) for key, why in error.problems]) from None
+
+
+def _survey(dataset: OpenDataset, geometry: GeometrySpec) -> Survey:
+    """The latest few grids are kept on disk, so that stepping through one does not build it again."""
+    settings = dataset.read.model_dump_json() + geometry.model_dump_json()
+    folder = dataset.cache / hashlib.sha256(settings.encode()).hexdigest()[:32]
+    with suppress(OSError, TypeError):  # not there, or being removed
+        os.utime(folder)
+        return Survey.load(folder)
+    survey = build_survey(dataset.file, geometry)
+    with suppress(OSError):  # the disk is full, another request was first, or the dataset has just gone
+        _keep(survey, folder)
+    return survey
+
+
+def _keep(survey: Survey, folder: Path) -> None:
+    folder.parent.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder.parent) as temporary:
+        survey.save(Path(temporary) / "survey")
+        os.rename(Path(temporary) / "survey", folder)
+    for old in sorted(folder.parent.iterdir(), key=os.path.getmtime)[:-_KEPT_SURVEYS]:
+        shutil.rmtree(old.rename(old.with_suffix(".old")), ignore_errors=True)
+
+
+def _dataset_scene(dataset: ScannedDataset, geometry: Preview = None) -> views.Scene:
+    chosen = dataset.geometry if geometry is None else _parse_geometry(geometry)
+    return views.dataset_scene(dataset.file, _survey(dataset, chosen))
+
+
+def _job_scene(result: SucceededJob) -> views.Scene:
+    inputs = result.inputs()
+    return views.job_scene(result.folder, inputs.dataset, inputs.reference)
+
+
+DatasetScene = Annotated[views.Scene, Depends(_dataset_scene)]
+JobScene = Annotated[views.Scene, Depends(_job_scene)]

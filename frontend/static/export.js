@@ -1,0 +1,49 @@
+// The QC of one job as a file that stands alone. Its data is in the element #qc; see api/routes/views/qc.py.
+
+import { recordCards } from "./job/details.js";
+import { methodCards } from "./job/figures.js";
+import { differenceChoices, differencePanel, jobPanels } from "./job/panels.js";
+import { qualityCards } from "./job/quality.js";
+import { uncertaintyNote } from "./job/uncertainty.js";
+import { verdict } from "./job/verdict.js";
+import { fill, h } from "./lib/dom.js";
+import { moment } from "./lib/format.js";
+import { decodePacket } from "./lib/packet.js";
+import { card, dotted, pageHead } from "./lib/widgets.js";
+import { plotCard } from "./plots/cards.js";
+import { mapFigure, uncertaintyFigure } from "./plots/map.js";
+import { marksKey } from "./plots/marks.js";
+import { sectionsFigure } from "./plots/sections.js";
+import { spectraCards } from "./workbench/spectra.js";
+import { readState } from "./workbench/state.js";
+import { resolution, whereabouts, withPictures } from "./workbench/workbench.js";
+
+const { job, report, layout, difference, display, packets } = JSON.parse(document.getElementById("qc").textContent);
+const picture = (name) => packets[name] && decodePacket(Uint8Array.from(atob(packets[name]), (letter) => letter.charCodeAt(0)).buffer);
+const state = readState(layout, new URLSearchParams(display));
+const panels = jobPanels("", difference);
+
+/** The panels of the page, then every other difference, on the output's scale. */
+function sectionCards() {
+  const others = differenceChoices(layout.layers).map(([layer]) => layer).filter((layer) => layer !== difference && packets[layer]);
+  const all = [...panels, ...others.map((layer) => ({ ...differencePanel(layer), basis: 1 }))];
+  const drawn = withPictures(all, all.map(({ layer }) => picture(layer)));
+  const groups = [["Sections", [0, 1, 2]], ["Other differences", others.map((_, index) => index + 3)]];
+  return groups.filter(([, shown]) => shown.length).map(([title, shown]) => {
+    const element = plotCard(title, { note: h("span.row", marksKey(drawn.map((panel) => panel.picture)), resolution(drawn[0].picture)) });
+    element.plot.classList.add("tall");
+    requestAnimationFrame(() => element.show(sectionsFigure(drawn, shown, state, { width: element.plot.clientWidth, height: element.plot.clientHeight })));
+    return element;
+  });
+}
+
+const [spectra, map, uncertainty] = [spectraCards(), picture("map"), picture("uncertainty")];
+document.title = `${job.name} · QC`;
+fill(document.querySelector("main"), h(".page",
+  pageHead(h("h1", job.name), dotted(job.dataset_name, report.method.name, job.owner, moment(job.created_at), `seisrecon ${report.version}`)),
+  verdict(report), job.notes && card("Notes", null, h("p.lines", job.notes)), sectionCards(), spectra,
+  h(".grid", qualityCards([{ name: job.name, report }])),
+  h(".grid", map.y && plotCard("Traces", { figure: mapFigure(map), note: h("span.row", marksKey([map]), whereabouts(map)) }),
+    uncertainty && plotCard("Uncertainty", { figure: uncertaintyFigure(uncertainty), note: uncertaintyNote(report.uncertainty, uncertainty) })),
+  h(".grid", methodCards(report.method)), h(".grid", recordCards(report))));
+spectra.show(panels, panels.map(({ layer }) => picture(`spectra ${layer}`)));

@@ -1,0 +1,27 @@
+// The fields of a spec that name datasets.
+
+import { h } from "../lib/dom.js";
+import { moment } from "../lib/format.js";
+import { select } from "../lib/widgets.js";
+import { leaf } from "./fields.js";
+
+export function datasetField(key, schema, value, datasets, none) {
+  const repeated = (name) => datasets.filter((other) => other.name === name).length > 1;
+  const options = datasets.map(({ id, name, created_at: made }) => [id, repeated(name) ? `${name} (${moment(made)})` : name]);
+  // A dataset that has gone stays in the list, so that no other takes its place unnoticed.
+  for (const id of [value ?? []].flat()) if (!options.some(([known]) => known === id)) options.push([id, `${id} (not available)`]);
+  if (schema.type !== "array") {
+    const control = select([["", none], ...options], value);
+    return leaf(key, schema, Object.assign(control, { read: () => control.value || undefined }));
+  }
+  const control = h("select", { multiple: true, size: 4 }, options.map(([id, text]) => h("option", { value: id, selected: value?.includes(id) }, text)));
+  control.read = () => (control.selectedOptions.length ? [...control.selectedOptions].map((option) => option.value) : undefined);
+  return leaf(key, schema, control);
+}
+
+/** The header names that the schema lists, to suggest where a key is typed. */
+export function headerKeys(schema) {
+  const names = (part) => (part instanceof Object ? [...(part.enum ?? []), ...(part.examples ?? []), ...(part.anyOf ?? []).flatMap(names)] : []);
+  const key = schema.$defs.AxisSpec.properties.key;
+  return [...new Set(names(key).filter((name) => typeof name === "string"))];
+}

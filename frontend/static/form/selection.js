@@ -1,0 +1,50 @@
+// The spec's `select`, from ranges on a layout's dimensions.
+
+import { tidy } from "../lib/format.js";
+import { planeOf, snap } from "../workbench/state.js";
+
+const TRIAL_NODES = [256, 48, 16, 10]; // Along each axis of a quick trial, by the number of axes.
+
+function rangesFor(dimension, ends) {
+  const [low, high] = ends.map((end) => snap(dimension, end)).sort((a, b) => a - b);
+  if (dimension.labels) {
+    const values = dimension.labels.slice(low - 1, high).map((label) => label.split(",").map(Number));
+    const extreme = (pick, index) => values.reduce((most, row) => pick(most, row[index]), values[0][index]);
+    return dimension.keys.map((key, index) => ({ key, low: extreme(Math.min, index), high: extreme(Math.max, index) }));
+  }
+  // Coordinates scatter about their nodes, so the range reaches to the edge of the bins.
+  const margin = dimension.gather || Math.abs(dimension.step) === 1 ? 0 : Math.abs(dimension.step) / 2;
+  return dimension.keys.map((key) => ({ key, low: tidy(low - margin), high: tidy(high + margin) }));
+}
+
+/** `ranges` holds [low, high], or nothing, for each dimension. */
+export const selection = ({ dimensions }, ranges) => dimensions.flatMap((dimension, index) => (ranges[index] ? rangesFor(dimension, ranges[index]) : []));
+
+/** One gather, and at most a small box around the place `at`. */
+export function quickRanges({ dimensions }, at) {
+  const nodes = TRIAL_NODES[dimensions.filter(({ gather }) => !gather).length - 1];
+  const gathered = dimensions[0].gather && dimensions[0].size > 1;
+  return dimensions.map((dimension, index) => {
+    if (dimension.gather) return [at[index], at[index]];
+    if (dimension.size <= (gathered && dimensions.length === 2 ? Infinity : nodes)) return null;
+    return [-nodes / 2, nodes / 2 - 1].map((steps) => snap(dimension, at[index], steps));
+  });
+}
+
+/** What the workbench has in sight: the zoomed range, with neighbours enough along the other axes. */
+export function rangesInSight(layout, state) {
+  const ranges = quickRanges(layout, state.at);
+  const { along, across } = state.slice === null ? state : planeOf(state);
+  if (state.x) ranges[along] = state.x;
+  if (state.slice !== null && state.y) ranges[across] = state.y;
+  return ranges;
+}
+
+/** The range of one dimension that `select` covers, for drawing it; null if it leaves that one whole. */
+export function rangeOf(dimension, select) {
+  const rows = dimension.keys.map((key) => select.find((row) => JSON.stringify(row.key) === JSON.stringify(key)));
+  if (!rows.some(Boolean)) return null;
+  if (!dimension.labels) return [rows[0].low, rows[0].high];
+  const inside = (label) => label.split(",").every((value, index) => !rows[index] || (value >= rows[index].low && value <= rows[index].high));
+  return [dimension.labels.findIndex(inside) + 1, dimension.labels.findLastIndex(inside) + 1];
+}

@@ -1,0 +1,67 @@
+"""The f-k and amplitude spectra of the part of a section in sight, from its unreduced samples."""
+
+import numpy as np
+from scipy import fft
+
+from recon_core.typing import Array
+from recon_core.views.packet import Packet
+from recon_core.views.pictures import section_cut
+from recon_core.views.scene import Scene
+from recon_core.views.view import View
+
+_BLOCK_TRACES, _BLOCK_SAMPLES = 256, 512
+_LEAST_TRANSFORM = 128
+"""Small regions are padded to this length, which draws smooth peaks."""
+_FLOOR_DB = -400.0
+
+
+def spectra(scene: Scene, view: View) -> Packet:
+    """Power in dB, averaged over tapered blocks that overlap by half (Welch's method).
+
+    `values` is (frequencies, wavenumbers), with missing traces as zeros, so it shows the leakage that
+    the gaps cause. An event whose time grows along the axis has positive wavenumbers. `amplitude` is
+    the mean over the traces that are there. Both are NaN if there are none.
+    """
+    layer, (cut, times) = scene.layer(view.layer), section_cut(scene, view)
+    traces, samples = min(len(cut.nodes), _BLOCK_TRACES), min(times.count, _BLOCK_SAMPLES)
+    wavenumbers, length = (max(size + size % 2, _LEAST_TRANSFORM) for size in (traces, samples))
+    plane, line = np.zeros((wavenumbers, length // 2 + 1)), np.zeros(length // 2 + 1)
+    blocks = trace_count = 0
+    for first in _block_starts(len(cut.nodes), traces):
+        nodes = cut.nodes[first : first + traces]
+        present = layer.present(nodes)
+        data = np.zeros((traces, times.count))
+        data[present] = layer.read(nodes[present], times.indices)
+        for start in _block_starts(times.count, samples):
+            spectrum = fft.rfft(data[:, start : start + samples] * _taper(samples), length)
+            line += (np.abs(spectrum) ** 2).sum(axis=0)
+            tapered = spectrum * _taper(traces)[:, None]
+            plane += np.abs(fft.ifft(tapered, wavenumbers, axis=0, norm="forward")) ** 2
+            blocks, trace_count = blocks + 1, trace_count + int(present.sum())
+    header = {
+        **cut.describe(),
+        "x": {"first": -0.5, "step": 1 / wavenumbers, "cells": wavenumbers},
+        "y": {"first": 0.0, "step": 1000 / (scene.time.step * length), "cells": len(line)},
+        "region": {"x": cut.spans[0].describe(), "y": times.describe()},
+    }
+    arrays = {
+        "values": _decibels(fft.fftshift(plane, axes=0).T, blocks if trace_count else 0),
+        "amplitude": _decibels(line, trace_count),
+    }
+    return Packet(header, arrays)
+
+
+def _block_starts(count: int, block: int) -> Array:
+    return np.linspace(0, count - block, int(np.ceil(2 * (count - block) / block)) + 1).astype(np.int64)
+
+
+def _taper(count: int) -> Array:
+    """A Hann window of unit energy, without its two zeros."""
+    window = np.hanning(count + 2)[1:-1]
+    return window / np.linalg.norm(window)
+
+
+def _decibels(power: Array, count: int) -> Array:
+    if count == 0:
+        return np.full(power.shape, np.nan, np.float32)
+    return (10 * np.log10(np.maximum(power / count, 10 ** (_FLOOR_DB / 10)))).astype(np.float32)
