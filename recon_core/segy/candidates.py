@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from recon_core.limits import MAX_EXTENDED_TEXT_HEADERS, MAX_EXTRA_TRACE_HEADERS
 from recon_core.segy import binary
-from recon_core.segy.framing import own_count
+from recon_core.segy.framing import is_filler, own_count
 from recon_core.segy.headers import HEADER_BYTES, ByteOrder, get_number
 from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, Layout
 from recon_core.segy.samples import FORMATS, IEEE
 from recon_core.segy.source import Source
-from recon_core.segy.text import ends_text, is_text
+from recon_core.segy.text import ends_text, is_text, opens_stanza
 from recon_core.spec.read import ReadSpec
 
 TAPE_LABEL_BYTES = 128
@@ -57,7 +57,7 @@ def segy_candidates(source: Source, head: bytes, read: ReadSpec) -> Iterator[Can
         for data_start, extra in places:
             layout = replace(base, data_start=data_start, extra_headers=extra)
             first = source.read(data_start, 2 * HEADER_BYTES)
-            if len(first) < HEADER_BYTES or (0 not in first[:HEADER_BYTES] and is_text(first[:HEADER_BYTES])):
+            if len(first) < HEADER_BYTES or is_filler(first[:HEADER_BYTES]):
                 continue
             counts = dict.fromkeys([stated_count(head, layout), own_count(first, layout), 0])
             for (code, guessed), count in product(_formats(head, order, read), counts):
@@ -100,7 +100,7 @@ def _count_extended_texts(source: Source, first: int) -> int:
         block = source.read(first + count * TEXT_BYTES, TEXT_BYTES)
         if len(block) == TEXT_BYTES and ends_text(block):
             return count + 1
-        if len(block) < TEXT_BYTES or not is_text(block):
+        if len(block) < TEXT_BYTES or not (is_text(block) or opens_stanza(block)):
             return count
     return 0
 

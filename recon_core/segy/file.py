@@ -46,6 +46,8 @@ class SegyFile:
     """
 
     def __init__(self, path: Path, index: Index, read: ReadSpec = DETECT) -> None:
+        if _changes_layout(index.layout, read):
+            raise ReconError("`read.byte_order` or `read.sample_format` has changed. Scan the file again.")
         self.path, self.read, self._index = path, read, index
         self.layout: Layout = replace(index.layout, trace_dt_us=next(iter(index.facts["intervals_us"]), None))
         self.trace_count = self.layout.trace_count
@@ -60,10 +62,11 @@ class SegyFile:
     @classmethod
     def open(cls, path: str | PathLike[str], folder: Path, read: ReadSpec = DETECT) -> "SegyFile":
         """A file whose index was saved in `folder`, under overrides that need no new scan."""
-        index = Index.load(folder)
-        if _changes_layout(index.layout, read):
-            raise ReconError("`read.byte_order` or `read.sample_format` has changed. Scan the file again.")
-        return cls(Path(path), index, read)
+        return cls(Path(path), Index.load(folder), read)
+
+    def with_read(self, read: ReadSpec) -> "SegyFile":
+        """The same file under other overrides that need no new scan."""
+        return SegyFile(self.path, self._index, read)
 
     def save_index(self, folder: Path) -> None:
         self._index.save(folder)

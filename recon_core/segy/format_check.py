@@ -59,6 +59,11 @@ def doubt_format(raw: Array, layout: Layout) -> list[str]:
             "The samples are labelled fixed point with gain and were read so, but they lack that format's "
             "zero byte, so the values are probably wrong. Set `read.sample_format` to the true format."
         ]
+    if stated == FIXED_POINT and np.any(words >> 16):
+        return [
+            "The samples are fixed point with gain, on whose sign the standard's revisions disagree. They "
+            f"were read as revision {layout.revision} says, as value x 2^{'-' * (layout.revision >= 2)}gain."
+        ]
     return []
 
 

@@ -45,6 +45,11 @@ def own_count(headers: bytes, layout: Layout) -> int:
     return get_number(headers, _COUNT, layout.byte_order)
 
 
+def is_filler(header: bytes) -> bool:
+    """Whether the bytes are text or padding: no zero among them, and little variety."""
+    return 0 not in header and len(set(header)) < 100
+
+
 def alike(first: bytes, other: bytes) -> bool:
     """Whether two headers share a sample count or an interval, or fill much the same bytes."""
     if len(other) < HEADER_BYTES:
@@ -66,10 +71,13 @@ def frame_at(source: Source, layout: Layout, offset: int) -> Frame:
     usual = Frame(offset, layout.extra_headers, layout.sample_count, offset + layout.stride)
     if own == usual or len(headers) < HEADER_BYTES:
         return usual
-    for frame in (own, usual):
-        if frame.end == layout.data_end or alike(headers, source.read(frame.end, HEADER_BYTES)):
-            return frame
-    return own
+    return usual if not leads_on(source, layout, own) and leads_on(source, layout, usual) else own
+
+
+def leads_on(source: Source, layout: Layout, frame: Frame) -> bool:
+    """Whether the data end with this trace, or a header like its own follows."""
+    header = source.read(frame.offset, HEADER_BYTES)
+    return frame.end == layout.data_end or alike(header, source.read(frame.end, HEADER_BYTES))
 
 
 def walk(source: Source, layout: Layout) -> Iterator[Frame]:
@@ -91,7 +99,7 @@ def whole_traces(source: Source, layout: Layout) -> int:
     for kept in range(count, max(0, count - _MAX_FOREIGN_TRACES), -1):
         header = source.read(layout.data_start + (kept - 1) * layout.stride, HEADER_BYTES)
         if not _is_foreign(first, header, blank_too=left_over > 0):
-            return kept if kept > 1 or left_over else count
+            return kept if left_over or any(first[_COUNT.span] + first[_INTERVAL.span]) else count
     return count
 
 

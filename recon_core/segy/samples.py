@@ -38,13 +38,13 @@ _TOP_BYTES = np.arange(256)
 _IBM_SCALES = np.where(_TOP_BYTES < 128, 1.0, -1.0) * 16.0 ** ((_TOP_BYTES & 127) - 64) / 2**24
 
 
-def decode(raw: Array, code: int, byte_order: ByteOrder) -> Array:
+def decode(raw: Array, code: int, byte_order: ByteOrder, revision: int = 1) -> Array:
     """(traces, bytes) of uint8 as (traces, samples) of float32. What float32 cannot hold becomes infinite."""
     numbers = stored_numbers(raw, code, byte_order)
     if code == IBM:
         numbers = (numbers & 0xFFFFFF) * _IBM_SCALES[numbers >> 24]
     elif code == FIXED_POINT:
-        numbers = _apply_gain(numbers)
+        numbers = _apply_gain(numbers, 0.5 if revision >= 2 else 2.0)
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
         return numbers.astype(np.float32)
 
@@ -61,9 +61,12 @@ def stored_numbers(raw: Array, code: int, byte_order: ByteOrder) -> Array:
     return padded.view(f"{mark}{kind}4")[..., 0] >> 8
 
 
-def _apply_gain(words: Array) -> Array:
-    """Format 4: a zero byte, a gain exponent G, and a 16-bit two's complement integer I, for I * 2^G."""
-    return (words & 0xFFFF).astype(np.uint16).view(np.int16) * 2.0 ** ((words >> 16) & 0xFF)
+def _apply_gain(words: Array, base: float) -> Array:
+    """Format 4: a zero byte, a gain exponent G, and a 16-bit two's complement integer I, for I * base^G.
+
+    Revisions 0 and 1 print the value as I * 2^G, and revision 2 as I * 2^-G.
+    """
+    return (words & 0xFFFF).astype(np.uint16).view(np.int16) * base ** ((words >> 16) & 0xFF)
 
 
 def mean_squares(traces: Array) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from recon_core.segy.facts import gather_facts
-from recon_core.segy.framing import frame_at, has_extension, walk
+from recon_core.segy.framing import frame_at, has_extension, leads_on, walk
 from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYTES, WORDS
 from recon_core.segy.index import HeaderTable, Index
 from recon_core.segy.layout import Layout
@@ -111,6 +111,6 @@ def _lengths_differ(source: Source, layout: Layout, table: HeaderTable) -> bool:
         values = table.values(word)
         for row in np.flatnonzero((values != values[0]) & (values != 0))[:_MAX_LENGTH_CHECKS].tolist():
             frame = frame_at(source, layout, layout.data_start + row * layout.stride)
-            if frame.end - frame.offset != layout.stride and frame.end <= layout.data_end:
+            if frame.end - frame.offset != layout.stride and leads_on(source, layout, frame):
                 return True
     return False

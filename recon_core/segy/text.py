@@ -31,6 +31,11 @@ def is_text(block: bytes) -> bool:
     return len(body) >= 12 and printable >= 0.95 * len(body)
 
 
+def opens_stanza(block: bytes) -> bool:
+    """Whether the block starts as an extended header's stanza does, whatever its content."""
+    return any(block.startswith("((".encode(code)) for code in (ASCII, EBCDIC)) and is_text(block[:12])
+
+
 def ends_text(block: bytes) -> bool:
     """Whether this is the last of an unstated number of extended headers."""
     return any(_END_TEXT.search(block.decode(encoding)) for encoding in (ASCII, EBCDIC))

@@ -35,7 +35,9 @@ def mean_squares(raw: Array, skip: int, layout: Layout) -> Array:
         from recon_core.segy.kernels import mean_squares_of_words
 
         return mean_squares_of_words(raw.view(np.uint32), skip // 4, *flags)
-    return samples.mean_squares(samples.decode(raw[:, skip:], layout.sample_format, layout.byte_order))
+    return samples.mean_squares(
+        samples.decode(raw[:, skip:], layout.sample_format, layout.byte_order, layout.revision)
+    )
 
 
 def read_samples(source: Source, layout: Layout, offsets: Array, count: int) -> Array:
@@ -53,5 +55,7 @@ def read_samples(source: Source, layout: Layout, offsets: Array, count: int) -> 
 
             decode_words(raw.view(np.uint32), skip // 4, *flags, result[block])
         else:
-            result[block] = samples.decode(raw[:, skip:], layout.sample_format, layout.byte_order)
+            result[block] = samples.decode(
+                raw[:, skip:], layout.sample_format, layout.byte_order, layout.revision
+            )
     return result

@@ -1,0 +1,44 @@
+"""What `run` and `inspect` show in a terminal. Text from files and specs is never markup or control codes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import progress as bars
+from rich.console import Console
+
+from recon_core.typing import Progress
+
+
+def plain(text: object) -> str:
+    """With anything that a terminal would act on replaced, except line breaks."""
+    return "".join(char if char.isprintable() or char == "\n" else "?" for char in str(text))
+
+
+def console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        console(stderr=True).print(f"Warning: {plain(warning)}", style="yellow")
+
+
+@contextmanager
+def progress_bar(label: str, *, lasting: bool = False) -> Iterator[Progress]:
+    """A bar on stderr. One that is not `lasting` shows only in a terminal, and only while it runs."""
+    screen = console(stderr=True)
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    hidden = not (lasting or screen.is_terminal)
+    with bars.Progress(*columns, console=screen, transient=not lasting, disable=hidden) as bar:
+        task = bar.add_task(plain(label), total=1.0)
+        try:
+            yield lambda share: bar.update(task, completed=share)
+        except BaseException:
+            bar.remove_task(task)
+            raise
+        bar.update(task, completed=1.0)
