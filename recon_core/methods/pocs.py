@@ -1,33 +1,20 @@
 """Projection onto convex sets (Stanton et al.)."""
 
-import numpy as np
-from scipy import fft
-
-from recon_core.frames import Frames
-from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.base import Sampling
+from recon_core.methods.thresholding.method import Thresholding
 from recon_core.spec.methods.thresholding import PocsSpec
 
+_DENOISING_ALPHA = 0.25
 
-class Pocs(Method[PocsSpec]):
-    def window_size(self, sampling: Sampling, settings: PocsSpec) -> WindowSize:
-        axes = len(sampling.shape)
-        return WindowSize(((32, 16, 8, 8)[axes - 1],) * axes, 64)
 
-    def solve(self, window: Window, settings: PocsSpec) -> Solution:
-        data, live = window.binned()
-        frames, axes = Frames(window.samples, window.frame), tuple(range(live.ndim))
-        observed, inside = frames.analyse(data), tuple(map(slice, live.shape))
-        spectrum = fft.fftn(observed, [2 * size for size in live.shape], axes)
-        peak = np.abs(spectrum).max((*axes, -1))[:, None]
-        history = []
-        for level in np.geomspace(settings.start_level, settings.end_level, settings.iterations):
-            window.poll()
-            gain = 1 - (float(level) * peak) ** 2 / np.maximum(np.abs(spectrum) ** 2, 1e-30)
-            estimate = fft.ifftn(spectrum * np.maximum(gain, 0), axes=axes)
-            estimate[inside][live] += settings.alpha * (observed[live] - estimate[inside][live])
-            history.append(estimate[np.unravel_index(window.probe_nodes, live.shape)])
-            spectrum = fft.fftn(estimate, axes=axes)
-        return Solution(frames.synthesise(estimate[inside]), frames.synthesise(np.stack(history)))
+class Pocs(Thresholding[PocsSpec]):
+    """D <- alpha D_obs + (1 - alpha S) F^-1 T F D, at each frequency of each frame."""
+
+    reinserts = True
+
+    def complete(self, sampling: Sampling, settings: PocsSpec) -> PocsSpec:
+        alpha = settings.alpha or (_DENOISING_ALPHA if sampling.denoise else 1.0)
+        return super().complete(sampling, settings).model_copy(update={"alpha": alpha})
 
 
 METHOD = Pocs()

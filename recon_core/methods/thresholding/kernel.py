@@ -1,0 +1,112 @@
+"""The compiled iteration: it runs a `Program` on blocks of frequency slices, one slice in each lane."""
+
+from collections.abc import Callable
+from inspect import getsource
+from typing import Any
+from zlib import crc32
+
+from numba import boolean, njit
+
+from recon_core.methods.thresholding import butterflies, elements, gains, lanes, program
+from recon_core.methods.thresholding.butterflies import gather, spread, stage
+from recon_core.methods.thresholding.elements import Lanes, get, inlined, minus, plus, power_of, put, scaled
+from recon_core.methods.thresholding.gains import gain
+from recon_core.methods.thresholding.lanes import load, repeat, store, where_above
+from recon_core.methods.thresholding.program import LENGTH, OPERATION, OTHER, PLACE
+from recon_core.typing import Array
+
+
+@inlined
+def _run(
+    instructions: Array,
+    first_step: int,
+    stop_step: int,
+    shared: tuple[Array, Array, Array, Array],
+    blocks: tuple[Array, Array, Array, Array, Array, Array, Array],
+    rule: tuple[int, float, float, float],
+) -> None:
+    """Run the instructions once for each step, block after block. `batch.Batch` describes the arrays."""
+    roots, work, slots, probes = shared
+    starts, observed, estimate, coefficients, powers, cutoffs, history = blocks
+    threshold, exponent, weight, floor = rule
+    for block in range(len(starts)):
+        state, power = coefficients[block], powers[block]
+        for step in range(max(first_step, starts[block]), stop_step):
+            cutoff = cutoffs[block, step]
+            for line in range(len(instructions)):
+                instruction = instructions[line]
+                operation = instruction[OPERATION]
+                if operation == program.FORWARD:
+                    stage(work, roots, instruction, boolean(False))
+                elif operation == program.INVERSE:
+                    stage(work, roots, instruction, boolean(True))
+                elif operation == program.SPREAD:
+                    spread(work, roots, instruction)
+                elif operation == program.GATHER:
+                    gather(work, roots, instruction)
+                elif operation == program.ADD:
+                    _add(work, state, power, instruction)
+                elif operation == program.SHRINK:
+                    _shrink(work, state, load(cutoff, 0), threshold, exponent, instruction)
+                elif operation == program.RESIDUAL:
+                    least = _residual(work, observed[block], estimate[block], slots, weight) * floor
+                    store(cutoff, 0, where_above(least, load(cutoff, 0), least, load(cutoff, 0)))
+                else:
+                    _record(work, estimate[block], history[block, step], probes)
+
+
+@inlined
+def _residual(work: Array, observed: Array, estimate: Array, slots: Array, weight: float) -> Lanes:
+    """Returns the energy too, which is also the mean power of the residual's transform."""
+    energy = repeat(0.0)
+    for node in range(len(slots)):
+        value = repeat(0.0), repeat(0.0)
+        if slots[node] >= 0:
+            value = scaled(minus(get(observed, slots[node]), get(estimate, node)), weight)
+            energy = energy + power_of(value)
+        put(work, node, value)
+    return energy
+
+
+@inlined
+def _add(work: Array, coefficients: Array, powers: Array, instruction: Array) -> None:
+    place, first = instruction[PLACE], instruction[OTHER]
+    for index in range(instruction[LENGTH]):
+        value = plus(get(coefficients, first + index), get(work, place + index))
+        put(coefficients, first + index, value)
+        if len(powers):
+            store(powers, first + index, power_of(value))
+
+
+@inlined
+def _shrink(
+    work: Array, coefficients: Array, cutoff: Lanes, threshold: int, exponent: float, instruction: Array
+) -> None:
+    place, first = instruction[PLACE], instruction[OTHER]
+    for index in range(instruction[LENGTH]):
+        value = get(coefficients, first + index)
+        value = scaled(value, gain(power_of(value), cutoff, threshold, exponent))
+        put(coefficients, first + index, value)
+        put(work, place + index, value)
+
+
+@inlined
+def _record(work: Array, estimate: Array, history: Array, probes: Array) -> None:
+    for node in range(len(estimate)):
+        put(estimate, node, get(work, node))
+    for probe in range(len(probes)):
+        put(history, probe, get(work, probes[probe]))
+
+
+def _compiled(sources: int) -> Callable[..., int]:
+    """Numba's cache watches one file and the closure, so the closure holds a checksum of the others."""
+
+    @njit(nogil=True, cache=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")
+    def run(*arguments: Any) -> int:
+        _run(*arguments)
+        return sources
+
+    return run
+
+
+run = _compiled(crc32("".join(map(getsource, (butterflies, elements, gains, lanes, program))).encode()))
