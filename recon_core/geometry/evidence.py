@@ -1,0 +1,101 @@
+"""Questions about the headers of the live traces, from whose answers a layout is recognised."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from recon_core.geometry.keys import Keys, is_derived, is_numbered
+from recon_core.geometry.lattice import bulk_range, common_divisor
+from recon_core.geometry.plane import covers_area, stations
+from recon_core.spec.geometry import Key
+from recon_core.typing import Array
+
+
+def number_groups(columns: Sequence[Array], size: int) -> Array:
+    """Per row, the rank of its combination of values among all that occur, the first column slowest."""
+    groups = np.zeros(size, np.int32)
+    for column in columns:
+        ranks = np.searchsorted(distinct := np.unique(column), column)
+        if groups.any():
+            ranks += groups.astype(np.int64) * len(distinct)
+            ranks = np.searchsorted(np.unique(ranks), ranks)
+        groups = ranks.astype(np.int32)
+    return groups
+
+
+class Evidence:
+    """The headers of the traces `rows` (a mask), which are live."""
+
+    def __init__(self, keys: Keys, rows: Array) -> None:
+        self.keys = keys
+        self.rows = rows
+        self.size = int(np.count_nonzero(rows))
+        self._counts: dict[frozenset[Key], int] = {}
+        self._stations: dict[str, Array] = {}
+
+    def values(self, key: Key) -> Array:
+        return np.nan_to_num(self.keys.values(key)[self.rows], copy=False)
+
+    def varies(self, *keys: Key) -> bool:
+        """Whether every one of the keys takes several values."""
+        return all(
+            (is_derived(key) or (self.keys.file.varies(key) and self.keys.is_set(key)))
+            and np.ptp(self.values(key)) > 0
+            for key in keys
+        )
+
+    def groups(self, *keys: Key) -> Array:
+        return number_groups([self.values(key) for key in keys], self.size)
+
+    def count(self, *keys: Key) -> int:
+        """How many combinations of the keys' values occur."""
+        keys = tuple(key for key in keys if key == "offset" or is_derived(key) or self.keys.file.varies(key))
+        if (name := frozenset(keys)) not in self._counts:
+            self._counts[name] = int(self.groups(*keys).max()) + 1
+        return self._counts[name]
+
+    def distinctness(self, *keys: Key) -> float:
+        """1 if the keys tell every trace from the others, 0.5 if each has a twin."""
+        return self.count(*keys) / self.size
+
+    def nodes(self, key: Key) -> int:
+        """The length of the axis on which every value of the key, strays aside, is a node."""
+        values = np.unique(self.values(key)) if self.size < 10 else self.values(key)
+        low, high = bulk_range(values)
+        values = values[(values >= low) & (values <= high)]
+        step = common_divisor(values, 1.0 if is_numbered(key) else self.keys.quantum(key))
+        return round((high - low) / step) + 1 if step else 1
+
+    def occupancy(self, *keys: Key) -> float:
+        """The share of the nodes of the keys' grid that hold a trace."""
+        return self.count(*keys) / float(np.prod([float(self.nodes(key)) for key in keys]))
+
+    def forms_grid(self, first: Key, second: Key, least_occupancy: float) -> bool:
+        """Whether two keys span an area, as line numbers do, and are not one count written twice."""
+        if not self.varies(first, second):
+            return False
+        longest = max(self.count(first), self.count(second))
+        return self.count(first, second) >= 1.2 * longest and self.occupancy(first, second) >= least_occupancy
+
+    def stations(self, name: str) -> Array:
+        """The distinct points of "source", "group", "midpoint" or "vector"."""
+        if name not in self._stations:
+            readers = {"midpoint": self.keys.midpoints, "vector": self.keys.vectors}
+            points = readers[name]() if name in readers else self.keys.point(name)
+            self._stations[name] = stations(np.round(points[self.rows], 6))
+        return self._stations[name]
+
+    def covers_area(self, name: str) -> bool:
+        return covers_area(self.stations(name), self.keys.quantum("source_x"))
+
+    def main_coordinate(self, *points: str) -> str | None:
+        """The coordinate that changes most, of the first of the points that moves."""
+        for point in points:
+            if self.keys.has_point(point) and len(found := self.stations(point)) > 1:
+                return f"{point}_x" if np.ptp(found.real) >= np.ptp(found.imag) else f"{point}_y"
+        return None
+
+    @cached_property
+    def is_prestack(self) -> bool:
+        return self.varies("offset") or (self.keys.has_vectors and len(self.stations("vector")) > 1)

@@ -1,0 +1,186 @@
+"""The value of any geometry key on every trace: header words, and keys derived from the coordinates."""
+
+from functools import cached_property
+
+import numpy as np
+
+from recon_core.errors import ReconError
+from recon_core.geometry.plane import Frame
+from recon_core.segy import SegyFile
+from recon_core.segy.headers import WORDS, apply_scalar
+from recon_core.spec.geometry import DERIVED_KEYS, ByteKey, Key
+from recon_core.typing import Array
+
+POINTS = ("source", "group", "cdp")
+COORDINATES = tuple(f"{point}_{part}" for point in POINTS for part in "xy")
+DEPTHS = ("group_elevation", "source_elevation", "source_depth")
+FRAME_KEYS = ("midpoint_x", "midpoint_y", "offset_x", "offset_y", "signed_offset")
+"""The keys that depend on the frame."""
+OFFSET_KEYS = ("offset", "distance", "signed_offset", "offset_x", "offset_y")
+_MEASURED_BYTES = (*range(37, 69), *range(73, 89))
+
+
+def key_name(key: Key) -> str:
+    return key if isinstance(key, str) else f"byte {key.byte}"
+
+
+def key_names(keys: "list[Key]", joint: str = ", ") -> str:
+    return joint.join(map(key_name, keys))
+
+
+def is_length(key: Key) -> bool:
+    return key in (*COORDINATES, *DEPTHS, *FRAME_KEYS, *OFFSET_KEYS)
+
+
+def is_numbered(key: Key) -> bool:
+    """Whether the key counts things, as a CDP number does, rather than measures them."""
+    if isinstance(key, ByteKey):
+        return key.type != "float32" and key.byte not in _MEASURED_BYTES
+    return key != "azimuth" and not is_length(key)
+
+
+def is_derived(key: Key) -> bool:
+    return key in DERIVED_KEYS
+
+
+class Keys:
+    """Reads keys from one file. Values are float64, and NaN on a trace whose coordinates are blank."""
+
+    def __init__(self, file: SegyFile, frame: Frame | None = None) -> None:
+        self.file = file
+        self.frame = frame or Frame()
+        self.live = np.asarray(file.live)
+        self._ranges: dict[Key, tuple[float, float]] = {}
+
+    def word(self, key: Key, rows: Array | slice = slice(None)) -> Array:
+        """A header word as the file has it, scaled."""
+        return self.file.column(key, rows)
+
+    def word_range(self, key: Key) -> tuple[float, float]:
+        """The lowest and highest value of a header word on the live traces."""
+        if key not in self._ranges:
+            values = self.word(key)[self.live] if self.file.varies(key) else self.word(key, slice(1))
+            self._ranges[key] = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+        return self._ranges[key]
+
+    def is_set(self, *words: Key) -> bool:
+        """Whether any of the words is in use. Seismic Unix keeps floats of its own from byte 181 on."""
+        return any(self.word_range(word) != (0, 0) and not self._is_su_float(word) for word in words)
+
+    def _is_su_float(self, key: Key) -> bool:
+        if self.file.layout.kind != "su" or key not in ("cdp_x", "cdp_y", "inline", "crossline"):
+            return False
+        low, high = self.word_range(ByteKey(byte=WORDS[key].byte))
+        return max(-low, high) >= 0x30000000
+
+    def has_point(self, point: str) -> bool:
+        return self.is_set(f"{point}_x", f"{point}_y")
+
+    @cached_property
+    def has_vectors(self) -> bool:
+        """Whether the coordinates say where the receiver lies from the source.
+
+        A point that is zero throughout is either unset or the origin of a local survey; it is the
+        origin only if the other point lies around it.
+        """
+        source, group = self.has_point("source"), self.has_point("group")
+        if source and group:
+            return any(
+                np.any(self.word(f"source_{part}")[self.live] != self.word(f"group_{part}")[self.live])
+                for part in "xy"
+            )
+        point = "source" if source else "group"
+        if not (source or group) or not self._origin_is_near(point):
+            return False
+        return self.is_set("offset") or not (source or self.has_point("cdp"))
+
+    def point(self, name: str) -> Array:
+        """Map positions of "source", "group" or "cdp", as complex numbers."""
+        points = self.word(f"{name}_x") + 1j * self.word(f"{name}_y")
+        points[self.blank(name)] = complex(np.nan, np.nan)
+        return points
+
+    def blank(self, name: str) -> Array:
+        """The traces whose point is (0, 0) because nobody set it."""
+        if not self.has_point(name):
+            return np.zeros(len(self.live), bool)
+        zero = (self.word(f"{name}_x") == 0) & (self.word(f"{name}_y") == 0)
+        if (zero & self.live).any():
+            return zero & (not self._origin_is_near(name, self.live & ~zero))
+        return zero
+
+    def midpoints(self) -> Array:
+        if self.has_vectors:
+            return (self.point("source") + self.point("group")) / 2
+        for name in ("cdp", "group", "source"):
+            if self.has_point(name):
+                return self.point(name)
+        raise ReconError(
+            "Midpoints need coordinates, but the source, group and CDP coordinates are 0 on every trace. "
+            "Choose other keys in `geometry`."
+        )
+
+    def vectors(self) -> Array:
+        """From source to receiver, on the map."""
+        if not self.has_vectors:
+            raise ReconError(
+                "Offset vectors and azimuths need source and receiver coordinates (bytes 73-88), but this "
+                "file does not set them apart. Choose other keys in `geometry`, such as offset."
+            )
+        return self.point("group") - self.point("source")
+
+    def values(self, key: Key) -> Array:
+        if key == "offset" and not self.is_set("offset") and self.has_vectors:
+            key = "distance"
+        if key in ("midpoint_x", "midpoint_y"):
+            turned = (self.midpoints() - self.frame.origin) / self.frame.direction
+            return np.ascontiguousarray(turned.real if key == "midpoint_x" else turned.imag)
+        if key != "trace" and is_derived(key):
+            return self._from_vectors(key)
+        values = self.word(key).astype(np.float64, copy=False)
+        if key in COORDINATES:
+            values[self.blank(str(key)[:-2])] = np.nan
+        values[np.abs(values) > 1e15] = np.nan
+        return values
+
+    def _from_vectors(self, key: Key) -> Array:
+        vectors = self.vectors()
+        if key == "azimuth":
+            return np.round(90 - np.angle(vectors, deg=True), 9) % 360
+        turned = vectors / self.frame.direction
+        if key in ("offset_x", "offset_y"):
+            return np.ascontiguousarray(turned.real if key == "offset_x" else turned.imag)
+        return np.abs(vectors) if key == "distance" else np.copysign(np.abs(vectors), turned.real)
+
+    def _origin_is_near(self, name: str, rows: Array | None = None) -> bool:
+        parts = [self.word(f"{name}_{part}")[self.live if rows is None else rows] for part in "xy"]
+        distance = np.hypot(*(max(part.min(), -part.max(), 0) for part in parts))
+        return bool(distance <= 2 * np.hypot(*(np.ptp(part) for part in parts)) + 1000)
+
+    def quantum(self, key: Key) -> float:
+        """The least difference that the headers can record in the key."""
+        if isinstance(key, ByteKey):
+            return 1e-3 if key.type == "float32" else 1.0
+        if key == "azimuth":
+            return 0.01
+        if key in DEPTHS:
+            return self._least_factor(str(key))
+        if not is_length(key) or (key == "offset" and self.is_set("offset")):
+            return 1.0
+        return self._least_factor("source_x") / (2 if key.startswith("midpoint") else 1)
+
+    def rounding(self, key: Key) -> float:
+        """How far the rounding of header words can put a trace from where it was meant to be."""
+        if is_numbered(key):
+            return 0.0
+        if key == "azimuth":
+            return 0.5
+        if not is_derived(key) and (key != "offset" or self.is_set("offset")):
+            return 0.501 * self.quantum(key)
+        square = self.frame.rotation_deg % 90 == 0 and key in FRAME_KEYS[:4]
+        return (1.001 if square else 1.5) * self.quantum(key)
+
+    def _least_factor(self, word: str) -> float:
+        scalar = str(WORDS[word].scalar)
+        rows = np.flatnonzero(self.live) if self.file.varies(scalar) else slice(1)
+        return float(apply_scalar(1, np.unique(self.file.scalars(word, rows))).min(initial=np.inf))

@@ -1,0 +1,191 @@
+"""The regular spacing that underlies the values of one key, however many are missing or jittered."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon_core.typing import Array
+
+SAMPLE = 20_000
+"""Estimates use about this many traces."""
+
+_LEAST_EXACT_SHARE = 0.08
+"""Values that share a divisor but take fewer of its multiples share it by accident, or by rounding."""
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Nodes at `phase` plus whole steps."""
+
+    step: float
+    phase: float
+    staggered: bool = False
+    """True if each gather has a phase of its own."""
+
+
+def thin(values: Array, count: int = SAMPLE) -> Array:
+    """At most `count` of the values, by golden-ratio strides so that no period of theirs is favoured."""
+    if len(values) <= count:
+        return values
+    return values[np.unique((np.arange(count) * 0.6180339887498949 % 1 * len(values)).astype(np.int64))]
+
+
+def group_extremes(values: Array, groups: Array, count: int) -> tuple[Array, Array]:
+    """The lowest and the highest value of each group; infinite for a group with none."""
+    low, high = np.full(count, np.inf), np.full(count, -np.inf)
+    np.minimum.at(low, groups, values)
+    np.maximum.at(high, groups, values)
+    return low, high
+
+
+def above_group_minimum(values: Array, groups: Array) -> Array:
+    return values - group_extremes(values, groups, int(groups.max()) + 1)[0][groups]
+
+
+def common_divisor(values: Array, quantum: float) -> float:
+    """The largest step of which all differences between the values are multiples; 0 if they are equal."""
+    counts = np.rint((values - values.min()) / quantum).astype(np.int64)
+    return tidy(float(np.gcd.reduce(counts)) * quantum)
+
+
+def spacings(values: Array, groups: Array, least: float = 0.0) -> Array:
+    """The distances above `least` between neighbouring values of the same group."""
+    stride = 1 + len(values) // (10 * SAMPLE)
+    if stride > 1 and groups.max() > 20 * stride:
+        chosen = groups % stride == 0
+        values, groups = values[chosen], groups[chosen]
+    order = np.lexsort((values, groups))
+    gaps = np.diff(values[order])
+    return gaps[(gaps > least) & (np.diff(groups[order]) == 0)]
+
+
+def tidy(value: float) -> float:
+    """Without the last digits' floating-point dust."""
+    return float(f"{value:.13g}") + 0.0
+
+
+def roundest(value: float, slack: float) -> float:
+    """The roundest number within `slack` of the value: 12.5 for 12.503, given a slack of 0.01."""
+    for exponent in range(9, -10, -1):
+        for grain in (10.0**exponent, 10.0**exponent / 2, 10.0**exponent / 4):
+            if abs((rounded := round(value / grain) * grain) - value) <= slack:
+                return tidy(rounded)
+    return value
+
+
+def phase_of(values: Array, step: float) -> tuple[float, float]:
+    """The node nearest to the lowest value, and from 0 to 1 how closely the values keep to such nodes."""
+    sample = thin(np.sort(values))
+    mean = np.exp(2j * np.pi * (sample - sample[0]) / step).mean()
+    coherence = min(float(abs(mean)), 1.0)
+    if coherence < 0.1:
+        return float(sample[0]), coherence
+    scatter = step * np.sqrt(-2 * np.log(coherence)) / (2 * np.pi)
+    slack = min(3 * scatter / coherence / np.sqrt(len(sample)), 0.2 * step) + 1e-7 * step
+    return roundest(float(sample[0] + step * np.angle(mean) / (2 * np.pi)), slack), coherence
+
+
+def exact_step(values: Array, quantum: float, most_nodes: float) -> float | None:
+    """The step of which all the values are exact multiples, unless that is only their rounding.
+
+    A step finer than 1.5 m is believed only if it gives at most `most_nodes` nodes.
+    """
+    step = common_divisor(values, quantum)
+    if step == 0:
+        return None
+    nodes = float(np.ptp(values)) / step + 1
+    fine = step <= 1.5 * max(quantum, 1.0)
+    if (fine and nodes > most_nodes) or len(np.unique(values)) < _LEAST_EXACT_SHARE * nodes:
+        return None
+    return step
+
+
+def periodic_step(values: Array, finest: float, coarsest: float) -> float | None:
+    """The step about whose multiples the values cluster, from the strongest peak of their periodogram."""
+    sample = thin(np.sort(values))
+    sample = sample - sample[0]
+    span = float(sample[-1])
+    finest = max(finest, span / 50_000)
+    if span < finest or coarsest < finest:
+        return None
+    width = finest / 16
+    counts = np.bincount(np.rint(sample / width).astype(np.int64))
+    length = 1 << int(np.ceil(np.log2(8 * len(counts))))
+    coherence = np.abs(np.fft.rfft(counts, length))[: length // 16 + 2] / len(sample)
+    cycles = np.arange(len(coherence)) * span / (length * width)
+    peaks = 1 + np.flatnonzero((coherence[1:-1] >= coherence[:-2]) & (coherence[1:-1] > coherence[2:]))
+    peaks = peaks[cycles[peaks] >= max(0.7, span / coarsest)]
+    by_chance = min(np.sqrt((np.log(span / finest + 1) + 3) / len(sample)), 0.97)
+    by_envelope = np.where(cycles[peaks] < 6, 0.6, 0.15)  # the range's own shape rings for a few cycles
+    peaks = peaks[coherence[peaks] >= np.maximum(by_chance, by_envelope)]
+    if not len(peaks):
+        return None
+    fundamental = peaks[coherence[peaks] >= 0.93 * coherence[peaks].max()][0]
+    return _refine(sample, span / float(cycles[fundamental]))
+
+
+def _refine(values: Array, step: float) -> float | None:
+    """Regress the values on their node numbers, and round the step as far as its error allows."""
+    for _ in range(2):
+        phase = step * np.angle(np.exp(2j * np.pi * values / step).mean()) / (2 * np.pi)
+        index = np.rint((values - phase) / step)
+        index -= index.mean()
+        if not index.any():
+            return None
+        step = float(index @ values / (index @ index))
+    scatter = float(np.std(values - step * index))
+    independent = min(len(values), 4 * len(np.unique(values)))
+    return roundest(step, 3 * scatter / (np.sqrt(independent) * index.std()) + 1e-9 * step)
+
+
+def natural_step(values: Array, groups: Array, quantum: float, axes: int) -> float | None:
+    """The spacing that a measured key was laid out with, or None if its values show none.
+
+    `axes` counts the grid's axes: along the only one, each node holds about one trace of a gather.
+    """
+    fold = int(np.bincount(groups).max())
+    if step := exact_step(values, quantum, 3 * fold ** (1 / axes)):
+        return step
+    finest = 2.5 * max(quantum, common_divisor(values, quantum))
+    if axes > 1:
+        return periodic_step(values, finest, np.inf)
+    if not len(gaps := spacings(values, groups, 1.5 * quantum)):
+        return None
+    typical = float(np.median(gaps))
+    return periodic_step(values, max(finest, typical / 4.5), 1.6 * typical)
+
+
+def measured_lattice(values: Array, groups: Array, quantum: float, axes: int) -> Lattice | None:
+    """The natural lattice of a measured key: common to all gathers, or staggered if that is coarser."""
+    common = natural_step(values, groups, quantum, axes)
+    if groups.max() > 0:
+        own = natural_step(above_group_minimum(values, groups), groups, quantum, axes)
+        if own and (common is None or own > 1.2 * common):
+            return Lattice(own, float(values.min()), staggered=True)
+    return Lattice(common, phase_of(values, common)[0]) if common else None
+
+
+def numbered_lattice(values: Array, groups: Array, may_stagger: bool) -> Lattice:
+    """The lattice of a key that counts: every number that occurs is a node."""
+    common = common_divisor(values, 1.0) or 1.0
+    if may_stagger and groups.max() > 0:
+        own = common_divisor(above_group_minimum(values, groups), 1.0)
+        if own > common and len(values) >= 3 * (groups.max() + 1):
+            return Lattice(own, float(values.min()), staggered=True)
+    return Lattice(common, float(values.min()))
+
+
+def bulk_range(values: Array) -> tuple[float, float]:
+    """The range of the values without the few strays that corrupt or unset headers put far from it."""
+    if len(values) < 10:
+        return float(values.min()), float(values.max())
+    few = max(1, len(values) // 50)
+    low, high = np.partition(values, [few, len(values) - 1 - few])[[few, -1 - few]]
+    core = np.unique(thin(values[(values >= low) & (values <= high)], 50 * SAMPLE))
+    step = float(np.median(np.diff(core))) if len(core) > 1 else np.inf
+    margin = max(high - low, 64 * step)
+    near = (values >= low - margin) & (values <= high + margin)
+    others = values[near & (values != 0)]
+    if len(others) >= len(values) - few and not others.min() - 32 * step <= 0 <= others.max() + 32 * step:
+        near &= values != 0
+    return float(values[near].min()), float(values[near].max())

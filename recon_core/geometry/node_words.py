@@ -1,0 +1,180 @@
+"""The line numbers, offset and coordinates that belong on a node, whether or not a trace was there."""
+
+from functools import cached_property
+
+import numpy as np
+
+from recon_core.geometry.donors import Donors
+from recon_core.geometry.keys import COORDINATES, DEPTHS, OFFSET_KEYS, Keys, is_derived, is_numbered
+from recon_core.geometry.proposal import coordinate_scale
+from recon_core.geometry.survey import Survey
+from recon_core.geometry.trends import Query, Sample, Trend
+from recon_core.spec.geometry import Key
+from recon_core.typing import Array
+
+POSITION_WORDS = ("inline", "crossline", "cdp", "offset", *COORDINATES)
+"""The words that say where a trace is. They change when it is moved."""
+RECORD_WORDS = ("field_record", "channel", "source_point", "cdp_trace")
+"""The words that say which recording a trace is."""
+
+Words = dict[Key, Array]
+
+
+class NodeWords:
+    """Header values for nodes, in the units of `Keys.values`."""
+
+    def __init__(self, survey: Survey, keys: Keys) -> None:
+        self.survey, self.keys = survey, keys
+        self.donors = Donors(survey, keys)
+        self.sample = Sample(self.donors)
+        self._trends: dict[Key, Trend] = {}
+        self._grid_keys = [*(survey.spec.gather_by or ()), *(axis.key for axis in survey.axes)]
+
+    def trend(self, key: Key) -> Trend:
+        if key not in self._trends:
+            slack = 0.0 if is_numbered(key) else 1.5 * self.keys.quantum(key)
+            self._trends[key] = Trend(self.sample, lambda rows: self._read(key, rows), slack + 1e-6)
+        return self._trends[key]
+
+    def words(self, query: Query) -> Words:
+        """Every word that places a trace and that the file uses."""
+        words = self._positions(query)
+        for key in (*RECORD_WORDS, *DEPTHS):
+            if key not in words and self.keys.is_set(key):
+                unrecorded = key in RECORD_WORDS and self._is_binned_prestack and not self.trend(key).affine
+                words[key] = np.zeros(len(query.nodes)) if unrecorded else self._predict(key, query)
+        return {key: values for key, values in words.items() if not is_derived(key)}
+
+    def distances(self, nodes: Array) -> Array:
+        """From source to receiver."""
+        words = self._positions(Query(self.donors, nodes))
+        return np.abs(
+            words["offset"] if "offset" in words else _point(words, "group") - _point(words, "source")
+        )
+
+    def grid_values(self, query: Query) -> Words:
+        """The keys of the gathers and the axes."""
+        gathers = self.survey.unravel(query.nodes)[0]
+        along = [
+            axis.start + axis.step * place
+            for axis, place in zip(self.survey.axes, query.places.T, strict=True)
+        ]
+        return dict(zip(self._grid_keys, [*self.survey.gather_values[gathers].T, *along], strict=True))
+
+    def _positions(self, query: Query) -> Words:
+        given = self.grid_values(query)
+        used = [key for key in POSITION_WORDS if self.keys.is_set(key) or key in self._coordinates]
+        words: Words = {key: self._predict(key, query) for key in used if key not in given} | given
+        if self.keys.has_vectors:
+            self._place_ends(query, words, given)
+        elif "midpoint_x" in given or "midpoint_y" in given:
+            name = next(point for point in ("cdp", "group", "source") if self.keys.has_point(point))
+            _set_point(words, name, self._in_frame(_point(words, name), given, "midpoint"))
+        if not self.keys.is_set("offset") and self.keys.has_vectors:
+            words.pop("offset", None)
+        return words
+
+    def _place_ends(self, query: Query, words: Words, given: Words) -> None:
+        """Make source, receiver, midpoint and offset agree with the node and with each other."""
+        source, group = _point(words, "source"), _point(words, "group")
+        if self._derives_ends:
+            vector = self._vector(query, group - source, words, given)
+            by_midpoint = "midpoint_x" in given or "midpoint_y" in given
+            if not by_midpoint and self._stays("source"):
+                midpoint = source + vector / 2
+            elif not by_midpoint and self._stays("group"):
+                midpoint = group - vector / 2
+            else:
+                midpoint = self.trend("midpoint_x").at(query) + 1j * self.trend("midpoint_y").at(query)
+                midpoint = self._in_frame(midpoint, given, "midpoint")
+            source, group = midpoint - vector / 2, midpoint + vector / 2
+            _set_point(words, "source", source)
+            _set_point(words, "group", group)
+            if by_midpoint and self.keys.has_point("cdp"):
+                _set_point(words, "cdp", midpoint)
+            words.update(given)
+        if self._scale and "offset" not in given and (self._derives_ends or not self._offset_is_regular):
+            signs = np.where(words["offset"] < 0, -1, 1) if self.keys.word_range("offset")[0] < 0 else 1
+            words["offset"] = signs * np.abs(group - source) / self._scale
+
+    def _vector(self, query: Query, vector: Array, words: Words, given: Words) -> Array:
+        vector = self._in_frame(vector, given, "offset")
+        key = next((key for key in ("distance", "signed_offset", "offset") if key in given), None)
+        if key == "offset" and self.keys.is_set("offset") and not self._scale:
+            key = None
+        if key is None and "azimuth" not in given:
+            return vector
+        scale = self._scale if key == "offset" and self._scale else 1.0
+        length = np.abs(given[key]) * scale if key else np.abs(vector)
+        if "azimuth" in given:
+            return length * np.exp(1j * np.deg2rad(90 - given["azimuth"]))
+        # Between receivers on opposite sides of the source, the interpolated vector points nowhere.
+        rows = self.donors.rows[query.nearest]
+        recorded = self._read_point("group", rows) - self._read_point("source", rows)
+        if key == "signed_offset":
+            recorded *= np.where((recorded / self.keys.frame.direction).real * given[key] < 0, -1, 1)
+        elif key == "offset":
+            recorded *= np.where(self._read("offset", rows) * given[key] < 0, -1, 1)
+        error = np.abs(np.abs(vector) - length)
+        direction = np.where((error <= 0.15 * length) | (recorded == 0), vector, recorded)
+        return np.where(error <= 0.5 * scale, vector, length * np.exp(1j * np.angle(direction)))
+
+    def _in_frame(self, points: Array, given: Words, name: str) -> Array:
+        """The points, with those of their parts along the frame's axes that the grid dictates."""
+        frame = self.keys.frame
+        origin = frame.origin if name == "midpoint" else 0
+        turned = (points - origin) / frame.direction
+        return origin + frame.direction * (
+            given.get(f"{name}_x", turned.real) + 1j * given.get(f"{name}_y", turned.imag)
+        )
+
+    def _predict(self, key: Key, query: Query) -> Array:
+        low, high = self.keys.word_range(key)
+        return np.full(len(query.nodes), low) if low == high else self.trend(key).at(query)
+
+    def _read(self, key: Key, rows: Array) -> Array:
+        if key in ("midpoint_x", "midpoint_y"):  # on the map, here
+            return (self._read(f"source_{key[-1]}", rows) + self._read(f"group_{key[-1]}", rows)) / 2
+        return self.keys.word(key, rows).astype(np.float64)
+
+    def _read_point(self, name: str, rows: Array) -> Array:
+        return self._read(f"{name}_x", rows) + 1j * self._read(f"{name}_y", rows)
+
+    def _stays(self, point: str) -> bool:
+        """Whether the point is the same along the grid's last axis, as a shot's source is."""
+        trends = [self.trend(f"{point}_{part}") for part in "xy"]
+        return all(
+            trend.fixed_in_gather or (trend.table and trend.table[0] == 0 < len(trend.slopes) - 1)
+            for trend in trends
+        )
+
+    @cached_property
+    def _coordinates(self) -> list[str]:
+        points = [
+            point for point in ("source", "group") if self.keys.has_vectors or self.keys.has_point(point)
+        ]
+        return [f"{point}_{part}" for point in points + ["cdp"] * self.keys.has_point("cdp") for part in "xy"]
+
+    @cached_property
+    def _derives_ends(self) -> bool:
+        return any(key in (*OFFSET_KEYS, "azimuth", "midpoint_x", "midpoint_y") for key in self._grid_keys)
+
+    @cached_property
+    def _is_binned_prestack(self) -> bool:
+        return len(self.survey.axes) >= 3
+
+    @cached_property
+    def _offset_is_regular(self) -> bool:
+        return self.trend("offset").affine or self.trend("offset").table is not None
+
+    @cached_property
+    def _scale(self) -> float | None:
+        return coordinate_scale(self.keys)
+
+
+def _point(words: Words, name: str) -> Array:
+    return words[f"{name}_x"] + 1j * words[f"{name}_y"]
+
+
+def _set_point(words: Words, name: str, points: Array) -> None:
+    words[f"{name}_x"], words[f"{name}_y"] = points.real, points.imag

@@ -1,0 +1,127 @@
+"""Each trace's gather and its values along the axes, with dead traces' blank headers made good."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon_core.errors import ReconError
+from recon_core.geometry.evidence import number_groups
+from recon_core.geometry.keys import Keys, is_numbered, key_names
+from recon_core.spec.geometry import Key, RangeSpec
+from recon_core.typing import Array
+
+_COUNTED_FROM_ONE = ("channel", "cdp_trace")
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The seismic traces, live or dead, whose position is known."""
+
+    rows: Array
+    live: Array
+    gathers: Array
+    """Per trace, a row of `gather_values`."""
+    gather_values: Array
+    """(gathers, gather keys), sorted."""
+    columns: list[Array]
+    """Per axis, each trace's value."""
+
+    def subset(self, chosen: Array) -> "Placement":
+        """The chosen traces, without the gathers that have none."""
+        if chosen.all():
+            return self
+        used = np.bincount(self.gathers[chosen], minlength=len(self.gather_values)) > 0
+        gathers = (np.cumsum(used, dtype=np.int32) - 1)[self.gathers[chosen]]
+        columns = [column[chosen] for column in self.columns]
+        return Placement(self.rows[chosen], self.live[chosen], gathers, self.gather_values[used], columns)
+
+
+def place(keys: Keys, gather_by: Sequence[Key], axes: Sequence[Key]) -> Placement:
+    rows = np.flatnonzero(~np.asarray(keys.file.auxiliary)).astype(np.int32)
+    names, live = [*gather_by, *axes], keys.live[rows]
+    columns = [keys.values(key)[rows] for key in names]
+    known = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    if not (known & live).any():
+        raise ReconError(
+            f"No live trace has a value for all of {key_names(names)}. Choose other keys in `geometry`."
+        )
+    if not live.all():
+        known &= ~_zeroed(names, columns, live, known)
+        known |= _infer_from_order(columns, known, ~known & ~live)
+    if not known.all():
+        rows, live, columns = rows[known], live[known], [column[known] for column in columns]
+    labels = [np.round(column, 6) for column in columns[: len(gather_by)]]
+    gathers = number_groups(labels, len(rows))
+    gather_values = np.zeros((int(gathers.max()) + 1, len(labels)))
+    for index, label in enumerate(labels):
+        gather_values[gathers, index] = label
+    columns = [
+        _rank_in_gather(gathers) if key == "trace" else column
+        for key, column in zip(axes, columns[len(gather_by) :], strict=True)
+    ]
+    return Placement(rows, live, gathers, gather_values, columns)
+
+
+def selected_rows(keys: Keys, select: Sequence[RangeSpec]) -> Array:
+    """Per row of the file, whether it lies within all the ranges."""
+    chosen = np.ones(keys.file.trace_count, bool)
+    for limits in select:
+        values, slack = keys.values(limits.key), keys.rounding(limits.key)
+        chosen &= (values >= limits.low - slack) & (values <= limits.high + slack)
+    return chosen
+
+
+def _rank_in_gather(gathers: Array) -> Array:
+    """The place of each trace among those of its gather, in file order, from 1."""
+    order = np.argsort(gathers, kind="stable")
+    sizes = np.bincount(gathers)
+    ranks = np.empty(len(gathers))
+    ranks[order] = np.arange(1, len(gathers) + 1) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return ranks
+
+
+def _zeroed(names: Sequence[Key], columns: Sequence[Array], live: Array, known: Array) -> Array:
+    """The dead traces on which a key is 0 because the header was wiped, not because that is its value."""
+    dead = np.flatnonzero(~live & known)
+    all_zero = np.logical_and.reduce([column[dead] == 0 for column in columns])
+    places = number_groups([column[dead] for column in columns], len(dead))
+    repeated = np.bincount(places)[places] > 1
+    wiped = all_zero & repeated
+    for key, column in zip(names, columns, strict=True):
+        recorded = np.unique(column[live & known])
+        beyond = max(recorded[0], -recorded[-1])
+        if beyond > 0:
+            step = float(np.median(np.diff(recorded))) if len(recorded) > 1 else 0.0
+            implausible = beyond > 3 * step or key in _COUNTED_FROM_ONE
+            wiped |= (column[dead] == 0) & (implausible | repeated | (all_zero & is_numbered(key)))
+    zeroed = np.zeros(len(live), bool)
+    zeroed[dead[wiped]] = True
+    return zeroed
+
+
+def _infer_from_order(columns: Sequence[Array], known: Array, blank: Array) -> Array:
+    """Give blank traces the values that their place in a sorted file implies; return where that worked."""
+    inferred = np.zeros(len(known), bool)
+    anchors, targets = np.flatnonzero(known), np.flatnonzero(blank)
+    if not len(targets) or len(anchors) < 2:
+        return inferred
+    paces = [np.diff(column[anchors]) / np.diff(anchors) for column in columns]
+    pace = np.array([np.median(each) for each in paces])
+    slack = 0.1 * np.abs(pace).max()
+    steady = np.logical_and.reduce(
+        [np.abs(each - usual) <= slack for each, usual in zip(paces, pace, strict=True)]
+    )
+    if not pace.any() or steady.mean() < 0.6:
+        return inferred
+    after = np.searchsorted(anchors, targets)
+    low = np.array([column[anchors].min() for column in columns]) - slack
+    high = np.array([column[anchors].max() for column in columns]) + slack
+    for side in (after, after - 1):  # the trace before has the last word
+        anchor = anchors[np.clip(side, 0, len(anchors) - 1)]
+        guess = np.column_stack([column[anchor] for column in columns]) + np.outer(targets - anchor, pace)
+        fits = ((guess >= low) & (guess <= high)).all(axis=1) | steady.all()
+        for index, column in enumerate(columns):
+            column[targets[fits]] = guess[fits, index]
+        inferred[targets[fits]] = True
+    return inferred

@@ -1,0 +1,109 @@
+"""A file's traces on their grid, with the header values of its nodes."""
+
+import json
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from recon_core.errors import ReconError
+from recon_core.geometry.keys import key_name
+from recon_core.geometry.nodes import Axis, Extents
+from recon_core.geometry.plane import Frame
+from recon_core.grid import Grid
+from recon_core.spec.geometry import GeometrySpec
+from recon_core.typing import Array, Json
+
+_FORMAT = 1
+
+
+def save_parts(folder: Path, record: Any, facts: Json) -> None:
+    """Store a dataclass's arrays as files that can be mapped, and `facts` as JSON beside them."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for field in fields(record):
+        if isinstance(array := getattr(record, field.name), np.ndarray):
+            np.save(folder / f"{field.name}.npy", array)
+    (folder / "facts.json").write_text(json.dumps({"format": _FORMAT, **facts}))
+
+
+def load_parts(folder: Path) -> dict[str, Any]:
+    facts = json.loads((folder / "facts.json").read_text())
+    if (found := facts.pop("format")) != _FORMAT:
+        raise ReconError(f"This result is stored in format {found}, not {_FORMAT}. Run its job again.")
+    return facts | {path.stem: np.load(path, mmap_mode="r") for path in folder.glob("*.npy")}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What `build_survey` found. Nodes and rows are numbered as in `Grid`."""
+
+    grid: Grid
+    spec: GeometrySpec
+    """With every default filled in: building from it again gives the same survey."""
+    warnings: list[str]
+    summary: Json
+    gather_values: Array
+    """(gathers, keys of `gather_by`), sorted."""
+    firsts: Array
+    """(gathers, axes): each gather's first node, in steps from the axis's start."""
+    node_rows: Array
+    """(nodes,): the row, live or dead, that is nearest to the node of those that belong to it, or -1."""
+    inside: Array
+    """(nodes,), bool: within the outline. Such a node is not wanted if it is too far from live traces."""
+    extra_rows: Array
+    """The rows that follow the grid in the output, unchanged."""
+    node_shifts: Array | None = None
+    """(nodes, axes): how far, in steps, the row on each node was recorded from it; None if never far."""
+
+    @cached_property
+    def axes(self) -> list[Axis]:
+        return [Axis.of(axis) for axis in self.spec.axes or ()]
+
+    @property
+    def axis_names(self) -> list[str]:
+        return [key_name(axis.key) for axis in self.axes]
+
+    @property
+    def gather_names(self) -> list[str]:
+        return [key_name(key) for key in self.spec.gather_by or ()]
+
+    @property
+    def frame(self) -> Frame:
+        return Frame(self.spec.rotation_deg or 0.0, complex(*self.spec.origin or (0, 0)))
+
+    @property
+    def extents(self) -> Extents:
+        return Extents(self.firsts, self.grid.shapes)
+
+    def axis_values(self, gather: int) -> list[Array]:
+        """Per axis, the key's value at each of the gather's nodes."""
+        return [
+            axis.start + axis.step * (first + np.arange(size))
+            for axis, first, size in zip(self.axes, self.firsts[gather], self.grid.shape(gather), strict=True)
+        ]
+
+    def unravel(self, nodes: Array) -> tuple[Array, Array]:
+        """The gather of each node, and its index along each axis, (nodes, axes)."""
+        starts = self.grid.node_starts
+        gathers = np.searchsorted(starts, nodes, side="right") - 1
+        rest = nodes - starts[gathers]
+        indices = np.empty((len(nodes), len(self.axes)), np.int64)
+        for axis in reversed(range(len(self.axes))):
+            rest, indices[:, axis] = np.divmod(rest, self.grid.shapes[gathers, axis])
+        return gathers, indices
+
+    def describe(self) -> Json:
+        return self.summary
+
+    def save(self, folder: Path) -> None:
+        self.grid.save(folder / "grid")
+        spec = self.spec.model_dump(mode="json")
+        save_parts(folder, self, {"spec": spec, "warnings": self.warnings, "summary": self.summary})
+
+    @classmethod
+    def load(cls, folder: Path) -> "Survey":
+        """Map the saved arrays, so that a reader pays only for the gathers that it touches."""
+        parts = load_parts(folder)
+        return cls(Grid.load(folder / "grid"), GeometrySpec.parse(parts.pop("spec")), **parts)
