@@ -29,7 +29,7 @@ Parts = tuple[Any, Any]
 
 class _LanesType(types.Type):  # type: ignore[misc]
     def __init__(self) -> None:
-        super().__init__("ComplexLanes")
+        super().__init__("JlrsiLanes")
 
 
 @register_model(_LanesType)

@@ -1,6 +1,7 @@
 """The regular-to-irregular operator A, from a grid of nodes to trace positions."""
 
 from math import prod
+from typing import TypeAlias
 
 import numpy as np
 from scipy import fft, linalg, sparse
@@ -9,13 +10,13 @@ from scipy.spatial import KDTree
 from recon_core.grid import flat_nodes
 from recon_core.typing import Array
 
-Matrix = Array | sparse.csr_array
+Matrix: TypeAlias = Array | sparse.csr_array
 _ON_NODE = 1e-4
 
 
 def off_node(positions: Array) -> Array:
     """Per axis, whether any of the (traces, axes) positions lies between nodes."""
-    return (np.abs(positions - np.round(positions)) > _ON_NODE).any(axis=0)
+    return np.abs(positions - np.round(positions)).max(axis=0, initial=0) > _ON_NODE
 
 
 def apply(matrix: Matrix, slices: Array) -> Array:
@@ -41,7 +42,7 @@ def mapping(positions: Array, shape: tuple[int, ...]) -> Matrix:
 
 def gain(matrix: Matrix, stiffness: Array) -> Matrix:
     """K such that S0 + K (d - A S0) minimises sum(stiffness |S - S0|^2) + |A S - d|^2."""
-    if sparse.issparse(matrix):
+    if not isinstance(matrix, np.ndarray):
         return sparse.csr_array(matrix.multiply(1 / (stiffness + matrix.sum(axis=0))).T)
     exact = matrix.astype(np.float64)
     if len(exact) > len(stiffness):

@@ -3,16 +3,8 @@
 import numpy as np
 
 from recon_core.frames import Frames
+from recon_core.methods.silence import with_energy
 from recon_core.typing import Array
-
-_SILENT_FREQUENCY = 1e-5
-_SILENT_FRAME = 1e-14
-
-
-def with_energy(energy: Array) -> Array:
-    """Which of (frames, frequencies) count: those within 50 dB of the strongest in their own frame."""
-    strongest = energy.max(axis=1, keepdims=True, initial=0)
-    return (energy > _SILENT_FREQUENCY * strongest) & (strongest > _SILENT_FRAME * strongest.max())
 
 
 class Slices:

@@ -18,7 +18,7 @@ class IdddSpec(BandSpec):
         le=100,
         title="Number of dips",
         description="Keep at most this many peaks of the dip spectrum in each window. With neither "
-        "this nor a level, both are chosen to suit field data.",
+        "this nor a level: 4 dips at a level of 0.7, or 0.5 when de-noising.",
     )
     dip_level: float | None = Field(
         None,
@@ -51,7 +51,7 @@ class IdddSpec(BandSpec):
         json_schema_extra=unit("Hz"),
     )
     width: float = Field(
-        3.0,
+        2.0,
         ge=0.5,
         le=1000,
         title="Mask width",
@@ -60,7 +60,7 @@ class IdddSpec(BandSpec):
         json_schema_extra=unit("cycles per window"),
     )
     damping: float = Field(
-        0.1,
+        0.06,
         ge=0,
         le=100,
         title="Damping",
