@@ -57,11 +57,7 @@ class Grid:
         return slice(int(self.trace_starts[gather]), int(self.trace_starts[gather + 1]))
 
     def save(self, folder: Path) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
-        for field in fields(self):
-            if (array := getattr(self, field.name)) is not None:
-                with atomic_write(folder / f"{field.name}.npy") as path:
-                    np.save(path, array)
+        save_arrays(folder, **{field.name: getattr(self, field.name) for field in fields(self)})
 
     @classmethod
     def load(cls, folder: Path) -> "Grid":
@@ -80,6 +76,15 @@ class Estimates:
     """(nodes,), bool: False where there is no estimate, so that the node stays as the input had it."""
     uncertainty: Array | None
     """(nodes,): the expected RMS error, if the method gives one."""
+
+
+def save_arrays(folder: Path, **arrays: Array | None) -> None:
+    """Write each array that is given to NAME.npy, whole or not at all."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, array in arrays.items():
+        if array is not None:
+            with atomic_write(folder / f"{name}.npy") as path:
+                np.save(path, array)
 
 
 def nearest_nodes(positions: Array, shape: tuple[int, ...]) -> Array:

@@ -11,7 +11,7 @@ from recon_core.engine.problem import Problem, Reference, Source
 from recon_core.errors import ReconError
 from recon_core.files import atomic_write
 from recon_core.geometry import Survey, build_survey, match_rows
-from recon_core.grid import Grid
+from recon_core.grid import Grid, save_arrays
 from recon_core.methods import method_named
 from recon_core.nmo import Nmo
 from recon_core.segy import SegyFile
@@ -44,7 +44,7 @@ class JobFiles:
             true_positions=method_named(spec.method.name).true_positions,
             offsets=spec.nmo is not None,
         )
-        rows = inputs.reference and _reference_rows(survey, inputs.dataset, inputs.reference)
+        rows = _reference_rows(survey, inputs.dataset, inputs.reference) if inputs.reference else None
         grids = [_training_grid(spec, survey, inputs.dataset, file) for file in inputs.training]
         return cls(spec, inputs, survey, rows, grids)
 
@@ -53,9 +53,7 @@ class JobFiles:
         self.survey.save(work / "survey")
         for number, grid in enumerate(self.training_grids):
             grid.save(work / f"training-{number}")
-        if self.reference_rows is not None:
-            with atomic_write(work / "reference_rows.npy") as path:
-                np.save(path, self.reference_rows)
+        save_arrays(work, reference_rows=self.reference_rows)
         with atomic_write(work / "spec.json") as path:
             path.write_text(self.spec.model_dump_json(), encoding="utf-8")
 
@@ -79,7 +77,7 @@ class JobFiles:
 
     def _source(self, file: SegyFile, grid: Grid) -> Source:
         dt = self.inputs.dataset.dt
-        nmo = self.spec.nmo and Nmo(self.spec.nmo, file.sample_count, dt, file.start_ms / 1000)
+        nmo = Nmo(self.spec.nmo, file.sample_count, dt, file.start_ms / 1000) if self.spec.nmo else None
         return Source(grid, file.read_traces, file.sample_count, nmo)
 
 
@@ -110,7 +108,14 @@ def _training_grid(spec: JobSpec, survey: Survey, dataset: SegyFile, file: SegyF
             f"{dataset.dt * 1000:g} ms. Resample them to the dataset's interval."
         )
     axes = [{"key": axis.key} for axis in survey.spec.axes or ()]
-    geometry = GeometrySpec.parse({"gather_by": survey.spec.gather_by, "axes": axes, "positions": "binned"})
+    geometry = GeometrySpec.parse(
+        {
+            "gather_by": survey.spec.gather_by,
+            "axes": axes,
+            "positions": "binned",
+            "rotation_deg": survey.spec.rotation_deg,
+        }
+    )
     try:
         return build_survey(file, geometry, offsets=spec.nmo is not None).grid
     except ReconError as error:

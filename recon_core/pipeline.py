@@ -25,6 +25,7 @@ from recon_core.engine.sums import TileResult
 from recon_core.errors import ReconError
 from recon_core.files import atomic_write
 from recon_core.geometry import OutputIndex, write_output
+from recon_core.grid import save_arrays
 from recon_core.job_files import Inputs, JobFiles
 from recon_core.segy import SegyWriter, scan
 from recon_core.spec import JobSpec, SolveSpec
@@ -72,13 +73,13 @@ def assemble(work: Path, inputs: Inputs, result: Path, progress: Progress = no_p
     job.survey.save(result / "survey")
     index.save(result / "output_index")
     read = job.spec.read.model_copy(update={"byte_order": None, "sample_format": None})
-    scan(paths.output, read, _part_of(progress, 0.9, 1.0)).save_index(result / "output_scan")
+    for written in (paths.output, paths.noise, paths.erratic):
+        if written and written.exists():
+            scan(written, read, _part_of(progress, 0.9, 1.0)).save_index(result / f"{written.stem}_scan")
     if job.reference_rows is not None:
-        with atomic_write(result / "reference_rows.npy") as path:
-            np.save(path, job.reference_rows)
+        save_arrays(result, reference_rows=job.reference_rows)
     if blind := assembly.blind:
-        with atomic_write(result / "blind.npz") as path:
-            np.savez(path, nodes=blind.nodes, rows=blind.rows, estimate=blind.estimate)
+        save_arrays(result / "blind", nodes=blind.nodes, rows=blind.rows, estimate=blind.estimate)
     with atomic_write(result / "report.json") as path:
         path.write_text(json.dumps(report, allow_nan=False))
     return report
@@ -157,18 +158,24 @@ def _write(
         _write_by_trace(
             job, paths.erratic, assembly.erratic, ["Erratic noise, on live traces", *notes], progress
         )
-    denoise = settings.spec.denoise
     index = write_output(
-        job.survey, file, paths.output, assembly.estimates, denoise=denoise, notes=notes, progress=progress
+        job.survey,
+        file,
+        paths.output,
+        assembly.estimates,
+        denoise=settings.spec.denoise,
+        notes=notes,
+        progress=progress,
+        uncertainty=settings.method.estimates_uncertainty,
     )
     solved = {"method": settings.spec.method, "window": settings.spec.window, "geometry": job.survey.spec}
-    geometry = job.survey.describe()
+    geometry, output = job.survey.describe(), index.describe()
     report = assembly.report(
         job.spec.model_copy(update=solved).model_dump(mode="json"),
-        [*file.warnings, *job.survey.warnings],
-        beyond_reach=0,
+        [*file.warnings, *job.survey.warnings, *output["warnings"]],
+        beyond_reach=geometry["counts"]["too_far"],
     )
-    return assembly, index, {**report, "geometry": geometry, "output": index.describe()}
+    return assembly, index, {**report, "geometry": geometry, "output": output}
 
 
 def _notes(spec: SolveSpec, assembly: Assembly) -> list[str]:

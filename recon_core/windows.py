@@ -37,8 +37,8 @@ class Windows:
     def count(self, marked: Array) -> Array:
         """(windows,): how many marked nodes of the gather lie in each window."""
         for axis, (starts, width) in enumerate(zip(self.starts, self.size, strict=True)):
-            along = np.moveaxis(marked, axis, 0)
-            marked = np.stack([along[start : start + width].sum(axis=0) for start in starts], axis=axis)
+            sums = np.cumsum(np.insert(marked, 0, 0, axis), axis, dtype=np.int32)
+            marked = sums.take(starts + width, axis) - sums.take(starts, axis)
         return marked.ravel()
 
 

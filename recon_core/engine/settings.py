@@ -116,6 +116,7 @@ def _sampling(problem: Problem, index: TraceIndex, denoise: bool) -> Sampling:
         gaps=gap_lengths(masks),
         off_grid=bool((grid.positions != np.rint(grid.positions)).any()),
         denoise=denoise,
+        given_training=bool(problem.training),
     )
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from recon_core.engine.training import training_data
 from recon_core.methods.base import Solution, Window
 from recon_core.typing import Array, Json, Progress
 from recon_core.windows import Box, Windows, box_nodes
+
+_windows = lru_cache(maxsize=64)(Windows)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def solve_tile(plan: Plan, problem: Problem, tile: int, progress: Progress) -> T
 
 def _cut(plan: Plan, problem: Problem, trial: int, gather: int, number: int) -> _Cut:
     grid, settings = problem.data.grid, plan.settings
-    windows = Windows(grid.shape(gather), settings.size.traces, settings.size.overlap)
+    windows = _windows(grid.shape(gather), settings.size.traces, settings.size.overlap)
     box = windows.box(number)
     nodes = grid.node_starts[gather] + box_nodes(box, windows.shape)
     traces, places = plan.index.find(nodes)

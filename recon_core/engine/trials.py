@@ -131,12 +131,15 @@ def _trial(
     labels = hide(live, free, shapes, count, rng)
     tested[nodes[labels > 0]] = True
     hidden = labels.flat[places] > 0
-    marked = np.zeros(windows.shape, bool)
-    marked[footprint] = labels > 0
-    numbers = box_nodes(block, windows.counts).ravel()
-    numbers = numbers[windows.count(marked)[numbers] > 0]
+    numbers = [
+        n for n in box_nodes(block, windows.counts).flat if labels[_within(windows.box(n), footprint)].any()
+    ]
     sampled = nodes.size < len(grid.wanted)
-    return Trial(gather, numbers, traces[hidden], labels.flat[places[hidden]], sampled)
+    return Trial(gather, np.array(numbers), traces[hidden], labels.flat[places[hidden]], sampled)
+
+
+def _within(box: Box, outer: Box) -> Box:
+    return tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(box, outer, strict=True))
 
 
 def _extent(starts: Array, width: int, part: slice) -> tuple[slice, slice]:

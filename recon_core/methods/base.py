@@ -31,6 +31,8 @@ class Sampling:
     """Per axis, the longest run of empty nodes that a window should be able to bridge."""
     off_grid: bool
     denoise: bool
+    given_training: bool = False
+    """Whether `Window.training` reads the user's training data, and not the neighbouring gathers."""
 
 
 @dataclass(frozen=True)
