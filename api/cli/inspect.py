@@ -94,7 +94,8 @@ def _range_line(word: "Json") -> str:
 def _geometry_lines(geometry: "Json") -> Iterator[str]:
     yield geometry["reason"]
     if geometry["gather_by"]:
-        yield f"Gathers: {geometry['gathers']:,}, by {', '.join(key['name'] for key in geometry['gather_by'])}"
+        keys = ", ".join(key["name"] for key in geometry["gather_by"])
+        yield f"Gathers: {geometry['gathers']:,}, by {keys}"
     for axis in geometry["axes"]:
         span = f"{axis['start']:.10g}" + ("" if axis["stop"] is None else f" to {axis['stop']:.10g}")
         step = f"{axis['step']:.10g} {axis['unit'] or ''}".rstrip()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from recon_core.limits import MAX_EXTENDED_TEXT_HEADERS, MAX_EXTRA_TRACE_HEADERS
 from recon_core.segy import binary
-from recon_core.segy.framing import is_filler, own_count
+from recon_core.segy.framing import is_filler, own_count, used_pairs
 from recon_core.segy.headers import HEADER_BYTES, ByteOrder, get_number
 from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, Layout
 from recon_core.segy.samples import FORMATS, IEEE
@@ -36,7 +36,7 @@ def text_start(source: Source) -> int:
 
 def su_candidates(source: Source, read: ReadSpec) -> Iterator[Candidate]:
     first = source.read(0, HEADER_BYTES)
-    if len(first) < HEADER_BYTES or first.count(0) < 24 or first[:-8] == first[8:]:
+    if len(first) < HEADER_BYTES or used_pairs(first).mean() > 0.9 or first[:-8] == first[8:]:
         return
     for order in byte_orders(read):
         layout = Layout("su", order, read.sample_format or IEEE, 0, source.size, 0, source.size)
@@ -87,22 +87,27 @@ def _data_starts(source: Source, head: bytes, layout: Layout) -> list[int]:
     starts = []
     if layout.revision >= 2:
         starts.append(get_number(head, binary.FIRST_TRACE, layout.byte_order))
-    found = _count_extended_texts(source, first)
-    if count > 0 and (layout.revision or found or not any(source.read(first, TEXT_BYTES))):
-        starts.append(first + count * TEXT_BYTES)
-    starts += [first + found * TEXT_BYTES, first]
+    found = _count_extended_texts(source, first, until_end=count == -1)
+    stated = [first + count * TEXT_BYTES] if count > 0 else []
+    seen = [first + found * TEXT_BYTES, first]
+    blank = not any(source.read(first, TEXT_BYTES))
+    starts += stated + seen if blank or found >= count else seen + stated
     last = min(source.size, first + MAX_EXTENDED_TEXT_HEADERS * TEXT_BYTES)
     return [start for start in dict.fromkeys(starts) if first <= start <= last]
 
 
-def _count_extended_texts(source: Source, first: int) -> int:
-    for count in range(MAX_EXTENDED_TEXT_HEADERS):
+def _count_extended_texts(source: Source, first: int, until_end: bool) -> int:
+    """Up to the end stanza, or else as far as the blocks look like text."""
+    texts = 0
+    for count in range(min(MAX_EXTENDED_TEXT_HEADERS, (source.size - first) // TEXT_BYTES)):
         block = source.read(first + count * TEXT_BYTES, TEXT_BYTES)
-        if len(block) == TEXT_BYTES and ends_text(block):
+        if ends_text(block):
             return count + 1
-        if len(block) < TEXT_BYTES or not (is_text(block) or opens_stanza(block)):
-            return count
-    return 0
+        if texts == count and (is_text(block) or opens_stanza(block)):
+            texts += 1
+        elif not until_end:
+            break
+    return texts
 
 
 def _data_end(source: Source, head: bytes, layout: Layout) -> int:

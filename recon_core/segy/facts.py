@@ -6,7 +6,7 @@ from recon_core.segy.headers import COORDINATES, HEADER_BYTES, LEGAL_SCALARS, WO
 from recon_core.segy.index import HeaderTable, Index
 from recon_core.segy.layout import Layout
 from recon_core.segy.states import State
-from recon_core.segy.values import extension_column, table_delays_ms
+from recon_core.segy.values import extension_column, garbled, table_delays_ms
 from recon_core.spec.read import ReadSpec
 from recon_core.typing import Array, Json
 
@@ -19,13 +19,15 @@ def gather_facts(layout: Layout, table: HeaderTable, arrays: dict[str, Array]) -
     live = states == State.LIVE
     counted = live if live.any() else np.ones_like(live)
     counts = arrays.get("sample_counts", np.array([layout.sample_count]))
-    scalars = _distinct(table, "coordinate_scalar", counted)
+    sound = ~garbled(table, layout)
+    scalars = _distinct(table, "coordinate_scalar", counted & sound)
     has_coordinates = not all(table.is_zero(WORDS[name]) for name in COORDINATES)
     return {
         "states": {state.name.lower(): int(np.count_nonzero(states == state)) for state in State},
         "sample_counts": [int(counts.min()), int(counts.max())],
         "delays": _delays(layout, table, counts, counted),
-        "intervals_us": _intervals(table, counted),
+        "intervals_us": _intervals(table, counted, sound),
+        "garbled": int(np.count_nonzero(~sound)),
         "illegal_scalars": [s for s in scalars if has_coordinates and s not in LEGAL_SCALARS][:_SHOWN],
         "components": [code for code in _distinct(table, "trace_id", counted) if code in _COMPONENT_IDS],
         "left_over": layout.data_end - _end_of_traces(layout, arrays),
@@ -40,21 +42,21 @@ def _distinct(table: HeaderTable, name: str, counted: Array) -> list[int]:
 def _delays(layout: Layout, table: HeaderTable, counts: Array, counted: Array) -> list[list[float]]:
     """Each distinct delay in ms, rising, with the samples of the longest trace that has it."""
     if not (table.varies(WORDS["delay"]) or table.varies(WORDS["time_scalar"])):
-        return [[float(table_delays_ms(table, layout.kind, slice(1))[0]), int(counts.max())]]
-    delays, groups = np.unique(table_delays_ms(table, layout.kind)[counted], return_inverse=True)
+        return [[float(table_delays_ms(table, layout, slice(1))[0]), int(counts.max())]]
+    delays, groups = np.unique(table_delays_ms(table, layout)[counted], return_inverse=True)
     longest = np.zeros(len(delays), np.int64)
     np.maximum.at(longest, groups, np.broadcast_to(counts, counted.shape)[counted])
     return [list(pair) for pair in zip(delays.tolist(), longest.tolist(), strict=True)]
 
 
-def _intervals(table: HeaderTable, counted: Array) -> list[float]:
+def _intervals(table: HeaderTable, counted: Array, sound: Array) -> list[float]:
     """The intervals that the trace headers give, the commonest first."""
     values = extension_column(table, "sample_interval")
     if values is None or not np.any(values >= 1e-6):
         values = table.values(WORDS["sample_interval"])
     given = values >= 1e-6
-    if len(values) > 1 and np.any(given & counted):
-        given &= counted
+    if len(values) > 1:
+        given &= sound & (counted if np.any(given & counted) else True)
     intervals, counts = np.unique(values[given], return_counts=True)
     return intervals[np.argsort(-counts, kind="stable")][:_SHOWN].tolist()
 
@@ -113,6 +115,11 @@ def _trace_warnings(facts: Json) -> list[str]:
     if count := states["no_coordinates"]:
         warnings.append(
             f"Traces whose coordinates are all zero, far from the rest, are treated as dead: {count} of them."
+        )
+    if count := facts["garbled"]:
+        warnings.append(
+            f"Trace headers whose sample count and interval both contradict the file's: {count} of them. "
+            "Their delays were ignored, and their other words may be wrong too."
         )
     if not states["live"]:
         warnings.append("The file has no live trace: each one is zero, flagged dead or auxiliary.")

@@ -192,7 +192,7 @@ class SegyFile:
 
     def _shifts(self, rows: Array) -> Array:
         """Only live traces are moved: an auxiliary one keeps its own delay."""
-        delays = table_delays_ms(self._index.table, self.layout.kind, rows)
+        delays = table_delays_ms(self._index.table, self._index.layout, rows)
         return self._axis.shifts(
             np.where(self._index.arrays["state"][rows] == State.LIVE, delays, self.start_ms)
         )

@@ -16,6 +16,7 @@ from recon_core.segy.headers import (
 from recon_core.segy.layout import Layout
 from recon_core.segy.source import Source
 from recon_core.segy.text import ASCII, EBCDIC
+from recon_core.typing import Array
 
 _COUNT, _INTERVAL = WORDS["sample_count"], WORDS["sample_interval"]
 _EXTENSION_NAMES = (EXTENSION_NAME.encode(ASCII), EXTENSION_NAME.encode(EBCDIC))
@@ -56,8 +57,13 @@ def alike(first: bytes, other: bytes) -> bool:
         return False
     if any(any(first[word.span]) and first[word.span] == other[word.span] for word in (_COUNT, _INTERVAL)):
         return True
-    used, used_too = (np.frombuffer(header, np.uint8, HEADER_BYTES) != 0 for header in (first, other))
-    return bool(used.mean() < 0.6 and 2 * np.sum(used & used_too) >= np.sum(used | used_too))
+    used, used_too = used_pairs(first), used_pairs(other)
+    return bool(used.mean() < 0.45 and 2 * np.sum(used & used_too) >= np.sum(used | used_too))
+
+
+def used_pairs(header: bytes) -> Array:
+    """For each pair of bytes, whether it is other than zero."""
+    return np.frombuffer(header, np.uint16, HEADER_BYTES // 2) != 0
 
 
 def frame_at(source: Source, layout: Layout, offset: int) -> Frame:
@@ -83,13 +89,14 @@ def leads_on(source: Source, layout: Layout, frame: Frame) -> bool:
 def walk(source: Source, layout: Layout) -> Iterator[Frame]:
     """Every whole trace of a file whose traces differ in length, up to whatever is not a trace."""
     first = source.read(layout.data_start, HEADER_BYTES)
+    padded = not any(source.read(layout.data_end - HEADER_BYTES, HEADER_BYTES))
     frame = frame_at(source, layout, layout.data_start)
     while frame.end <= layout.data_end:
         yield frame
-        header = source.read(frame.end, HEADER_BYTES)
-        frame = frame_at(source, layout, frame.end)
-        if _is_foreign(first, header, blank_too=False):
+        ragged = (layout.data_end - frame.end) % layout.stride > 0
+        if _is_foreign(first, source.read(frame.end, HEADER_BYTES), blank_too=padded and ragged):
             return
+        frame = frame_at(source, layout, frame.end)
 
 
 def whole_traces(source: Source, layout: Layout) -> int:

@@ -56,7 +56,7 @@ def probe(path: str | PathLike[str], read: ReadSpec = DETECT) -> Layout:
         fits = [*_segy_fits(source, head, read), *_su_fits(source, read)]
         if not fits:
             raise refusal(source, head, read)
-        return _complete(source, head, max(fits, key=lambda fit: fit.score), read)
+        return _complete(source, head, _best(source, fits), read)
 
 
 def check_counts(traces: int, samples: int) -> None:
@@ -68,29 +68,42 @@ def check_counts(traces: int, samples: int) -> None:
         )
 
 
+def _best(source: Source, fits: list[Fit]) -> Fit:
+    """The first of the highest score, unless it steps over real headers that an equal one finds."""
+    best = max(fits, key=lambda fit: fit.score)
+    start = best.layout.data_start
+    if best.agreement != 1 or not any(source.read(start, HEADER_BYTES)):
+        return best
+    equals = (fit for fit in fits if fit.score == best.score and fit.layout.data_start == start)
+    return min(equals, key=lambda fit: 0 if fit.layout.variable_length else fit.layout.stride)
+
+
 def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
-    has_text = is_text(head[:TEXT_BYTES].replace(b"\0", b""))
+    """Those with enough evidence for SEG-Y. Once the headers' own words fit, nothing else is tried."""
+    has_text, settled = is_text(head[:TEXT_BYTES].replace(b"\0", b"")), False
     for candidate in segy_candidates(source, head, read):
         layout, guessed = candidate
+        coded = get_number(head, binary.SAMPLE_FORMAT, layout.byte_order) in FORMATS
+        if settled and (not layout.sample_count or (coded and guessed)):
+            continue
         if not layout.sample_count:
             yield from () if guessed else _fits_by_size(source, layout)
             continue
         first = source.read(layout.data_start, 2 * HEADER_BYTES)
-        coded = get_number(head, binary.SAMPLE_FORMAT, layout.byte_order) in FORMATS
         confirmed = stated_count(head, layout) == own_count(first, layout)
         for fit in _fits(source, candidate):
             agrees = (fit.agreement or 0) >= 0.5 and any(first[:HEADER_BYTES])
             if coded and guessed:
-                if agrees and fit.exact:
-                    yield fit._replace(doubt=fit.doubt + 0.4)
+                yield from [fit._replace(doubt=fit.doubt + 0.4)] if agrees and fit.exact else ()
             elif coded + has_text + confirmed + agrees + fit.exact >= (2 if coded else 3):
+                settled = settled or (fit.exact and fit.agreement == 1)
                 yield fit
 
 
 def _su_fits(source: Source, read: ReadSpec) -> Iterator[Fit]:
     for candidate in su_candidates(source, read):
         for fit in _fits(source, candidate):
-            if fit.exact if fit.agreement is None else fit.agreement >= 0.5:
+            if fit.exact if fit.agreement is None else fit.agreement >= 0.75:
                 yield fit._replace(doubt=fit.doubt + 0.01 + 0.02 * _oddness(source, fit.layout))
 
 
@@ -101,7 +114,7 @@ def _oddness(source: Source, layout: Layout) -> float:
     raw = sample_bytes(source, replace(layout, trace_count=(layout.data_end // layout.stride) or 1))
     sizes = np.abs(decode(raw, layout.sample_format, layout.byte_order))
     wild = np.sum(~(sizes < 1e15)) + np.sum((sizes > 0) & (sizes < 1e-30))
-    return (sum(bits) / (32 * len(bits)) + float(wild) / max(1, np.count_nonzero(sizes))) / 2
+    return (sum(bits) / (32 * len(bits)) + float(wild) / max(1, int(np.count_nonzero(sizes)))) / 2
 
 
 def _fits(source: Source, candidate: Candidate) -> Iterator[Fit]:

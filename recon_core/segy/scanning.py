@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from recon_core.segy.facts import gather_facts
-from recon_core.segy.framing import frame_at, has_extension, leads_on, walk
+from recon_core.segy.framing import alike, frame_at, has_extension, leads_on, walk
 from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYTES, WORDS
 from recon_core.segy.index import HeaderTable, Index
 from recon_core.segy.layout import Layout
@@ -103,6 +103,9 @@ def _uneven(source: Source, layout: Layout, width: int, frames: dict[str, Array]
 
 def _lengths_differ(source: Source, layout: Layout, table: HeaderTable) -> bool:
     """Whether a trace that the probe did not see really has another length, not just a stale count."""
+    end = layout.data_start + layout.trace_count * layout.stride
+    if end < layout.data_end and frame_at(source, layout, end).end == layout.data_end:
+        return alike(source.read(layout.data_start, HEADER_BYTES), source.read(end, HEADER_BYTES))
     words = [WORDS["sample_count"]]
     if table.first.nbytes > HEADER_BYTES:
         extension = (EXTENSION_WORDS["sample_count"], EXTENSION_COUNT)

@@ -12,6 +12,7 @@ from recon_core.segy.headers import (
     word_of,
 )
 from recon_core.segy.index import ALL, HeaderTable, Rows
+from recon_core.segy.layout import Layout
 from recon_core.typing import Array
 
 _LARGEST_BELIEVED = 1e15
@@ -44,7 +45,7 @@ def extension_column(table: HeaderTable, name: str, rows: Rows = ALL) -> Array |
         return None
     values = table.word(word, rows)
     with np.errstate(invalid="ignore"):
-        values = np.where((-_LARGEST_BELIEVED < values) & (values < _LARGEST_BELIEVED), values, 0)
+        values = np.where((values > -_LARGEST_BELIEVED) & (values < _LARGEST_BELIEVED), values, 0)
     return values if values.dtype.kind == "f" else values.astype(np.int64)
 
 
@@ -53,8 +54,22 @@ def delays_ms(delays: Array, scalars: Array, kind: str) -> Array:
     return apply_scalar(delays, np.where(np.isin(scalars, LEGAL_SCALARS) & (kind == "segy"), scalars, 1))
 
 
-def table_delays_ms(table: HeaderTable, kind: str, rows: Rows = ALL) -> Array:
-    return delays_ms(table.word(WORDS["delay"], rows), table.word(WORDS["time_scalar"], rows), kind)
+def table_delays_ms(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Array:
+    """The delay of each row; the first trace's where a header is garbled."""
+    own, first = (
+        delays_ms(table.word(WORDS["delay"], part), table.word(WORDS["time_scalar"], part), layout.kind)
+        for part in (rows, slice(1))
+    )
+    return np.where(garbled(table, layout, rows), first, own)
+
+
+def garbled(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Array:
+    """Per row: both its sample count and its interval contradict the file and the first header."""
+    wrong = [
+        ~np.isin(table.word(WORDS[name], rows), [0, true, table.word(WORDS[name], slice(1))[0]])
+        for name, true in (("sample_count", layout.sample_count), ("sample_interval", layout.dt_us or 0))
+    ]
+    return wrong[0] & wrong[1] & (not layout.variable_length)
 
 
 def varies(table: HeaderTable, key: WordKey) -> bool:
