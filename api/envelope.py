@@ -55,7 +55,7 @@ class Envelope:
         return self._note(scope, request_id, status, time.perf_counter() - started)
 
     def _note(self, scope: Scope, request_id: str, status: int, seconds: float) -> None:
-        self.metrics.observe(scope["method"], _template(scope), status, seconds)
+        self.metrics.observe(scope["method"], getattr(scope.get("route"), "name", "none"), status, seconds)
         user, job = scope.get("state", {}).get("user"), _JOB_PATH.match(scope["path"])
         fields = {
             "request_id": request_id,
@@ -68,10 +68,6 @@ class Envelope:
         }
         routine = scope["method"] in ("GET", "HEAD") and status < 400  # polling would drown the rest
         log.log(logging.DEBUG if routine else logging.INFO, "Request", extra=fields)
-
-
-def _template(scope: Scope) -> str:
-    return getattr(scope.get("route"), "path", "none")
 
 
 def _capped(receive: Receive) -> Receive:

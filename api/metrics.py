@@ -30,7 +30,7 @@ class Metrics:
         self.registry.register(_State(queue))
 
     def observe(self, method: str, route: str, status: int, seconds: float) -> None:
-        """`route` is a template, and odd methods share a label, so that requests cannot add series."""
+        """`route` is its name, and odd methods share a label, so that requests cannot add series."""
         method = method if method in ("GET", "HEAD", "POST", "PATCH", "DELETE") else "other"
         self._requests.labels(method, route, status).inc()
         self._seconds.labels(method, route).observe(seconds)

@@ -1,6 +1,7 @@
 """The OpenAPI document: FastAPI's own, plus what it cannot see (bodies, problems, tokens)."""
 
 from fastapi import FastAPI
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from api.bodies import DOCUMENTED
@@ -33,7 +34,8 @@ def document(app: FastAPI) -> Json:
     if app.openapi_schema is not None:
         return app.openapi_schema
     whole = FastAPI.openapi(app)
-    _, ours = models_json_schema([(m, "validation") for m in (Problem, *DOCUMENTED)], ref_template=_REFERENCE)
+    models: list[type[BaseModel]] = [Problem, *DOCUMENTED]
+    _, ours = models_json_schema([(m, "validation") for m in models], ref_template=_REFERENCE)
     schemas = whole["components"]["schemas"] | ours["$defs"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)

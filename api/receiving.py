@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import AsyncIterator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,7 +13,6 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
 from recon_core import segy
-from recon_core.errors import NeedsInputError
 from recon_core.spec import ReadSpec
 from worker import schedule
 from worker.queue import Queue
@@ -96,8 +95,7 @@ def admit(queue: Queue, file: BinaryIO, name: str, owner: str, read: ReadSpec) -
     """Make a whole upload a dataset of the same id and queue its scan, unless it is not seismic data."""
     store, path = queue.store, Path(file.name)
     file.flush()
-    with suppress(NeedsInputError):  # the scan records what is needed
-        segy.probe(path, read)
+    segy.probe(path, read)
     os.fsync(file.fileno())
     dataset = Dataset(
         id=path.name,

@@ -22,7 +22,6 @@ def one_line(text: str) -> str:
 
 
 Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH), AfterValidator(one_line)]
-Notes = Annotated[str, Field(max_length=10_000), AfterValidator(lambda text: text.replace("\0", " "))]
 
 
 class KeyProblem(BaseModel):
@@ -142,7 +141,7 @@ class JobChange(Model):
     """What is left out stays as it is."""
 
     name: Name | None = None
-    notes: Notes | None = None
+    notes: str | None = Field(None, max_length=10_000)
 
 
 class SpecCheck(BaseModel):

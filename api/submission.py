@@ -59,7 +59,6 @@ def check(store: Store, given: JobSpec) -> Checked:
         files = inputs.open_inputs(store, spec, {id: dataset.read for id, dataset in datasets.items()})
     except inputs.NotScannedError:
         return Checked(merged, datasets, against_data=False)
-    files.dataset.require_complete()
     pipeline.check_job(spec, files)
     return Checked(merged, datasets, against_data=True)
 

@@ -32,11 +32,10 @@ def _listens(port):
 
 
 class Redis:
-    """A Redis that saves nothing, so that `kill` and `start` bring it back empty."""
+    """A Redis whose `options` make it listen on `port`."""
 
-    def __init__(self, password="for-this-test"):
-        self.port, self.password = free_port(), password
-        self.url = f"redis://:{password}@127.0.0.1:{self.port}/0"
+    def __init__(self, port, options):
+        self.port, self.command = port, [program("redis-server"), *options, "--bind", "127.0.0.1"]
 
     def __enter__(self):
         return self.start()
@@ -45,19 +44,7 @@ class Redis:
         self.kill()
 
     def start(self):
-        options = [
-            "--bind",
-            "127.0.0.1",
-            "--port",
-            str(self.port),
-            "--save",
-            "",
-            "--requirepass",
-            self.password,
-        ]
-        self.process = subprocess.Popen(
-            [program("redis-server"), *options], stdout=subprocess.DEVNULL, cwd="/"
-        )
+        self.process = subprocess.Popen(self.command, stdout=subprocess.DEVNULL, cwd="/")
         wait_until(lambda: _listens(self.port), "Redis")
         return self
 
@@ -79,9 +66,9 @@ def _accepts(url):
 
 
 @contextmanager
-def postgres(user="seisrecon", password="for-this-test", database="seisrecon"):
+def postgres(port, user, password, database):
     """The URL of an empty database on a new server. PostgreSQL refuses root, so root runs it as nobody."""
-    initdb, server, port = postgres_program("initdb"), postgres_program("postgres"), free_port()
+    initdb, server = postgres_program("initdb"), postgres_program("postgres")
     account = {"user": "nobody"} if os.geteuid() == 0 else {}
     with tempfile.TemporaryDirectory() as name:  # pytest's own folders are closed to other users
         folder = Path(name)

@@ -139,8 +139,11 @@ class Service(Command):
         self.client.close()
         self.stop()
 
+    def command_line(self):
+        return [*self.program, "serve", *self.options, "--port", self.port]
+
     def start(self):
-        self.arguments = [*self.program, "serve", *self.options, "--port", self.port]
+        self.arguments = self.command_line()
         super().start()
         self.port = int(re.search(r"running at http://\S+:(\d+)", self.output)[1])
         self.url = f"http://127.0.0.1:{self.port}"
@@ -182,12 +185,12 @@ class Service(Command):
     def submit(self, spec):
         return expect(self.client.post("/jobs", json=spec), 202)["id"]
 
-    def wait(self, job, until=lambda job: False, timeout=PATIENCE):
-        """The job once it has ended, or once `until(job)` holds."""
-        return self._poll(f"/jobs/{job}", lambda found: found["status"] in ENDED or until(found), timeout)
+    def wait(self, job, until=lambda job: False, **pace):
+        """The job once it has ended, or once `until(job)` holds. `pace` is that of `wait_until`."""
+        return self._poll(f"/jobs/{job}", lambda found: found["status"] in ENDED or until(found), **pace)
 
-    def succeeded(self, job, timeout=PATIENCE):
-        found = self.wait(job, timeout=timeout)
+    def succeeded(self, job, **pace):
+        found = self.wait(job, **pace)
         assert found["status"] == "succeeded", f"{found['status']}: {found['error']}\n{self.output[-3000:]}"
         return found
 
@@ -200,8 +203,8 @@ class Service(Command):
             file.writelines(answer.iter_bytes())
         return Path(path)
 
-    def _poll(self, path, done, timeout=PATIENCE):
-        return wait_until(lambda: found if done(found := self.get(path)) else None, path, timeout)
+    def _poll(self, path, done, **pace):
+        return wait_until(lambda: found if done(found := self.get(path)) else None, path, **pace)
 
 
 def expect(answer, status):

@@ -90,23 +90,16 @@ def assess(file: SegyFile, saved: GeometrySpec) -> Json:
     except NeedsInputError as error:
         missing = error
     description["warnings"] = list(dict.fromkeys(warnings))
-    return outcome(missing) | {"description": description}
-
-
-def outcome(missing: NeedsInputError | None) -> Json:
     if missing is None:
-        return {"status": "ready", "error": None, "needs": None}
-    return {"status": "needs_input", "error": str(missing), "needs": missing.key}
+        return {"status": "ready", "error": None, "needs": None, "description": description}
+    return {"status": "needs_input", "error": str(missing), "needs": missing.key, "description": description}
 
 
 def require_usable(dataset: Dataset, spec: JobSpec) -> None:
-    """Refuse a dataset whose scan gave nothing to work on, unless the job reads it in another way."""
-    if dataset.id == spec.dataset and spec.read != ReadSpec.parse(dataset.read):
-        return
-    if dataset.status == "failed":
+    """Refuse a dataset whose scan failed, unless the job reads it in another way."""
+    read_anew = dataset.id == spec.dataset and spec.read != ReadSpec.parse(dataset.read)
+    if dataset.status == "failed" and not read_anew:
         raise ReconError(f"Dataset {dataset.id} cannot be used. {dataset.error}")
-    if dataset.status == "needs_input" and not dataset.description:
-        raise NeedsInputError(f"Dataset {dataset.id} needs input. {dataset.error}", dataset.needs or "read")
 
 
 def saved_reads(store: Store, job: Job) -> dict[str, Json]:
@@ -120,23 +113,23 @@ def saved_reads(store: Store, job: Job) -> dict[str, Json]:
 def open_inputs(
     store: Store, spec: JobSpec, reads: dict[str, Json], scanning: Progress | None = None
 ) -> Inputs:
-    """A job's files. The spec's `read` is for its dataset; the others have their own, from `reads`."""
+    """A job's files. Reference and training data have their own overrides, from `reads`.
+
+    Where those are silent they follow the dataset, as in `seisrecon run`: in the coordinate scalar, and
+    in the interval unless the file states another.
+    """
     assert spec.dataset is not None
     dataset = open_file(store, spec.dataset, spec.read, scanning)
 
-    def companion(role: str, dataset_id: str) -> SegyFile:
-        read = ReadSpec.parse(reads[dataset_id])
-        try:
-            file = open_file(store, dataset_id, read, scanning)
-            file.require_complete()
-        except NeedsInputError as error:
-            if error.key == "read.dt_us" and spec.read.dt_us is not None:  # it lacks what the dataset lacked
-                return open_file(store, dataset_id, read.model_copy(update={"dt_us": spec.read.dt_us}))
-            raise NeedsInputError(f"In the {role} dataset {dataset_id}: {error}", role) from None
+    def companion(dataset_id: str) -> SegyFile:
+        read = ReadSpec.parse({"coordinate_scalar": spec.read.coordinate_scalar} | reads[dataset_id])
+        file = open_file(store, dataset_id, read, scanning)
+        if read.dt_us is None and file.dt_us in (None, dataset.layout.dt_us):
+            return file.with_read(read.model_copy(update={"dt_us": dataset.dt_us}))
         return file
 
-    reference = None if spec.reference is None else companion("reference", spec.reference)
-    return Inputs(dataset, reference, [companion("training", id) for id in spec.training])
+    reference = None if spec.reference is None else companion(spec.reference)
+    return Inputs(dataset, reference, [companion(id) for id in spec.training])
 
 
 def open_viewed_inputs(store: Store, job: Job) -> Inputs:

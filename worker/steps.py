@@ -12,7 +12,6 @@ from sqlalchemy import update
 from sqlalchemy.orm import Session
 
 from recon_core import pipeline
-from recon_core.errors import NeedsInputError
 from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
 from recon_core.typing import Json, Progress
 from worker import inputs, schedule
@@ -32,11 +31,8 @@ RESULT_FILES = {
 
 def scan(store: Store, step: Step, progress: Progress) -> Record:
     dataset = store.get(Dataset, step.dataset_id or "")
-    try:
-        file = inputs.open_file(store, dataset.id, ReadSpec.parse(dataset.read), progress)
-        found = inputs.assess(file, GeometrySpec.parse(dataset.geometry))
-    except NeedsInputError as error:
-        found = inputs.outcome(error)
+    file = inputs.open_file(store, dataset.id, ReadSpec.parse(dataset.read), progress)
+    found = inputs.assess(file, GeometrySpec.parse(dataset.geometry))
 
     def record(session: Session, step: Step) -> None:
         session.execute(update(Dataset).filter_by(id=dataset.id).values(progress=1.0, **found))
@@ -51,7 +47,7 @@ def plan(store: Store, job: Job, step: Step, progress: Progress) -> Record:
         inputs.require_usable(store.get(Dataset, id), spec)
     work = store.folder.work / job.id
     work.mkdir(exist_ok=True)
-    costs = pipeline.plan_job(spec, inputs.open_inputs(store, spec, reads, progress), work)
+    costs = pipeline.plan_job(spec, inputs.open_inputs(store, spec, reads, progress), work, progress)
     sync(*work.rglob("*"), work, work.parent)
     return lambda session, step: schedule.finish_plan(session, step, fetch(session, Job, job.id), costs)
 

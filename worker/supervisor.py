@@ -119,7 +119,7 @@ class Supervisor:
         _attempt(lambda: sweep.take_back(self._store, name, cause))
 
     def _broker_ended(self, process: Popen[bytes]) -> None:
-        if process.returncode != 0:
+        if process.returncode != 0 and not self._stopping.is_set():
             log.warning("The embedded broker %s", _describe_exit(process.returncode))
 
     def _repeat(self, chore: Callable[[], None], seconds: float) -> None:

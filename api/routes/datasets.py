@@ -1,6 +1,5 @@
 """Datasets: upload, list, describe, override, delete."""
 
-from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -16,7 +15,6 @@ from api.listing import ListQuery, page
 from api.multipart import FORM_BYTES, FilePart
 from api.openapi import conflict
 from recon_core import geometry, segy
-from recon_core.errors import NeedsInputError
 from recon_core.spec import GeometrySpec, ReadSpec
 from recon_core.typing import Json
 from worker import inputs, schedule
@@ -43,7 +41,7 @@ class DatasetQuery(ListQuery):
 def show_dataset(row: Dataset) -> schemas.Dataset:
     overrides = {"read": row.read, "geometry": row.geometry}
     found = row.description | {"layout": row.description.get("file", {}).get("layout")}
-    return schemas.Dataset.model_validate(vars(row) | {"geometry": None, "overrides": overrides} | found)
+    return schemas.Dataset.model_validate(row.as_dict() | {"geometry": None, "overrides": overrides} | found)
 
 
 @router.post(
@@ -133,8 +131,7 @@ def _reassess(store: Store, id: str, overrides: Json, change: schemas.DatasetCha
     try:
         file = inputs.open_file(store, id, read)
     except inputs.NotScannedError:
-        with suppress(NeedsInputError):
-            segy.probe(store.folder.data_file(id), read)
+        segy.probe(store.folder.data_file(id), read)
         return None
     found = inputs.assess(file, saved)
     if change.geometry is not None and overrides["geometry"] and "geometry" not in found["description"]:

@@ -40,7 +40,7 @@ def _fields(job: Job) -> Json:
     seconds_left = None
     if job.status == "running" and job.started_at is not None and job.progress > 0.03:  # past the plan
         seconds_left = round(max(time.time() - job.started_at, 0) * (1 - job.progress) / job.progress, 1)
-    return vars(job) | job.summary | {"dataset": job.dataset_id, "seconds_left": seconds_left}
+    return job.as_dict() | job.summary | {"dataset": job.dataset_id, "seconds_left": seconds_left}
 
 
 def show_job(job: Job) -> schemas.Job:

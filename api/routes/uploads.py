@@ -37,11 +37,11 @@ def _look_up(store: Store, id: str, user: schemas.User) -> Upload | Dataset:
 
 def _show(store: Store, row: Upload | Dataset) -> schemas.Upload:
     if isinstance(row, Dataset):
-        return schemas.Upload.model_validate(vars(row) | {"offset": row.size_bytes, "dataset": row.id})
+        return schemas.Upload.model_validate(row.as_dict() | {"offset": row.size_bytes, "dataset": row.id})
     offset = 0
     with suppress(FileNotFoundError):
         offset = (store.folder.uploads / row.id).stat().st_size
-    return schemas.Upload.model_validate(vars(row) | {"offset": offset, "dataset": None})
+    return schemas.Upload.model_validate(row.as_dict() | {"offset": offset, "dataset": None})
 
 
 @router.post("/uploads", status_code=201, openapi_extra=json_request(schemas.NewUpload))

@@ -102,6 +102,8 @@ class Database:
             raise ServiceError(
                 f"The database {where} cannot be used: {cause}. Check it and SEISRECON_DATABASE_URL."
             ) from None
+        finally:
+            self.engine.dispose()  # a refused SQLite file is left with no open log beside it
 
 
 def _revision(connection: Connection, scripts: ScriptDirectory) -> str | None:

@@ -54,6 +54,9 @@ class Owned(Base):
     owner: Mapped[str]
     created_at: Mapped[float] = mapped_column(default=time.time)
 
+    def as_dict(self) -> Json:
+        return {column.name: getattr(self, column.name) for column in self.__table__.columns}
+
 
 class Dataset(Owned):
     __tablename__ = "datasets"

@@ -1,0 +1,27 @@
+"""One open service with one worker, for the tests that only send it requests."""
+
+import pytest
+
+from tests.service_data import QUICK, write_line
+from tests.service_fixtures import Service
+
+
+@pytest.fixture(scope="session")
+def open_service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("service"), max_upload_bytes=400_000_000) as service:
+        yield service
+
+
+@pytest.fixture(scope="session")
+def line_file(tmp_path_factory):
+    return write_line(tmp_path_factory.mktemp("line") / "line.sgy")
+
+
+@pytest.fixture(scope="session")
+def line_id(open_service, line_file):
+    return open_service.upload(line_file)
+
+
+@pytest.fixture(scope="session")
+def finished_job(open_service, line_id):
+    return open_service.run({"dataset": line_id, **QUICK})

@@ -1,0 +1,92 @@
+"""The order of turns, on a real database with no workers."""
+
+import time
+
+import pytest
+
+from worker import schedule
+from worker.settings import Settings
+from worker.store import Store
+from worker.store.tables import Dataset, Job, JobInput
+
+
+@pytest.fixture
+def session(tmp_path):
+    with Store.open(Settings(data_dir=tmp_path)).database.write() as session:
+        yield session
+
+
+def add_job(session, name, *, age=0.0, dataset="d"):
+    texts = dict.fromkeys(["id", "name", "owner", "dataset_name", "method", "fingerprint"], name)
+    job = Job(**texts | {"id": name * 16}, dataset_id=dataset, spec={}, created_at=time.time() - age)
+    job.inputs = [JobInput(dataset_id=dataset, read={})]
+    session.add(job)
+    session.flush()
+    schedule.start_job(session, job)
+    return job
+
+
+def take_turns(session, jobs, costs, count, seconds=0.0):
+    """Run `count` steps; each is written as its job's name and its kind's first letter."""
+    turns = []
+    for _ in range(count):
+        step = schedule.next_step(session)
+        job = next(job for job in jobs if job.id == step.job_id)
+        schedule.claim(session, step, "me", 0)
+        turns.append(job.name + step.kind[0])
+        if step.kind == "plan":
+            schedule.finish_plan(session, step, job, costs[job.name])
+        elif step.kind == "tile":
+            schedule.finish_tile(session, step, job, seconds)
+        else:
+            schedule.end_job(session, job, "succeeded")
+    return " ".join(turns)
+
+
+def test_large_jobs_take_turns_and_small_ones_go_first_in_order(session):
+    costs = {"a": [3] * 100, "b": [3] * 100, "c": [0.1, 0.1], "d": []}
+    jobs = [add_job(session, "a"), add_job(session, "b")]
+    assert take_turns(session, jobs, costs, 6) == "ap bp at bt at bt"
+    jobs += [add_job(session, "c"), add_job(session, "d")]
+    assert take_turns(session, jobs, costs, 8) == "cp ct ct ca dp da at bt"
+    assert jobs[0].progress == pytest.approx(0.02 + 0.9 * 3 / 100)
+
+
+def test_a_job_that_proves_large_loses_its_head_start(session):
+    costs, jobs = {"a": [0.1] * 10, "b": [0.1]}, [add_job(session, "a"), add_job(session, "b")]
+    assert take_turns(session, jobs, costs, 7, seconds=6) == "ap at at bp bt ba at"
+
+
+def test_small_jobs_cannot_starve_a_large_one(session):
+    jobs = [add_job(session, "a")]
+    take_turns(session, jobs, {"a": [3] * 100}, 1)
+    jobs[0].served_at -= schedule.HEAD_START_SECONDS + 1
+    jobs.append(add_job(session, "b"))
+    assert take_turns(session, jobs, {"b": [0.1]}, 3) == "at bp bt"
+
+
+def test_a_plan_waits_for_its_scan(session):
+    dataset = Dataset(name="", owner="", size_bytes=10**11)
+    session.add(dataset)
+    session.flush()
+    schedule.start_scan(session, dataset)
+    add_job(session, "a", age=100, dataset=dataset.id)
+    assert schedule.count_ready(session, 10) == 1
+    assert schedule.next_step(session, small_since=time.time() + 1) is None  # no pause for so long a scan
+    schedule.claim(session, schedule.next_step(session), "me", 0)
+    assert schedule.next_step(session) is None
+    dataset.status = "ready"
+    assert schedule.next_step(session).kind == "plan"
+
+
+def test_only_crashes_count_as_attempts(session):
+    job = add_job(session, "a")
+    step = schedule.next_step(session)
+    for _ in range(5):
+        schedule.claim(session, step, "me", 0)
+        schedule.release(step)
+    for status in ("running", "failed"):
+        schedule.claim(session, step, "me", 0)
+        lease = step.lease
+        schedule.retry(session, step, "it broke", max_attempts=2)
+        assert (job.status, schedule.held(session, lease)) == (status, None)
