@@ -14,6 +14,7 @@ import numpy as np
 import segyio
 
 from benchmarks.synthetic import cube_shape, write_cube
+from benchmarks.tables import print_header, print_row
 from recon_core.segy import SegyFile, SegyWriter, scan
 from recon_core.segy.headers import WORDS, Word
 from recon_core.typing import Array
@@ -44,9 +45,9 @@ def best_seconds(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def our_fields(path: Path) -> list[Array]:
-    """The whole scan that a job makes, which also decodes every sample to find the dead traces."""
-    file = scan(path)
+def our_fields(path: Path, headers_only: bool = False) -> list[Array]:
+    """All 240 bytes are indexed. The full scan, which a job makes, also decodes every sample."""
+    file = scan(path, headers_only=headers_only)
     return [file.column(Word(WORDS[name].byte, WORDS[name].type)) for name in FIELDS]
 
 
@@ -103,10 +104,12 @@ def comparisons(path: Path) -> list[tuple[str, float, Callable[[], object]]]:
         raise RuntimeError("The two readers disagree on the header fields")
     file, output = scan(path), path.with_name("copy.sgy")
     scanning, count = best_seconds(partial(our_fields, path)), min(file.trace_count, 20_000)
+    headers = best_seconds(partial(our_fields, path, headers_only=True))
     return [
-        ("scan, beside ten fields", scanning, partial(their_fields, path)),
-        ("scan, beside ten fields with mmap", scanning, partial(their_fields, path, mapped=True)),
-        ("scan, beside ten fields and liveness", scanning, partial(their_fields, path, liveness=True)),
+        ("header scan, beside ten fields", headers, partial(their_fields, path)),
+        ("header scan, beside ten fields after mmap()", headers, partial(their_fields, path, mapped=True)),
+        ("full scan, beside ten fields", scanning, partial(their_fields, path)),
+        ("full scan, beside ten fields and liveness", scanning, partial(their_fields, path, liveness=True)),
         ("read all samples", best_seconds(partial(our_samples, file)), partial(their_samples, path)),
         (
             f"copy {count:,} traces with headers",
@@ -118,8 +121,8 @@ def comparisons(path: Path) -> list[tuple[str, float, Callable[[], object]]]:
 
 def main(megabytes: float = 1000) -> None:
     shape = cube_shape(megabytes)
-    print(f"{shape[0] * shape[1]:,} traces of {shape[2]} samples, {megabytes:g} MB; best of {REPEATS}.\n")
-    print("| Samples | Task | seisrecon, CPU s | segyio, CPU s | Times as fast |\n|---|---|--:|--:|--:|")
+    print(f"{shape[0] * shape[1]:,} traces of {shape[2]} samples, {megabytes:g} MB; best of {REPEATS}.")
+    print_header("Samples", "Task", "seisrecon, CPU s", "segyio, CPU s", "Times as fast")
     with TemporaryDirectory() as folder:
         path = write_cube(Path(folder) / "cube.sgy", shape)
         for kind in ("IEEE", "IBM"):
@@ -127,7 +130,7 @@ def main(megabytes: float = 1000) -> None:
                 convert_to_ibm(path, shape[2])
             for task, ours, work in comparisons(path):
                 theirs = best_seconds(work)
-                print(f"| {kind} | {task} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} |", flush=True)
+                print_row(kind, task, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}")
 
 
 if __name__ == "__main__":

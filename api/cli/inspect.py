@@ -18,13 +18,14 @@ def inspect(
     as_json: Annotated[bool, Option("--json", help="Print one JSON object, for programs.")] = False,
     spec: Annotated[Path | None, Option(help="Apply this job spec's read, geometry and select.")] = None,
     text: Annotated[bool, Option("--text", help="Print the textual header too.")] = False,
+    quick: Annotated[bool, Option("--quick", help="Read headers only: zero traces count as live.")] = False,
 ) -> None:
     """Show a file's layout, header ranges, proposed geometry and warnings."""
     from api.cli.local_files import read_spec, scan_file
     from api.cli.terminal import console, plain
 
     job = read_spec(spec)
-    found = _examine(scan_file(file, job.read), job)
+    found = _examine(scan_file(file, job.read, headers_only=quick), job)
     if as_json:
         print(json.dumps(found, indent=2, allow_nan=False))
         return

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from api.cli.terminal import plain, progress_bar
+from api.cli.terminal import plain, progress_bar, warn
 from recon_core.errors import ReconError
 from recon_core.limits import MAX_SPEC_BYTES
 from recon_core.segy import SegyFile, scan
@@ -47,18 +47,18 @@ def _locate(name: str, spec_folder: Path) -> str:
     return os.path.abspath(beside if os.path.exists(beside) and not os.path.exists(here) else here)
 
 
-def scan_file(path: Path, read: ReadSpec) -> SegyFile:
+def scan_file(path: Path, read: ReadSpec, headers_only: bool = False) -> SegyFile:
     with naming(path), progress_bar(f"Reading {path.name}") as progress:
-        return scan(path, read, progress)
+        return scan(path, read, progress, headers_only=headers_only)
 
 
 def scan_companion(path: Path, dataset: SegyFile) -> SegyFile:
-    """A reference or training file. It takes the dataset's interval unless it states another of its own."""
-    file = scan_file(path, ReadSpec(coordinate_scalar=dataset.read.coordinate_scalar))
-    if file.dt_us not in (None, dataset.layout.dt_us):
-        return file
+    """A reference or training file, whose warnings are in no report."""
+    file = scan_file(path, ReadSpec())
     with naming(path):
-        return file.with_read(file.read.model_copy(update={"dt_us": dataset.dt_us}))
+        file = file.as_companion_of(dataset)
+    warn([f"{path}: {warning}" for warning in file.warnings if warning not in dataset.warnings])
+    return file
 
 
 def check_outputs(outputs: Mapping[str, Path], inputs: Mapping[str, Path]) -> None:

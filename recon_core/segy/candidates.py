@@ -34,6 +34,15 @@ def text_start(source: Source) -> int:
     return TAPE_LABEL_BYTES if source.read(4, 4) in (b"SY1.", b"SY2.") else 0
 
 
+def has_text(head: bytes) -> bool:
+    return is_text(head[:TEXT_BYTES].replace(b"\0", b""))
+
+
+def could_be_segy(head: bytes) -> bool:
+    """Text, or else a binary header with unused words: an array of small numbers has neither."""
+    return len(head) == FILE_HEADER_BYTES and (has_text(head) or used_pairs(head[TEXT_BYTES:]).mean() <= 0.9)
+
+
 def su_candidates(source: Source, read: ReadSpec) -> Iterator[Candidate]:
     first = source.read(0, HEADER_BYTES)
     if len(first) < HEADER_BYTES or used_pairs(first).mean() > 0.9 or first[:-8] == first[8:]:
@@ -46,8 +55,6 @@ def su_candidates(source: Source, read: ReadSpec) -> Iterator[Candidate]:
 
 def segy_candidates(source: Source, head: bytes, read: ReadSpec) -> Iterator[Candidate]:
     """The likelier first. A sample count of 0 stands for one that neither header gives rightly."""
-    if len(head) < FILE_HEADER_BYTES:
-        return
     orders, revision, start = byte_orders(read), binary.revision_of(head), text_start(source)
     coded = [order for order in orders if get_number(head, binary.SAMPLE_FORMAT, order) in FORMATS]
     for order in coded or orders:

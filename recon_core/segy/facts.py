@@ -25,7 +25,7 @@ def gather_facts(layout: Layout, table: HeaderTable, arrays: dict[str, Array]) -
     return {
         "states": {state.name.lower(): int(np.count_nonzero(states == state)) for state in State},
         "sample_counts": [int(counts.min()), int(counts.max())],
-        "delays": _delays(layout, table, counts, counted),
+        "delays": _delays(layout, table, counts, live),
         "intervals_us": _intervals(table, counted, sound),
         "garbled": int(np.count_nonzero(~sound)),
         "illegal_scalars": [s for s in scalars if has_coordinates and s not in LEGAL_SCALARS][:_SHOWN],
@@ -39,13 +39,13 @@ def _distinct(table: HeaderTable, name: str, counted: Array) -> list[int]:
     return np.unique(values[counted] if len(values) > 1 else values).tolist()
 
 
-def _delays(layout: Layout, table: HeaderTable, counts: Array, counted: Array) -> list[list[float]]:
-    """Each distinct delay in ms, rising, with the samples of the longest trace that has it."""
-    if not (table.varies(WORDS["delay"]) or table.varies(WORDS["time_scalar"])):
+def _delays(layout: Layout, table: HeaderTable, counts: Array, live: Array) -> list[list[float]]:
+    """Each distinct delay of the live traces in ms, rising, with the samples of the longest that has it."""
+    if not live.any() or not (table.varies(WORDS["delay"]) or table.varies(WORDS["time_scalar"])):
         return [[float(table_delays_ms(table, layout, slice(1))[0]), int(counts.max())]]
-    delays, groups = np.unique(table_delays_ms(table, layout)[counted], return_inverse=True)
+    delays, groups = np.unique(table_delays_ms(table, layout)[live], return_inverse=True)
     longest = np.zeros(len(delays), np.int64)
-    np.maximum.at(longest, groups, np.broadcast_to(counts, counted.shape)[counted])
+    np.maximum.at(longest, groups, np.broadcast_to(counts, live.shape)[live])
     return [list(pair) for pair in zip(delays.tolist(), longest.tolist(), strict=True)]
 
 

@@ -68,6 +68,16 @@ class SegyFile:
         """The same file under other overrides that need no new scan."""
         return SegyFile(self.path, self._index, read)
 
+    def as_companion_of(self, dataset: "SegyFile") -> "SegyFile":
+        """This file as a reference or as training data. Where it has no overrides of its own it takes
+        the dataset's coordinate scalar, and its interval too unless the file states another."""
+        follows = self.dt_us in (None, dataset.layout.dt_us)
+        taken = {
+            "coordinate_scalar": dataset.read.coordinate_scalar,
+            "dt_us": dataset.dt_us if follows else None,
+        }
+        return self.with_read(ReadSpec.parse(taken | self.read.model_dump(exclude_none=True)))
+
     def save_index(self, folder: Path) -> None:
         self._index.save(folder)
 
@@ -240,11 +250,20 @@ class SegyFile:
         return ranges
 
 
-def scan(path: str | PathLike[str], read: ReadSpec = DETECT, progress: Progress = no_progress) -> SegyFile:
-    """Index a file in one chunked pass. An unknown interval is no error until `dt` is asked for."""
+def scan(
+    path: str | PathLike[str],
+    read: ReadSpec = DETECT,
+    progress: Progress = no_progress,
+    *,
+    headers_only: bool = False,
+) -> SegyFile:
+    """Index a file in one chunked pass. An unknown interval is no error until `dt` is asked for.
+
+    `headers_only` is for a quick look, not for a job: it finds no trace dead by its samples.
+    """
     layout = probe(path, read)
     with Source(Path(path)) as source:
-        return SegyFile(Path(path), build_index(source, layout, progress), read)
+        return SegyFile(Path(path), build_index(source, layout, progress, headers_only), read)
 
 
 def needs_rescan(folder: Path, read: ReadSpec) -> bool:

@@ -16,6 +16,7 @@ from recon_core.typing import Array, Json
 INDEX_NAME = "segy-index.bin"
 INDEX_VERSION = 1
 _ALIGNMENT = 8
+_WORD_PAIRS = 5
 
 Rows = Array | slice
 ALL = slice(None)
@@ -37,7 +38,10 @@ class HeaderTable:
     def add(self, start: int, headers: Array) -> None:
         """Enter the raw headers of the rows from `start` on."""
         pairs = headers.view(np.uint16)
-        for pair in np.flatnonzero((pairs != self.first).any(axis=0)).tolist():
+        wide = headers.view(np.uint64)  # four pairs at a time
+        first = self.first.view(np.uint64)
+        changes = (np.bitwise_or.reduce(wide) ^ first) | (np.bitwise_and.reduce(wide) ^ first)
+        for pair in np.flatnonzero(changes.view(np.uint16)).tolist():
             if pair not in self.columns:
                 self.columns[pair] = np.full(self.trace_count, self.first[pair])
             self.columns[pair][start : start + len(pairs)] = pairs[:, pair]
@@ -49,15 +53,21 @@ class HeaderTable:
     def is_zero(self, word: Word) -> bool:
         return not self.varies(word) and not self.first.view(np.uint8)[word.span].any()
 
+    def count(self, rows: Rows) -> int:
+        return len(range(self.trace_count)[rows]) if isinstance(rows, slice) else len(rows)
+
     def raw(self, span: slice, rows: Rows = ALL) -> Array:
         """(rows, bytes) of uint8."""
         pairs = _pairs(span)
-        count = len(range(self.trace_count)[rows]) if isinstance(rows, slice) else len(rows)
-        result = np.empty((count, len(pairs)), np.uint16)
-        result[:] = self.first[pairs.start : pairs.stop]
+        result = np.empty((self.count(rows), len(pairs)), np.uint16)
+        whole = len(pairs) > _WORD_PAIRS  # NumPy fills many short rows quickest by column
+        if whole:
+            result[:] = self.first[pairs.start : pairs.stop]
         for place, pair in enumerate(pairs):
             if pair in self.columns:
                 result[:, place] = self.columns[pair][rows]
+            elif not whole:
+                result[:, place] = self.first[pair]
         skip = span.start % 2
         return result.view(np.uint8)[:, skip : skip + span.stop - span.start]
 

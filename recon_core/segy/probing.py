@@ -12,15 +12,22 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.limits import MAX_FILE_BYTES, MAX_SAMPLES, MAX_TRACES
 from recon_core.segy import binary
-from recon_core.segy.candidates import Candidate, segy_candidates, stated_count, su_candidates, text_start
+from recon_core.segy.candidates import (
+    Candidate,
+    could_be_segy,
+    has_text,
+    segy_candidates,
+    stated_count,
+    su_candidates,
+    text_start,
+)
 from recon_core.segy.format_check import doubt_format, guess_format, sample_bytes
 from recon_core.segy.framing import alike, own_count, walk, whole_traces
 from recon_core.segy.headers import HEADER_BYTES, SU_WORDS, WORDS, get_number
-from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, Layout
+from recon_core.segy.layout import FILE_HEADER_BYTES, Layout
 from recon_core.segy.refusals import refusal
 from recon_core.segy.samples import FORMATS, decode
 from recon_core.segy.source import Source
-from recon_core.segy.text import is_text
 from recon_core.spec.read import ReadSpec
 
 DETECT = ReadSpec()
@@ -80,7 +87,9 @@ def _best(source: Source, fits: list[Fit]) -> Fit:
 
 def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
     """Those with enough evidence for SEG-Y. Once the headers' own words fit, nothing else is tried."""
-    has_text, settled = is_text(head[:TEXT_BYTES].replace(b"\0", b"")), False
+    if not could_be_segy(head):
+        return
+    texted, settled = has_text(head), False
     for candidate in segy_candidates(source, head, read):
         layout, guessed = candidate
         coded = get_number(head, binary.SAMPLE_FORMAT, layout.byte_order) in FORMATS
@@ -95,8 +104,8 @@ def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
             agrees = (fit.agreement or 0) >= 0.5 and any(first[:HEADER_BYTES])
             if coded and guessed:
                 yield from [fit._replace(doubt=fit.doubt + 0.4)] if agrees and fit.exact else ()
-            elif coded + has_text + confirmed + agrees + fit.exact >= (2 if coded else 3):
-                settled = settled or (fit.exact and fit.agreement == 1)
+            elif coded + texted + confirmed + agrees + fit.exact >= (2 if coded else 3):
+                settled |= fit.exact and (confirmed if fit.agreement is None else fit.agreement == 1)
                 yield fit
 
 

@@ -2,12 +2,11 @@
 
 from recon_core.errors import ReconError
 from recon_core.segy import binary
-from recon_core.segy.candidates import byte_orders
+from recon_core.segy.candidates import byte_orders, could_be_segy
 from recon_core.segy.headers import HEADER_BYTES, get_number
-from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES
+from recon_core.segy.layout import FILE_HEADER_BYTES
 from recon_core.segy.samples import FORMATS
 from recon_core.segy.source import Source
-from recon_core.segy.text import is_text
 from recon_core.spec.read import ReadSpec
 
 _UNPACK, _CONVERT = "Unpack it first.", "Convert it to SEG-Y first."
@@ -44,7 +43,7 @@ def _cause(source: Source, head: bytes, read: ReadSpec) -> str:
         return "The file's bytes are swapped in pairs, which is not supported. Rewrite it as big-endian."
     for order in byte_orders(read):
         code = get_number(head, binary.SAMPLE_FORMAT, order)
-        if code in FORMATS and (is_text(head[:TEXT_BYTES].replace(b"\0", b"")) or head.count(0) > 200):
+        if code in FORMATS and could_be_segy(head):
             if source.size < FILE_HEADER_BYTES + HEADER_BYTES:
                 return "The file has SEG-Y headers but no traces. Export or copy it again, with its traces."
             return (

@@ -24,7 +24,7 @@ Batch = tuple[int, Array, Array]
 """The first row, the raw headers, and the mean squares."""
 
 
-def build_index(source: Source, layout: Layout, progress: Progress) -> Index:
+def build_index(source: Source, layout: Layout, progress: Progress, headers_only: bool = False) -> Index:
     arrays: dict[str, Array] = {}
     if layout.variable_length:
         arrays = _frames(source, layout, progress)
@@ -32,7 +32,10 @@ def build_index(source: Source, layout: Layout, progress: Progress) -> Index:
     table = _empty_table(source, layout)
     rms = np.empty(layout.trace_count, np.float32)
     width = table.first.nbytes
-    batches = _uneven(source, layout, width, arrays) if arrays else _even(source, layout, width)
+    if layout.variable_length:
+        batches = _uneven(source, layout, width, arrays)
+    else:
+        batches = (_even_headers if headers_only else _even)(source, layout, width)
     for start, headers, squares in batches:
         table.add(start, headers)
         rms[start : start + len(headers)] = _root(squares)
@@ -71,6 +74,15 @@ def _even(source: Source, layout: Layout, width: int) -> Iterator[Batch]:
             headers[block] = raw[:, :width]
             squares[block] = mean_squares(raw, layout.header_bytes, layout)
         yield start, headers, squares
+
+
+def _even_headers(source: Source, layout: Layout, width: int) -> Iterator[Batch]:
+    """Every trace counts as having samples."""
+    step = int(np.clip(_BATCH_BYTES // layout.stride, 1, _BATCH_TRACES))
+    for start in range(0, layout.trace_count, step):
+        count = min(step, layout.trace_count - start)
+        offset = layout.data_start + start * layout.stride
+        yield start, source.read_strided(offset, count, layout.stride, width), np.ones(count)
 
 
 def _frames(source: Source, layout: Layout, progress: Progress) -> dict[str, Array]:

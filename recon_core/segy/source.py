@@ -1,5 +1,6 @@
 """Bytes of an input file, by position."""
 
+import mmap
 import stat
 from pathlib import Path
 from types import TracebackType
@@ -55,3 +56,10 @@ class Source:
             for run, offset in enumerate(offsets[starts].tolist()):
                 self.fill(buffer[bounds[run] : bounds[run + 1]], offset)
         return spans
+
+    def read_strided(self, offset: int, count: int, stride: int, size: int) -> Array:
+        """(count, size) of uint8, from evenly spaced places, through a map that lasts only for the call."""
+        skip = offset % mmap.ALLOCATIONGRANULARITY
+        length = skip + count * stride
+        with mmap.mmap(self._file.fileno(), length, offset=offset - skip, access=mmap.ACCESS_READ) as mapped:
+            return np.frombuffer(mapped, np.uint8, offset=skip).reshape(count, stride)[:, :size].copy()

@@ -49,7 +49,7 @@ def extension_column(table: HeaderTable, name: str, rows: Rows = ALL) -> Array |
     return values if values.dtype.kind == "f" else values.astype(np.int64)
 
 
-def delays_ms(delays: Array, scalars: Array, kind: str) -> Array:
+def delays_ms(delays: Array, scalars: Array, kind: str = "segy") -> Array:
     """The time of each first sample. Bytes 215-216 scale it only if legal: old files use them freely."""
     return apply_scalar(delays, np.where(np.isin(scalars, LEGAL_SCALARS) & (kind == "segy"), scalars, 1))
 
@@ -65,6 +65,8 @@ def table_delays_ms(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Arr
 
 def garbled(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Array:
     """Per row: both its sample count and its interval contradict the file and the first header."""
+    if not (table.varies(WORDS["sample_count"]) and table.varies(WORDS["sample_interval"])):
+        return np.zeros(table.count(rows), bool)
     wrong = [
         ~np.isin(table.word(WORDS[name], rows), [0, true, table.word(WORDS[name], slice(1))[0]])
         for name, true in (("sample_count", layout.sample_count), ("sample_interval", layout.dt_us or 0))

@@ -87,13 +87,13 @@ class SegyWriter:
     def _align_delays(self, headers: Array, samples: Array) -> None:
         """Seismic traces now start where the time axis does, whatever their headers said."""
         like = self._like
-        delays = delays_ms(get_word(headers, "delay"), get_word(headers, "time_scalar"), like.layout.kind)
+        delays = delays_ms(get_word(headers, "delay"), get_word(headers, "time_scalar"))
         seismic = ~np.isin(get_word(headers, "trace_id"), AUXILIARY_IDS)
         rows = np.flatnonzero((delays != like.start_ms) & seismic)
         rows = rows[samples[rows].any(axis=1)]
         if len(rows):
             patched = headers[rows]
-            _set_delay(patched, like.start_ms, like.layout.kind)
+            _set_delay(patched, like.start_ms)
             headers[rows] = patched
 
     def _extra_headers(self, headers: Array, rows: Array) -> Array:
@@ -121,9 +121,9 @@ class SegyWriter:
             set_word(extension, word, np.where(extension[:, word.span].any(axis=1), value, 0))
 
 
-def _set_delay(headers: Array, start_ms: float, kind: str) -> None:
+def _set_delay(headers: Array, start_ms: float) -> None:
     """Keep each header's time scalar where it can express the delay, for it scales the statics too."""
-    units = delays_ms(np.ones(len(headers)), get_word(headers, "time_scalar"), kind)
+    units = delays_ms(np.ones(len(headers)), get_word(headers, "time_scalar"))
     counts = start_ms / units
     if np.allclose(counts, np.rint(counts), rtol=0, atol=1e-6) and np.abs(counts).max() <= 32767:
         set_word(headers, "delay", counts)

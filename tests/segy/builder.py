@@ -1,4 +1,4 @@
-"""SEG-Y and Seismic Unix bytes, put together with `struct` from the standard. Shares no code with the product."""
+"""SEG-Y and Seismic Unix bytes, packed with `struct` from the standard, with no code of the product."""
 
 import math
 import struct

@@ -5,6 +5,7 @@ import json
 import sys
 import warnings
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -38,6 +39,13 @@ SEEDS = [
 ]
 
 
+_IN_A_HEADER = [28, 29, 70, 71, 108, 109, *range(114, 118), 214, 215, *range(376, 398), 400, 401]
+TELLING_BYTES = [
+    *(*range(3216, 3226), *range(3268, 3280), *range(3500, 3532)),
+    *(start + place for start in (0, 272, 3600, 3864, 3872, 4144) for place in _IN_A_HEADER),
+]
+
+
 def exercise(data, folder):
     """Bytes are refused, or they are described, read, written, and read back the same."""
     path, output = folder / "fuzzed", folder / "fuzzed.sgy"
@@ -60,6 +68,22 @@ def exercise(data, folder):
         np.testing.assert_array_equal(scan(output).read_traces(rows), traces)
 
 
+def mutate(data, max_size, seed):
+    """Most bytes of a file decide nothing, so most changes go to the headers' few that do."""
+    import atheris
+
+    random = Random(seed)
+    if random.random() < 0.2:
+        return atheris.Mutate(data, max_size)
+    changed = bytearray(data)
+    for place in random.choices(TELLING_BYTES, k=random.randint(1, 4)):
+        if place < len(changed):
+            changed[place] = random.choice(
+                [0, 1, 2, 127, 128, 255, random.randrange(17), random.randrange(256)]
+            )
+    return bytes(changed)
+
+
 def main():
     import atheris
 
@@ -73,7 +97,11 @@ def main():
         (folder / "corpus").mkdir()
         for number, seed in enumerate(SEEDS):
             (folder / "corpus" / str(number)).write_bytes(seed)
-        atheris.Setup([*sys.argv, "-timeout=20", str(folder / "corpus")], lambda data: exercise(data, folder))
+        atheris.Setup(
+            [*sys.argv, "-timeout=20", str(folder / "corpus")],
+            lambda data: exercise(data, folder),
+            custom_mutator=mutate,
+        )
         atheris.Fuzz()
 
 

@@ -188,3 +188,12 @@ def test_a_value_that_does_not_fit_its_word_is_refused_not_wrapped():
     for value in (3e9, np.nan):
         with pytest.raises(ReconError, match="181-184"):
             set_word(headers, "cdp_x", value)
+
+
+def test_a_scan_of_the_headers_alone_finds_the_same_words_but_no_zero_trace(tmp_path):
+    build = Build(wiggles(5000, 3) * (np.arange(5000) != 1)[:, None], words={29: ("h", [2] + [1] * 4999)})
+    quick = scan(build.write(tmp_path), headers_only=True)
+    assert [bytes(header) for header in quick.read_headers(np.arange(5000))] == list(
+        map(build.header, range(5000))
+    )
+    assert (quick.live[:3].tolist(), scan(quick.path).live[:3].tolist()) == ([0, 1, 1], [0, 0, 1])

@@ -27,6 +27,7 @@ QUIET = {
         "traces": np.pad(wiggles(4), ((0, 0), (990, 0))),
     },
     "Seismic Unix, 15 headers long": {"su": True, "traces": wiggles(30, 15)},
+    "one trace whose samples all equal its count": {"traces": np.full((1, 2000), 2000), "code": 2},
     "one sample": {"traces": wiggles(3, 1)},
     "more than 32767 samples": {"traces": wiggles(2, 40_000)},
     "more than 65535 samples": {"traces": wiggles(2, 70_000), "revision": 2},

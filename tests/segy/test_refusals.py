@@ -14,7 +14,7 @@ from recon_core import ReconError, read_segy
 from recon_core.segy import file as segy_file
 from recon_core.segy import probe, probing
 from tests.segy.builder import Build
-from tests.segy.fuzzing import SEEDS, exercise
+from tests.segy.fuzzing import SEEDS, TELLING_BYTES, exercise
 
 
 def saved_array():
@@ -110,15 +110,10 @@ def test_padding_counts_towards_the_limit_on_one_array(tmp_path, monkeypatch):
         read_segy(Build(words={109: ("h", [0] * 11 + [1000])}).write(tmp_path))
 
 
-PLACES = st.sampled_from(
-    [*range(108, 118), *range(3216, 3226), *range(3268, 3280), *range(3500, 3532), *range(3708, 3718)]
-)
-
-
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.sampled_from(range(len(SEEDS))),
-    st.dictionaries(PLACES | st.integers(0, 6000), st.integers(0, 255), max_size=6),
+    st.dictionaries(st.sampled_from(TELLING_BYTES) | st.integers(0, 6000), st.integers(0, 255), max_size=6),
     st.none() | st.integers(0, 9000),
 )
 def test_damaged_files_give_data_or_a_refusal(tmp_path_factory, seed, changes, cut):

@@ -80,6 +80,10 @@ def test_dead_and_auxiliary_traces_do_not_stretch_the_axis(tmp_path):
     assert (record.start_ms, record.warnings) == (500, [])
 
 
+def test_a_file_with_no_live_trace_keeps_its_length(tmp_path):
+    assert scan(Build(np.zeros((2, 8)), words={109: ("h", [0, -3856])}).write(tmp_path)).sample_count == 8
+
+
 def test_the_delay_in_a_garbled_header_is_not_believed(tmp_path):
     words = {109: ("h", [0, 16512, 0]), 115: ("H", [50, 9000, 50]), 117: ("H", [2000, 77, 2000])}
     record = read_segy(Build(wiggles(3), words=words).write(tmp_path))
