@@ -7,7 +7,7 @@ import { qualityCards } from "./job/quality.js";
 import { uncertaintyNote } from "./job/uncertainty.js";
 import { verdict } from "./job/verdict.js";
 import { fill, h } from "./lib/dom.js";
-import { moment } from "./lib/format.js";
+import { moment, whereabouts } from "./lib/format.js";
 import { decodePacket } from "./lib/packet.js";
 import { card, dotted, pageHead } from "./lib/widgets.js";
 import { plotCard } from "./plots/cards.js";
@@ -16,7 +16,7 @@ import { marksKey } from "./plots/marks.js";
 import { sectionsFigure } from "./plots/sections.js";
 import { spectraCards } from "./workbench/spectra.js";
 import { readState } from "./workbench/state.js";
-import { resolution, whereabouts, withPictures } from "./workbench/workbench.js";
+import { resolution, withPictures } from "./workbench/workbench.js";
 
 const { job, report, layout, difference, display, packets } = JSON.parse(document.getElementById("qc").textContent);
 const picture = (name) => packets[name] && decodePacket(Uint8Array.from(atob(packets[name]), (letter) => letter.charCodeAt(0)).buffer);
@@ -30,9 +30,9 @@ function sectionCards() {
   const drawn = withPictures(all, all.map(({ layer }) => picture(layer)));
   const groups = [["Sections", [0, 1, 2]], ["Other differences", others.map((_, index) => index + 3)]];
   return groups.filter(([, shown]) => shown.length).map(([title, shown]) => {
-    const element = plotCard(title, { note: h("span.row", marksKey(drawn.map((panel) => panel.picture)), resolution(drawn[0].picture)) });
+    const figure = (size) => sectionsFigure(drawn, shown, state, size);
+    const element = plotCard(title, { figure, note: h("span.row", marksKey(drawn.map((panel) => panel.picture)), resolution(drawn[0].picture)) });
     element.plot.classList.add("tall");
-    requestAnimationFrame(() => element.show(sectionsFigure(drawn, shown, state, { width: element.plot.clientWidth, height: element.plot.clientHeight })));
     return element;
   });
 }
@@ -43,7 +43,7 @@ fill(document.querySelector("main"), h(".page",
   pageHead(h("h1", job.name), dotted(job.dataset_name, report.method.name, job.owner, moment(job.created_at), `seisrecon ${report.version}`)),
   verdict(report), job.notes && card("Notes", null, h("p.lines", job.notes)), sectionCards(), spectra,
   h(".grid", qualityCards([{ name: job.name, report }])),
-  h(".grid", map.y && plotCard("Traces", { figure: mapFigure(map), note: h("span.row", marksKey([map]), whereabouts(map)) }),
-    uncertainty && plotCard("Uncertainty", { figure: uncertaintyFigure(uncertainty), note: uncertaintyNote(report.uncertainty, uncertainty) })),
+  h(".grid", map.y && plotCard("Traces", { figure: (size) => mapFigure(map, size), note: h("span.row", marksKey([map]), whereabouts(map)) }),
+    uncertainty && plotCard("Uncertainty", { figure: (size) => uncertaintyFigure(uncertainty, size), note: uncertaintyNote(report.uncertainty, uncertainty) })),
   h(".grid", methodCards(report.method)), h(".grid", recordCards(report))));
 spectra.show(panels, panels.map(({ layer }) => picture(`spectra ${layer}`)));

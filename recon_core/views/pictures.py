@@ -51,7 +51,7 @@ def time_slice(scene: Scene, view: View) -> Packet:
     """`values`, `marks` and `shares` are (across, along)."""
     layer, cut = scene.layer(view.layer), scene.space.plane(view, MAX_PLANE_NODES // 2)
     sample, present = _sample(scene, view), layer.present(cut.nodes)
-    values = np.zeros(cut.nodes.shape, np.float32)
+    values: Array = np.zeros(cut.nodes.shape, np.float32)
     values[present] = layer.read(cut.nodes[present], slice(sample, sample + 1))[:, 0]
     cells = _plane_cells(cut, view, cell_bytes=6)
     if cells != values.shape and present.any():

@@ -51,6 +51,7 @@ class Scene:
             "uncertainty": self.uncertainty is not None,
             "at": self._opening_place(),
             "along": self.space.usual_along,
+            "widthwise": self.space.widthwise,
             "geometry": survey.describe(),
             "spec": survey.spec.model_dump(mode="json"),
             "warnings": survey.warnings,

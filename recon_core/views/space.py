@@ -171,6 +171,12 @@ class Space:
             return self.gathered + len(sizes) - 1 - int(np.argmax(sizes[::-1]))
         return len(self.dimensions) - 1
 
+    @property
+    def widthwise(self) -> list[int]:
+        """The dimensions by their claim to a map's horizontal axis: an x first, else the later one."""
+        names = [dimension.name for dimension in self.dimensions]
+        return sorted(range(len(names)), key=lambda number: (not names[number].endswith("_x"), -number))
+
     def line(self, view: View, most: int) -> Cut:
         return self._cut(view, [self._along(view)], most)
 

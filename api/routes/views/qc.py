@@ -61,8 +61,8 @@ def _packets(
 ) -> dict[str, views.Packet]:
     whole = view.model_copy(update=dict.fromkeys(["x0", "x1", "y0", "y1"]))
     plane: Json = {}
-    if view.along is not None and view.across is not None:  # as the viewer turns its maps
-        plane = {"along": max(view.along, view.across), "across": min(view.along, view.across)}
+    if len(pair := [number for number in scene.space.widthwise if number in (view.along, view.across)]) == 2:
+        plane = {"along": pair[0], "across": pair[1]}
     packets = {}
     for layer in dict.fromkeys(panels + others):
         if view.time_ms is None:

@@ -39,7 +39,7 @@ def _survey(dataset: OpenDataset, geometry: GeometrySpec) -> Survey:
     with suppress(OSError, TypeError):  # not there, or being removed
         os.utime(folder)
         return Survey.load(folder)
-    survey = build_survey(dataset.file, geometry)
+    survey = build_survey(dataset.file, geometry, true_positions=True)  # as the default method would
     with suppress(OSError):  # the disk is full, another request was first, or the dataset has just gone
         _keep(survey, folder)
     return survey

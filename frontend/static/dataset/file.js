@@ -9,7 +9,7 @@ import { count } from "../lib/format.js";
 import { card, table } from "../lib/widgets.js";
 import { csvButton } from "../plots/cards.js";
 
-export function readingCard(dataset, context) {
+export function readingForm(dataset, context) {
   const fields = field("read", context.root.properties.read, dataset.overrides.read, context);
   const problem = h("p.problem", { role: "alert" });
   async function onsubmit(event) {
@@ -22,7 +22,7 @@ export function readingCard(dataset, context) {
     }
   }
   const form = h("form.stack.reading", { onsubmit }, fields, problem, h(".row", h("button", "Apply")));
-  return card("Reading", null, form);
+  return form;
 }
 
 function layoutFacts({ layout, counts, dead_by_cause: causes, start_ms: start, length_unit: unit }) {

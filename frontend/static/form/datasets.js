@@ -3,7 +3,7 @@
 import { h } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
 import { select } from "../lib/widgets.js";
-import { leaf } from "./fields.js";
+import { fieldset, leaf } from "./fields.js";
 
 export function datasetField(key, schema, value, datasets, none) {
   const repeated = (name) => datasets.filter((other) => other.name === name).length > 1;
@@ -14,9 +14,10 @@ export function datasetField(key, schema, value, datasets, none) {
     const control = select([["", none], ...options], value);
     return leaf(key, schema, Object.assign(control, { read: () => control.value || undefined }));
   }
-  const control = h("select", { multiple: true, size: 4 }, options.map(([id, text]) => h("option", { value: id, selected: value?.includes(id) }, text)));
-  control.read = () => (control.selectedOptions.length ? [...control.selectedOptions].map((option) => option.value) : undefined);
-  return leaf(key, schema, control);
+  const boxes = options.map(([id]) => h("input", { type: "checkbox", value: id, checked: value?.includes(id) }));
+  const ticked = () => boxes.filter((box) => box.checked).map((box) => box.value);
+  const list = h(".scroll.ticks", options.map(([, text], index) => h("label.check", boxes[index], h("span.name", text))));
+  return fieldset(key, schema, () => (ticked().length ? ticked() : undefined), list);
 }
 
 /** The header names that the schema lists, to suggest where a key is typed. */

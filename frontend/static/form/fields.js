@@ -3,18 +3,20 @@
 
 import { fill, h, uniqueId } from "../lib/dom.js";
 import { words } from "../lib/format.js";
-import { button, select } from "../lib/widgets.js";
+import { button, message, select } from "../lib/widgets.js";
 import { inputFor } from "./inputs.js";
 import { armsOf, choicesOf, helpText, isHeaderKey, resolve } from "./schema.js";
+
+const LAST = ["fmin_hz", "fmax_hz"]; // Every method has them; its own settings come first.
 
 const titleOf = (schema, key) => schema.title ?? words(key.split(".").at(-1));
 const help = (text) => text && h("p.help", { id: uniqueId() }, helpText(text));
 const problemLine = () => h("p.problem", { id: uniqueId(), role: "alert" });
 const changed = (element) => element.dispatchEvent(new Event("change", { bubbles: true }));
 
-export function setProblem(field, message) {
-  fill(field.querySelector(":scope > .problem"), message);
-  field.control?.setAttribute("aria-invalid", Boolean(message));
+export function setProblem(field, text) {
+  fill(field.querySelector(":scope > .problem"), text && message(text));
+  field.control?.setAttribute("aria-invalid", Boolean(text));
 }
 
 /** A control with its label, unit, help and a place for its error. */
@@ -39,12 +41,13 @@ export function readAll(fields) {
 /** The fields of an object, side by side. */
 export function group(key, arm, value, context, skip = []) {
   const names = Object.keys(arm.properties).filter((name) => !skip.includes(name));
+  names.sort((a, b) => LAST.includes(a) - LAST.includes(b));
   const make = (name) => field(`${key}.${name}`, arm.properties[name], value?.[name], context, arm.required?.includes(name));
   const fields = Object.fromEntries(names.map((name) => [name, make(name)]));
   return Object.assign(h(".fields", Object.values(fields)), { read: () => readAll(fields) });
 }
 
-function fieldset(key, schema, read, ...content) {
+export function fieldset(key, schema, read, ...content) {
   const element = h("fieldset.field", { "data-key": key }, h("legend", titleOf(schema, key)), help(schema.description), content, problemLine());
   return Object.assign(element, { read });
 }
@@ -121,10 +124,10 @@ export function showProblems(form, error) {
   for (const item of fields) setProblem(item, null);
   if (!error) return [];
   const problems = error.errors?.length ? error.errors : [{ key: "", message: error.message }];
-  return problems.flatMap(({ key, message }) => {
+  return problems.flatMap(({ key, message: text }) => {
     const near = fields.filter(({ dataset }) => `${key}.`.startsWith(`${dataset.key}.`)).at(-1);
-    if (!near || near.closest("[hidden]")) return [key ? `${key}: ${message}` : message];
-    setProblem(near, message);
+    if (!near || near.closest("[hidden]")) return [key ? `${key}: ${text}` : text];
+    setProblem(near, text);
     near.closest("details")?.setAttribute("open", "");
     return [];
   });

@@ -21,7 +21,7 @@ function rangesFor(dimension, ends) {
 export const selection = ({ dimensions }, ranges) => dimensions.flatMap((dimension, index) => (ranges[index] ? rangesFor(dimension, ranges[index]) : []));
 
 /** One gather, and at most a small box around the place `at`. */
-export function quickRanges({ dimensions }, at) {
+function quickRanges({ dimensions }, at) {
   const nodes = TRIAL_NODES[dimensions.filter(({ gather }) => !gather).length - 1];
   const gathered = dimensions[0].gather && dimensions[0].size > 1;
   return dimensions.map((dimension, index) => {
@@ -31,13 +31,23 @@ export function quickRanges({ dimensions }, at) {
   });
 }
 
+/** The same, but never the whole survey, however small. */
+export function firstTrial(layout) {
+  const ranges = quickRanges(layout, layout.at);
+  if (ranges.some(Boolean)) return ranges;
+  const sizes = layout.dimensions.map(({ size }) => size);
+  const longest = sizes.indexOf(Math.max(...sizes));
+  const { start, step, size } = layout.dimensions[longest];
+  return ranges.with(longest, [0.25, 0.75].map((share) => start + step * share * (size - 1)));
+}
+
 /** What the workbench has in sight: the zoomed range, with neighbours enough along the other axes. */
 export function rangesInSight(layout, state) {
   const ranges = quickRanges(layout, state.at);
   const { along, across } = state.slice === null ? state : planeOf(state);
   if (state.x) ranges[along] = state.x;
   if (state.slice !== null && state.y) ranges[across] = state.y;
-  return ranges;
+  return ranges.some(Boolean) ? ranges : firstTrial(layout);
 }
 
 /** The range of one dimension that `select` covers, for drawing it; null if it leaves that one whole. */

@@ -11,15 +11,15 @@ import { armsOf, choicesOf, isNumber, resolve } from "./schema.js";
 const MOST_VALUES = 12;
 
 /** {key, title, list, suggestion} for the parameters under `key` that take a number or a word. */
-function parameters(key, schema, root, owner = "") {
+function parameters(key, schema, root) {
   const [arm] = armsOf(schema, root);
-  if (arm.properties) return Object.entries(arm.properties).flatMap(([name, inner]) => parameters(`${key}.${name}`, inner, root, key));
+  if (arm.properties) return Object.entries(arm.properties).flatMap(([name, inner]) => parameters(`${key}.${name}`, inner, root));
   const choices = arm.type === "boolean" ? [false, true] : choicesOf(arm);
   const list = arm.type === "array" && !arm.prefixItems && (arm.minItems ?? 1) <= 1 && isNumber(armsOf(arm.items, root)[0]);
   if (choices?.length < 2 || !(choices || list || isNumber(arm))) return [];
   const spread = schema.default > 0 && [0.5, 1, 2].map((factor) => schema.default * factor).map((value) => (arm.type === "integer" ? Math.ceil(value) : value));
   const suggestion = choices ?? (spread ? [...new Set(spread.filter((value) => !(value > arm.maximum || value < arm.minimum)))] : []);
-  return [{ key, list, suggestion, title: `${schema.title ?? key}${schema.unit ? ` (${schema.unit})` : ""}`, owner }];
+  return [{ key, list, suggestion, title: `${schema.title ?? key}${schema.unit ? ` (${schema.unit})` : ""}` }];
 }
 
 function sweepable(root, method) {
@@ -32,7 +32,7 @@ function sweepable(root, method) {
   ];
 }
 
-/** `specs(spec)` on the result gives the jobs to submit, or null if the values will not do. */
+/** `variants(spec)` on the result gives a {spec, label} for each job, or null if the values will not do. */
 export function sweepChooser({ root }, initial) {
   const values = h("input", { type: "text", value: initial.values ?? "", placeholder: "such as 16, 32, 64" });
   const valuesField = leaf("sweep", { title: "Values", description: "One job for each, ranked by blind SNR." }, values);
@@ -51,21 +51,20 @@ export function sweepChooser({ root }, initial) {
     valuesField.hidden = !chosen();
   }
 
-  function specs(spec, name) {
-    if (!chosen()) return [spec];
+  function variants(spec) {
+    if (!chosen()) return [{ spec }];
     const { key, list: wrap } = chosen();
     const problem = list().length < 2 || list().length > MOST_VALUES ? `Give 2 to ${MOST_VALUES} values, with commas between them.`
       : spec.holdout === 0 && !spec.reference ? "A sweep is ranked by the blind test. Set its share above 0." : null;
     setProblem(valuesField, problem);
     if (problem) return null;
     return list().map((value) => {
-      const label = ` · ${key === "method.name" ? "" : `${key.replace("method.", "")} `}${plain(value)}`;
-      const varied = key === "method.name" ? { ...spec, method: value === method ? spec.method : { name: value } } : withValue(spec, key, wrap ? [value] : value);
-      return { ...varied, name: name.slice(0, 200 - label.length) + label };
+      if (key !== "method.name") return { spec: withValue(spec, key, wrap ? [value] : value), label: `${key.replace("method.", "")} = ${plain(value)}` };
+      return { spec: { ...spec, method: value === method ? spec.method : { name: value } }, label: spec.name && `method = ${value}` };
     });
   }
 
   const element = h(".fields.pair", leaf("sweep-parameter", { title: "Sweep" }, choice), valuesField);
   const state = () => (chosen() ? { parameter: choice.value, values: values.value } : { parameter: null, values: null });
-  return Object.assign(element, { refresh, specs, state, count: () => (chosen() ? list().length : 0) });
+  return Object.assign(element, { refresh, variants, state, count: () => (chosen() ? list().length : 0) });
 }

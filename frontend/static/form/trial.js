@@ -5,10 +5,10 @@ import { aborted, fill, h, latest } from "../lib/dom.js";
 import { edges } from "../lib/packet.js";
 import { segments } from "../lib/widgets.js";
 import { mapFigure, outline } from "../plots/map.js";
-import { draw } from "../plots/plotly.js";
+import { draw, sizeOf } from "../plots/plotly.js";
 import { planeOf, readState } from "../workbench/state.js";
 import { field } from "./fields.js";
-import { quickRanges, rangeOf, selection } from "./selection.js";
+import { firstTrial, rangeOf, selection } from "./selection.js";
 
 /** `source()` gives the form's {dataset, geometry}. `read()` on the result gives the spec's `select`. */
 export function trialChooser(context, initial, source, signal) {
@@ -46,24 +46,24 @@ export function trialChooser(context, initial, source, signal) {
     const picture = await getPacket(`${base}/map`, { ...query, ...plane, at: layout.at, width: 300, height: 140 }, abort);
     const other = map.key !== undefined;
     map = { key, layout, plane, picture };
-    if (other || !ranges.read()) choose(quickRanges(layout, layout.at));
+    if (other || !ranges.read()) choose(firstTrial(layout));
   }
 
   async function render() {
     const key = JSON.stringify(source());
     if (key !== map.key) await load(source(), key);
     const { layout, plane, picture } = map;
+    plot.classList.toggle("strip", !picture.y);
     const side = (index, span) => (span ? (rangeOf(layout.dimensions[index], ranges.read() ?? []) ?? edges(span)) : [-0.5, 0.5]);
-    const figure = mapFigure(picture, [outline(side(plane.along, picture.x), side(plane.across, picture.y))]);
+    const figure = mapFigure(picture, sizeOf(plot), [outline(side(plane.along, picture.x), side(plane.across, picture.y))]);
     // Plotly offers its selection box only to traces that have points.
     figure.data.push({ type: "scatter", mode: "markers", x: [picture.x.first], y: [picture.y?.first ?? 0], opacity: 0 });
     Object.assign(figure.layout, { dragmode: "select", selectdirection: picture.y ? "d" : "h", selections: [], hovermode: "closest" });
     figure.data.at(-1).hoverinfo = "skip";
     figure.layout.xaxis.fixedrange = false;
     if (picture.y) figure.layout.yaxis.fixedrange = false;
-    plot.classList.toggle("strip", !picture.y);
     await draw(plot, figure, { plotly_selected: dragged });
-    fill(note, ranges.read() ? "Drag a box on the map, or edit the ranges." : "This dataset is small enough to run whole. Drag a box to try a part.");
+    fill(note, "Drag a box on the map, or edit the ranges.");
   }
 
   return Object.assign(element, {

@@ -15,9 +15,9 @@ export function specCard(spec, title = "Settings") {
 }
 
 export function recordCards({ spec, method, output }) {
-  const summary = method.summary && h("p.summary", method.summary);
+  const points = [method.summary, ...output.notes].filter(Boolean).map((text) => h("li", text));
   return [
-    card("What was done", null, h(".scroll", { tabindex: 0 }, summary, describedFacts({ method: method.name, ...output }))),
+    card("What was done", null, h(".scroll", { tabindex: 0 }, h("ul.points", points))),
     specCard(spec, "Settings, with all defaults"),
   ];
 }

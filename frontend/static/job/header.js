@@ -5,10 +5,10 @@ import { datasetPath, jobPath, patch, post, PREFIX, remove, withQuery } from "..
 import { h } from "../lib/dom.js";
 import { duration, moment } from "../lib/format.js";
 import { badge, button, confirmed, dotted, heading, menu, pageHead } from "../lib/widgets.js";
+import { withoutTrial } from "./names.js";
 import { active } from "./progress.js";
 
 const FILES = { report: "Report (JSON)", noise: "Removed noise (SEG-Y)", erratic: "Erratic noise (SEG-Y)" };
-export const TRIAL = " (trial)";
 
 export const runTime = ({ started_at: start, finished_at: end }) => (start && end ? (new Date(end) - new Date(start)) / 1000 : null);
 
@@ -17,7 +17,7 @@ export async function submit(spec) {
 }
 
 /** A trial's spec, for all the data. */
-export const inFull = ({ select, name, ...spec }) => ({ ...spec, name: name?.replace(TRIAL, "") });
+export const inFull = ({ select, name, ...spec }) => ({ ...spec, name: withoutTrial(name) });
 
 export function describedJob(job, exportUrl) {
   const path = jobPath(job.id);

@@ -1,12 +1,11 @@
 // The map of expected error. It follows the workbench, and a click on it moves the section.
 
 import { aborted, debounce, fill, h } from "../lib/dom.js";
-import { amplitude } from "../lib/format.js";
+import { amplitude, whereabouts } from "../lib/format.js";
 import { plotCard } from "../plots/cards.js";
 import { uncertaintyFigure } from "../plots/map.js";
-import { pointerAt } from "../plots/plotly.js";
+import { pointerAt, sizeOf } from "../plots/plotly.js";
 import { goTo, locatorShapes, mapLoader } from "../workbench/locator.js";
-import { whereabouts } from "../workbench/workbench.js";
 
 export function uncertaintyNote(summary, picture) {
   const where = whereabouts(picture);
@@ -21,7 +20,7 @@ export function uncertaintyCard(bench, layout, base, summary, signal) {
     try {
       const picture = await load(state, element.plot);
       fill(element.caption, uncertaintyNote(summary, picture));
-      await element.show(uncertaintyFigure(picture, locatorShapes(state, picture)));
+      await element.show(uncertaintyFigure(picture, sizeOf(element.plot), locatorShapes(state, picture)));
     } catch (error) {
       if (!aborted(error)) fill(element.caption, h("span.problem", error.message));
     }

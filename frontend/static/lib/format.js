@@ -15,6 +15,11 @@ export const withUnit = (name, unit) => (unit ? `${name} (${unit})` : name);
 /** A file whose interval is not known yet counts samples. */
 export const timeText = ({ name, unit, value }) => (unit ? `${value} ${unit}` : `${name} ${value}`);
 
+/** "Inline 120, 400 ms": where a picture lies. */
+export function whereabouts({ place, time }) {
+  return [...place.map(({ name, value }) => `${words(name)} ${value}`), time && timeText(time)].filter(Boolean).join(", ");
+}
+
 export function words(key) {
   const text = key.replaceAll("_", " ").replace(/\b(cdp|snr|rms|nmo)\b/g, (word) => word.toUpperCase());
   return text.charAt(0).toUpperCase() + text.slice(1);

@@ -55,7 +55,7 @@ export function listing({ path, filters, render, busy, signal }) {
       return !page.items.some(busy);
     };
     await poll(() => get(path, { ...request, limit: PAGE_SIZE }, abort), show, abort, 1000).catch((error) => {
-      if (!aborted(error)) fill(body, notice("error", h("span", error.message), button("Start again", () => set({}))));
+      if (!aborted(error)) fill(body, notice("error", error.message, button("Start again", () => set({}))));
     });
   }
 

@@ -21,7 +21,9 @@ export function withValue(spec, key, value) {
 export function differences(specs) {
   const flat = specs.map((spec) => flatten(spec));
   const keys = new Set(flat.flatMap(Object.keys).filter((key) => key !== "name"));
-  const rows = [...keys].map((key) => [key, flat.map((spec) => spec[key] ?? null)]);
+  const parts = [...keys].map((key) => key.split(".")[0]);
+  const part = (key) => parts.indexOf(key.split(".")[0]);
+  const rows = [...keys].sort((a, b) => part(a) - part(b)).map((key) => [key, flat.map((spec) => spec[key] ?? null)]);
   const text = (value) => JSON.stringify(value?.length === 0 ? null : value);
   return rows.filter(([, values]) => new Set(values.map(text)).size > 1);
 }

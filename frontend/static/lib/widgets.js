@@ -3,18 +3,23 @@
 import { aborted, fill, h, uniqueId } from "./dom.js";
 import { plain, words } from "./format.js";
 
-export const notice = (kind, ...content) =>
-  h(`.notice.${kind}`, { role: kind === "error" ? "alert" : "note" }, ...content);
+/** A message from the service, with the keys that it puts in backticks set as code. */
+export const message = (text) => h("span.lines", text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", part) : part)));
+
+export function notice(kind, ...content) {
+  const parts = content.map((part) => (typeof part === "string" ? message(part) : part));
+  return h(`.notice.${kind}`, { role: kind === "error" ? "alert" : "note" }, parts);
+}
 
 export const loading = (text = "Loading…") => h(".placeholder", { role: "status" }, h("span.spinner"), text);
 
 export const empty = (title, text, ...actions) =>
-  h(".empty", h("h2", title), h("p", text), actions.length > 0 && h(".row", actions));
+  h(".empty", h("h2", title), h("p", message(text)), actions.length > 0 && h(".row", actions));
 
 export const badge = (status, text = words(status)) => h("span.badge", { "data-status": status }, text);
 
 export const warnings = (list) =>
-  list?.length > 0 && h("ul.warnings", { "aria-label": "Warnings" }, list.map((text) => h("li", text)));
+  list?.length > 0 && h("ul.warnings", { "aria-label": "Warnings" }, list.map((text) => h("li", message(text))));
 
 export function card(title, actions, ...content) {
   return h("section.card", { "aria-label": title }, h("header", h("h2", title), h(".row", actions)), ...content);
@@ -33,8 +38,8 @@ export function table(columns, rows, numeric = []) {
   return h(".scroll", h("table", h("thead", head), h("tbody", body)));
 }
 
-export function toast(message) {
-  const element = notice("error", h("span", message), h("button.quiet", { onclick: () => element.remove() }, "Dismiss"));
+export function toast(text) {
+  const element = notice("error", text, h("button.quiet", { onclick: () => element.remove() }, "Dismiss"));
   fill(document.getElementById("toasts"), element);
 }
 

@@ -68,7 +68,8 @@ export async function show(main, _, signal) {
   const linked = results.every((result) => result.layout && axesOf(result) === axesOf(results[0]));
   const [bench, spectra] = linked ? linkedViews(results, signal) : [];
   const columns = [["", (_job, row) => letter(row)], ["Job", jobLink], "dataset", "method", "status", "blind", "margin", jobs.some((job) => job.spec.reference) && "reference", "time"];
-  const cautions = results.flatMap(({ letter: short, report }) => report.warnings.map((text) => `${short}: ${text}`));
+  const warned = (text) => results.filter(({ report }) => report.warnings.includes(text)).map((result) => result.letter);
+  const cautions = [...new Set(results.flatMap(({ report }) => report.warnings))].map((text) => `${warned(text).join(", ")}: ${text}`);
   return fill(main,
     h(linked ? ".first-screen" : ".stack",
       pageHead(h("h1", "Comparison"), null, h("a.button", { href: `/jobs?picked=${jobs.map(({ id }) => id).join(",")}` }, "Change jobs")),

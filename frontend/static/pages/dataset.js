@@ -1,6 +1,6 @@
 // One dataset: its grid, its sections and its headers, before any job.
 
-import { fileCards, readingCard } from "../dataset/file.js";
+import { fileCards, readingForm } from "../dataset/file.js";
 import { geometryEditor } from "../dataset/geometry.js";
 import { headerKeys } from "../form/datasets.js";
 import { rangesInSight, selection } from "../form/selection.js";
@@ -63,7 +63,7 @@ function gridViews(dataset, signal) {
     const axesOf = (shown) => shown?.dimensions.map(({ name }) => name).join();
     if (current.layout && axesOf(layout) !== axesOf(current.layout)) remember({ at: null, along: null, across: null, slice: null, x: null, y: null });
     remember(draft);
-    const [panel, own] = [{ name: "Amplitude", title: "Input", layer: "input", base, query: draft }, nextBench()];
+    const [panel, own] = [{ name: "Input", title: "Input", layer: "input", base, query: draft }, nextBench()];
     const bench = workbench({ layout, panels: () => [panel], map: panel, title: dataset.name, overview: true, signal: own });
     Object.assign(current, { layout, bench, geometry });
     warn([...dataset.file.warnings, ...layout.warnings]);
@@ -90,18 +90,20 @@ export async function show(main, id, signal) {
   setTitle(dataset.name);
   if (dataset.status === "scanning") dataset = await scanned(main, dataset, signal);
   const context = { root, headerKeys: headerKeys(root) };
-  const reading = readingCard(dataset, context);
+  const reading = readingForm(dataset, context);
   const problem = dataset.error && notice(dataset.status === "failed" ? "error" : "caution", dataset.error);
-  if (!dataset.file || dataset.status === "failed") return fill(main, head(dataset), problem, reading, dataset.file && fileCards(dataset));
+  if (!dataset.file || dataset.status === "failed") return fill(main, head(dataset), problem, card("Reading", null, reading), dataset.file && fileCards(dataset));
 
   const views = gridViews(dataset, signal);
   const editor = geometryEditor(dataset, context, draftInAddress(), views.show, signal);
   const readFirst = dataset.needs?.startsWith("read");
+  const overridden = Object.keys(dataset.overrides.read).length > 0;
+  if (!readFirst) editor.querySelector(".scroll").append(h("details.fold", { open: overridden }, h("summary", "Reading overrides"), reading));
   const history = jobs.items.length > 0 && card("Jobs", h("a", { href: withQuery("/jobs", { dataset: id }) }, "All jobs on this dataset"),
     jobTable(jobs.items, ["name", "method", "status", "blind", "margin", "owner", "created"]));
   fill(main,
-    h(".first-screen", head(dataset, !readFirst && jobButtons(dataset, views.current)), problem, readFirst && reading, views.cautions, h(".survey", editor, views.view)),
-    views.spectra, fileCards(dataset), !readFirst && reading, history);
+    h(".first-screen", head(dataset, !readFirst && jobButtons(dataset, views.current)), problem, readFirst && card("Reading", null, reading), views.cautions, h(".survey", editor, views.view)),
+    views.spectra, fileCards(dataset), history);
   if (readFirst) reading.querySelector(`[data-key="${dataset.needs}"] :is(input, select)`)?.focus();
   return editor.start();
 }

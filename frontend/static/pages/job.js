@@ -11,7 +11,7 @@ import { verdict } from "../job/verdict.js";
 import { query, remember, setTitle } from "../lib/address.js";
 import { get, jobPath, patch, poll, post, PREFIX, withQuery } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { button, card, labelled, notice, select } from "../lib/widgets.js";
+import { button, card, message, notice, select } from "../lib/widgets.js";
 import { loadPlotly } from "../plots/plotly.js";
 import { linkedSpectra } from "../workbench/spectra.js";
 import { viewQuery } from "../workbench/state.js";
@@ -44,7 +44,7 @@ async function follow(main, job, signal) {
 
 function showEnded(main, job) {
   const cause = job.status === "failed"
-    ? notice("error", h("div", h("strong", "This job failed. "), h("span.lines", job.error)))
+    ? notice("error", h("div", h("strong", "This job failed. "), message(job.error)))
     : notice("info", "This job was cancelled, so it has no result.");
   fill(main, describedJob(job), cause, h(".grid", specCard(job.spec), notesCard(job)));
 }
@@ -57,9 +57,9 @@ function views(job, report, layout, signal) {
   const choice = select(differenceChoices(layout.layers), difference, (layer) => {
     remember({ difference: (difference = layer) });
     bench.change(bench.state.panel === null ? {} : { panel: 2 });
-  });
+  }, { "aria-label": "Kind of difference" });
   const names = () => panels().map((panel, index) => ({ ...panel, button: index === 2 ? "Difference" : panel.name }));
-  const bench = workbench({ layout, panels: names, map: { base, layer: "output" }, title: job.name, extras: labelled("Difference", choice), signal });
+  const bench = workbench({ layout, panels: names, map: { base, layer: "output" }, title: job.name, extras: choice, signal });
   const exportUrl = () => withQuery(`${PREFIX}${base}/qc`, { ...viewQuery(bench.state), across: bench.state.across, along: bench.state.along, layer: difference, display: location.search.slice(1) });
   return {
     bench, exportUrl, spectra: linkedSpectra(bench, panels, signal),

@@ -5,7 +5,7 @@ import { datasetField, headerKeys } from "../form/datasets.js";
 import { field, readAll, showProblems } from "../form/fields.js";
 import { sweepChooser } from "../form/sweep.js";
 import { trialChooser } from "../form/trial.js";
-import { TRIAL } from "../job/header.js";
+import { chosenName, fullName, usualName, withoutTrial } from "../job/names.js";
 import { navigate, query, remember, reopen, setTitle } from "../lib/address.js";
 import { get, getAll, jobPath, post, withQuery } from "../lib/api.js";
 import { aborted, debounce, fill, h } from "../lib/dom.js";
@@ -14,7 +14,7 @@ import { card, empty, notice, pageHead } from "../lib/widgets.js";
 const DATA = ["dataset", "name", "reference"];
 const FOLDED = ["geometry", "read", "nmo", "training"];
 
-/** A stored spec spells out defaults; the form keeps only what differs from them. */
+/** A null or an empty object means the default, which the form shows as an empty field. */
 function withoutBlanks(value) {
   if (Array.isArray(value)) return value.map(withoutBlanks);
   if (!(value instanceof Object)) return value;
@@ -24,7 +24,10 @@ function withoutBlanks(value) {
 
 async function initialSpec(signal) {
   const params = query();
-  if (params.has("from")) return withoutBlanks((await get(jobPath(params.get("from")), {}, signal)).spec);
+  if (params.has("from")) {
+    const job = await get(jobPath(params.get("from")), {}, signal);
+    return withoutBlanks({ ...job.spec, name: chosenName(job) });
+  }
   try {
     return { ...(params.has("dataset") && { dataset: params.get("dataset") }), ...JSON.parse(params.get("spec")) };
   } catch {
@@ -32,10 +35,12 @@ async function initialSpec(signal) {
   }
 }
 
+const hasHoles = ({ geometry }) => geometry?.counts.dead + geometry?.counts.absent > 0;
+
 function makeFields(context, spec, datasets) {
   const { properties } = context.root;
   const special = {
-    dataset: () => datasetField("dataset", { title: "Dataset" }, spec.dataset ?? datasets[0].id, datasets, "Choose…"),
+    dataset: () => datasetField("dataset", { title: "Dataset" }, spec.dataset ?? (datasets.find(hasHoles) ?? datasets[0]).id, datasets, "Choose…"),
     reference: () => datasetField("reference", properties.reference, spec.reference, datasets, "None"),
     training: () => datasetField("training", properties.training, spec.training, datasets),
   };
@@ -76,18 +81,23 @@ export async function show(main, _, signal) {
   const sweep = sweepChooser(context, { parameter: query().get("parameter"), values: query().get("values") });
   const code = codeCard(!user.open, async (spec) => {
     await post("/spec/check", spec);
-    remember({ spec: JSON.stringify(spec) });
+    remember({ spec: JSON.stringify({ ...spec, name: withoutTrial(spec.name) }) });
     reopen();
   });
   const [run, problems] = [h("button.primary.large", { type: "submit" }), h("div")];
   const read = () => readAll({ ...fields, select: trial });
-  const usualName = (spec) => datasets.find(({ id }) => id === spec.dataset)?.name.slice(0, 150) ?? "Job";
+
+  function named({ spec, label }) {
+    if (!label && !spec.select) return spec;
+    const name = spec.name ?? usualName(spec.method.name, datasets.find(({ id }) => id === spec.dataset)?.name);
+    return { ...spec, name: fullName(name, { label, trial: spec.select }) };
+  }
 
   function update() {
     const spec = read();
     sweep.refresh(spec);
     trial.refresh();
-    code.show(spec);
+    code.show(named({ spec }));
     fill(run, sweep.count() ? `Run ${sweep.count()} ${spec.select ? "trials" : "jobs"}` : spec.select ? "Run trial" : "Run job");
     remember({ from: null, dataset: null, spec: JSON.stringify(spec), ...sweep.state() });
   }
@@ -95,9 +105,9 @@ export async function show(main, _, signal) {
   async function onsubmit(event) {
     event.preventDefault();
     if (run.ariaBusy) return;
-    const spec = read();
+    fill(problems);
     showProblems(form, null);
-    const specs = sweep.specs(spec, (spec.name ?? usualName(spec)) + (spec.select && !spec.name ? TRIAL : ""));
+    const specs = sweep.variants(read())?.map(named);
     if (!specs) return;
     run.ariaBusy = "true";
     try {
@@ -105,7 +115,7 @@ export async function show(main, _, signal) {
     } catch (error) {
       if (aborted(error)) return;
       const left = showProblems(form, error);
-      fill(problems, notice("error", h("span.lines", left.join("\n") || "Nothing was queued. Correct the marked fields.")));
+      fill(problems, notice("error", left.join("\n") || "Nothing was queued. Correct the marked fields."));
       form.querySelector(".field .problem:not(:empty)")?.closest(".field").querySelector("input, select")?.focus();
     }
     run.ariaBusy = null;

@@ -5,9 +5,8 @@ import { fileName, save } from "../lib/download.js";
 export const INK = "#1d2733";
 export const MUTED = "#5c6877";
 export const SERIES = ["#1769aa", "#d9730d", "#22886b", "#9a4fb3", "#c23b4b", "#6b7a1f", "#0e93a8", "#7a5c48"];
-export const BLANK = "#f3efe4"; // Behind sections: a gap must not look like an amplitude of zero.
 const RULE = "#c9d0d8";
-const FONT = { family: "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif", size: 11.5, color: INK };
+const FONT = { family: "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Arial, sans-serif", size: 12, color: INK };
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 
 let loaded;
@@ -33,7 +32,7 @@ export const shorten = (text, length) => (text.length > length ? `${text.slice(0
 
 export function axis(title, more = {}) {
   const line = { showline: true, linecolor: RULE, mirror: true, ticks: "outside", ticklen: 3, tickcolor: RULE };
-  const label = { text: literal(title ?? ""), standoff: 6, font: { color: MUTED, size: 11.5 } };
+  const label = { text: literal(title ?? ""), standoff: 6, font: { color: MUTED, size: 12 } };
   return { ...line, title: label, showgrid: false, zeroline: false, gridcolor: "#edf0f3", exponentformat: "none", ...more };
 }
 
@@ -41,6 +40,9 @@ export const colourBar = (title, more = {}) => ({
   thickness: 9, outlinewidth: 0, xpad: 8, ypad: 0, x: 1, tickfont: { size: 10.5 }, exponentformat: "e",
   title: { text: literal(title), side: "right", font: { size: 11, color: MUTED } }, ...more,
 });
+
+/** A tick format that stays short for amplitudes of any size. */
+export const amplitudeTicks = (largest) => (largest >= 0.01 && largest < 1e5 ? "~g" : ".2~e");
 
 /** The share of the width that each of `count` panels takes. */
 export function domains(count, gap = 0.012) {
@@ -53,13 +55,15 @@ export const suffix = (index) => (index ? String(index + 1) : "");
 export function panelTitle(text, [left, right], width) {
   const room = Math.floor(((right - left) * width) / 7);
   const place = { xref: "paper", yref: "paper", x: left, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false };
-  return { ...place, text: literal(shorten(text, room)), font: { size: 12.5, weight: 600 }, yshift: 1 };
+  return { ...place, text: literal(shorten(text, room)), font: { size: 13, weight: 600 }, yshift: 1 };
 }
 
 export function panelMessage(text, [left, right]) {
   const place = { xref: "paper", yref: "paper", x: (left + right) / 2, y: 0.5, xanchor: "center", showarrow: false };
-  return { ...place, text: literal(text), font: { color: MUTED, size: 12.5 } };
+  return { ...place, text: literal(text), font: { color: MUTED, size: 13 }, bgcolor: "#fff", borderpad: 6 };
 }
+
+export const sizeOf = (element) => ({ width: element.clientWidth, height: element.clientHeight });
 
 const resizer = new ResizeObserver((entries) => {
   for (const { target } of entries) {
@@ -67,7 +71,7 @@ const resizer = new ResizeObserver((entries) => {
       resizer.unobserve(target);
       window.Plotly.purge(target);
     } else if (target.clientWidth && (target.layout.width !== target.clientWidth || target.layout.height !== target.clientHeight)) {
-      window.Plotly.relayout(target, { width: target.clientWidth, height: target.clientHeight });
+      window.Plotly.relayout(target, sizeOf(target));
     }
   }
 });

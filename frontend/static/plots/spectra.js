@@ -1,7 +1,7 @@
 // f-k spectra side by side, and amplitude spectra. 0 dB is the peak of all panels together.
 
 import { rowsOf } from "../lib/packet.js";
-import { axis, BLANK, colourBar, domains, literal, panelMessage, panelTitle, suffix } from "./plotly.js";
+import { axis, colourBar, domains, literal, panelMessage, panelTitle, suffix } from "./plotly.js";
 
 const RANGE_DB = 60;
 const MARGIN = { l: 58, r: 72, t: 24, b: 40, autoexpand: false };
@@ -16,7 +16,7 @@ export function fkFigure(panels, width) {
   const peak = peakOf(panels, "values");
   const spacings = panels.map(({ picture }) => Math.abs(picture.region.x.step));
   const coloraxis = { cmin: -RANGE_DB, cmax: 0, colorscale: "Viridis", colorbar: colourBar("Power (dB)") };
-  const layout = { margin: MARGIN, plot_bgcolor: BLANK, coloraxis, annotations: [] };
+  const layout = { margin: MARGIN, coloraxis, annotations: [] };
   const data = domains(panels.length).map((domain, place) => {
     const { title, picture: { x, y, values }, blank } = panels[place];
     const [id, scale] = [suffix(place), Math.min(...spacings) / spacings[place]];
@@ -37,8 +37,8 @@ export function fkFigure(panels, width) {
 
 export function amplitudeCurves(panels) {
   const peak = peakOf(panels, "amplitude");
-  const series = panels.map(({ title, picture: { y, amplitude } }) => ({
-    name: title,
+  const series = panels.map(({ name, picture: { y, amplitude } }) => ({
+    name,
     x: Array.from(amplitude, (_, index) => index * y.step),
     y: Array.from(amplitude, (value) => value - peak),
   }));

@@ -1,6 +1,6 @@
 // Wiggle traces with their positive lobes filled.
 
-import { NEW_COLOUR, RECORDED } from "./marks.js";
+import { NEW, NEW_COLOUR } from "./marks.js";
 import { INK } from "./plotly.js";
 
 const SWING = 1.5; // The furthest a wiggle goes, in trace spacings; the clip level is at one.
@@ -21,12 +21,12 @@ function addWiggle(line, lobes, centre, swings, y) {
   for (const path of [line, lobes]) add(path, NaN, NaN);
 }
 
-export function wiggleTraces({ x, y, marks, shares }, values, limit, markNew) {
+export function wiggleTraces({ x, y, values, marks, shares }, limit, markNew) {
   const groups = [INK, NEW_COLOUR].map((colour) => ({ colour, line: { x: [], y: [] }, lobes: { x: [], y: [] } }));
   for (let column = 0; column < x.cells; column++) {
     if (Number.isNaN(values[column])) continue;
     const swing = (_, row) => Math.abs(x.step) * Math.max(-SWING, Math.min(SWING, values[row * x.cells + column] / limit));
-    const { line, lobes } = groups[Number(markNew && marks[column] === RECORDED + 1 && shares[column] > 127)];
+    const { line, lobes } = groups[Number(markNew && marks[column] === NEW && shares[column] > 127)];
     addWiggle(line, lobes, x.first + column * x.step, Array.from({ length: y.cells }, swing), y);
   }
   const common = { type: "scatter", mode: "lines", hoverinfo: "skip", meta: "wiggle" };

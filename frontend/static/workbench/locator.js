@@ -3,8 +3,8 @@
 import { getPacket } from "../lib/api.js";
 import { aborted, h, latest } from "../lib/dom.js";
 import { edges } from "../lib/packet.js";
-import { mapFigure, outline } from "../plots/map.js";
-import { draw, pointerAt } from "../plots/plotly.js";
+import { mapFigure, outline, overviewFigure } from "../plots/map.js";
+import { draw, pointerAt, sizeOf } from "../plots/plotly.js";
 import { planeOf, snap } from "./state.js";
 
 /** The outline of what is in sight, on a map of the plane. */
@@ -13,7 +13,7 @@ export function locatorShapes(state, picture) {
   if (state.slice !== null) return state.x || state.y ? [outline(state.x ?? wide, state.y ?? tall)] : [];
   if (state.across === null) return state.x ? [outline(state.x, tall)] : [];
   const line = [state.at[state.across], state.at[state.across]];
-  return [state.along > state.across ? outline(state.x ?? wide, line) : outline(line, state.x ?? tall)];
+  return [planeOf(state).along === state.along ? outline(state.x ?? wide, line) : outline(line, state.x ?? tall)];
 }
 
 /** The change of state that brings the clicked place into sight. */
@@ -32,7 +32,7 @@ export function mapLoader(source, show, signal) {
   let key, pending, whole;
   return (state, element) => {
     const plane = planeOf(state);
-    const [width, height] = [element.clientWidth - 110, element.clientHeight - 50].map((size) => Math.max(size, 40));
+    const [width, height] = [element.clientWidth - (show === "traces" ? 60 : 140), element.clientHeight - 50].map((size) => Math.max(size, 40));
     const request = { ...source.query, layer: source.layer, show, ...plane, width, height };
     // Only a map that shows a part of its plane depends on the place within it.
     const place = state.at.filter((_, index) => whole === false || (index !== plane.along && index !== plane.across));
@@ -57,7 +57,7 @@ export function locator(layout, source, state, change, signal) {
   element.refresh = async () => {
     element.picture = await load(state, plot);
     part.hidden = !element.picture.narrowed;
-    await draw(plot, mapFigure(element.picture, locatorShapes(state, element.picture)));
+    await draw(plot, (element.picture.y ? mapFigure : overviewFigure)(element.picture, sizeOf(plot), locatorShapes(state, element.picture)));
   };
   return element;
 }

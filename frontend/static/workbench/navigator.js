@@ -22,7 +22,7 @@ function stepper(dimension, move, moveTo) {
   const name = words(dimension.name);
   const input = h("input", { id: uniqueId(), inputmode: "decimal", onchange: () => moveTo(typed(dimension, input.value)) });
   const arrow = (sign, text, word) => h("button", { type: "button", "aria-label": `${word} ${dimension.name.replaceAll("_", " ")}`, onclick: () => move(sign) }, text);
-  const element = h(".stepper", h("label", { for: input.id }, withUnit(name, dimension.unit)), h(".segments", arrow(-1, "‹", "Previous"), input, arrow(1, "›", "Next")));
+  const element = h(".stepper", h("label", { for: input.id, title: withUnit(name, dimension.unit) }, dimension.unit === "ms" ? withUnit(name, "ms") : name), h(".segments", arrow(-1, "‹", "Previous"), input, arrow(1, "›", "Next")));
   return Object.assign(element, { input });
 }
 
@@ -53,13 +53,13 @@ export function navigator(layout, state, change) {
 
   // With two dimensions a section is named for the one that it holds fixed: an inline runs along crosslines.
   const short = numbers.length === 2 && dimensions.every(({ name }) => name.length < 10);
-  const nameOf = (key) => (numbers.length === 2 ? words(dimensions[1 - key].name) : `Along ${dimensions[key].name.replaceAll("_", " ")}`);
+  const nameOf = (key) => (numbers.length === 2 ? words(dimensions[1 - key].name) : words(dimensions[key].name));
   const options = [...numbers.toReversed().map((key) => [key, nameOf(key)]), [TIME, "Time slice"]];
   const direction = short ? segments("Section", options, null, turn) : select(options, state.along, turn);
   const steppers = new Map([TIME, ...numbers].map((key) => [key, stepper(dimensionOf(key), (steps) => move(key, steps), (value) => moveTo(key, value))]));
   const across = select(numbers.map((key) => [key, words(dimensions[key].name)]), state.across, (key) =>
     change({ across: Number(key), ...(state.slice !== null && { x: null, y: null }) }));
-  const element = h(".navigator", short ? direction : labelled("Section", direction), [...steppers.values()], numbers.length > 2 && labelled("Map with", across));
+  const element = h(".navigator", short ? direction : labelled(numbers.length > 2 ? "Along" : "Section", direction), [...steppers.values()], numbers.length > 2 && labelled("Map with", across));
 
   function sync() {
     const current = state.slice === null ? state.along : TIME;

@@ -2,11 +2,10 @@
 
 import { getPacket } from "../lib/api.js";
 import { aborted, debounce, fill, h, latest } from "../lib/dom.js";
-import { tidy, words } from "../lib/format.js";
+import { tidy, whereabouts, words } from "../lib/format.js";
 import { curvesCard, plotCard } from "../plots/cards.js";
 import { amplitudeCurves, fkFigure } from "../plots/spectra.js";
 import { sectionQuery } from "./state.js";
-import { whereabouts } from "./workbench.js";
 
 export function spectraCards() {
   const [fk, amplitudes] = [plotCard("f-k spectra"), curvesCard("Amplitude spectra")];

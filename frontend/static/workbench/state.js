@@ -3,7 +3,7 @@
 import { query, remember } from "../lib/address.js";
 import { tidy } from "../lib/format.js";
 
-export const DISPLAY = { style: "density", colours: "grey", clip: 99, gain: 0, agc: 0, marks: true };
+export const DISPLAY = { style: "density", colours: "grey", clip: 98, gain: 0, agc: 0, marks: true };
 export const LIMITS = { clip: [50, 100], gain: [-60, 60], agc: [0, 10000] };
 
 export const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
@@ -32,7 +32,7 @@ function defaults(layout) {
 
 /** Whatever in the address does not fit this layout falls back to the default. */
 export function readState(layout, params = query()) {
-  const state = defaults(layout);
+  const state = { ...defaults(layout), widthwise: layout.widthwise };
   const { dimensions } = layout;
   const numbers = (key, length) => {
     const values = params.get(key)?.split(",").map(parseFloat);
@@ -59,9 +59,10 @@ export function writeState(layout, state) {
   remember(Object.fromEntries(Object.keys(usual).map(entry)));
 }
 
-/** Maps and slices keep the later dimension horizontal, whichever way the section runs. */
-export function planeOf({ along, across }) {
-  return across === null ? { along } : { along: Math.max(along, across), across: Math.min(along, across) };
+/** Maps and slices lie the same way up, whichever way the section runs. */
+export function planeOf({ along, across, widthwise }) {
+  if (across === null) return { along };
+  return widthwise.indexOf(along) < widthwise.indexOf(across) ? { along, across } : { along: across, across: along };
 }
 
 /** The query for the section or slice in sight. */

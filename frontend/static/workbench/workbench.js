@@ -2,12 +2,12 @@
 
 import { getPacket } from "../lib/api.js";
 import { aborted, debounce, fill, h, latest } from "../lib/dom.js";
-import { count, tidy, timeText, words } from "../lib/format.js";
+import { count, tidy } from "../lib/format.js";
 import { edges } from "../lib/packet.js";
 import { button, loading, notice } from "../lib/widgets.js";
 import { marksKey } from "../plots/marks.js";
-import { domains, draw, loadPlotly, pointerAt, savePng } from "../plots/plotly.js";
-import { MARGIN, reduced, sectionsFigure, STRIP } from "../plots/sections.js";
+import { domains, draw, loadPlotly, pointerAt, savePng, sizeOf } from "../plots/plotly.js";
+import { MARGIN, PLACE_LINE, reduced, sectionsFigure, STRIP } from "../plots/sections.js";
 import { keysMenu, listenForKeys } from "./keys.js";
 import { locator } from "./locator.js";
 import { navigator } from "./navigator.js";
@@ -16,27 +16,19 @@ import { clamp, extent, planeOf, readState, viewQuery, writeState } from "./stat
 import { toolbar } from "./toolbar.js";
 
 const WIGGLE_PIXELS = 4; // The least room for one wiggle.
+const PASSBAND = 0.85; // Where the server's filter halves amplitudes, as a share of the Nyquist frequency.
 const LONG_LINE = 2000; // Traces from which a line gets an overview strip.
 
-/** "Inline 120, 400 ms": where a picture lies. */
-export function whereabouts({ place, time }) {
-  return [...place.map(({ name, value }) => `${words(name)} ${value}`), time && timeText(time)].filter(Boolean).join(", ");
-}
-
 /** Each panel with its picture, and with the picture that sets its gain. */
-export function withPictures(panels, pictures) {
-  return panels.map((panel, index) => {
-    const where = whereabouts(pictures[index]);
-    const title = where ? `${panel.title} · ${where}` : panel.title;
-    return { ...panel, title, picture: pictures[index], basis: pictures[panel.basis ?? index] };
-  });
-}
+export const withPictures = (panels, pictures) =>
+  panels.map((panel, index) => ({ ...panel, picture: pictures[index], basis: pictures[panel.basis ?? index] }));
 
 export function resolution(picture) {
   const { x, y, narrowed } = picture;
   const part = narrowed ? "Too large to read at once: showing a part. " : "";
   if (!reduced(picture)) return `${part}Full resolution`;
-  return `${part}${count(x.count)} × ${count(y.count)} filtered to ${count(x.cells)} × ${count(y.cells)}`;
+  const band = y.unit === "ms" && y.cells < y.count ? `, below ${Number(((PASSBAND * 500) / y.step).toPrecision(2))} Hz` : "";
+  return `${part}${count(x.count)} × ${count(y.count)} filtered to ${count(x.cells)} × ${count(y.cells)}${band}`;
 }
 
 /** The state that a drag in the plot asks for. Linked axes all report the same range. */
@@ -84,7 +76,7 @@ export function workbench({ layout, panels, map, title, extras, overview = false
   const next = latest(signal);
   const shown = () => (state.panel === null ? visible().map((_, index) => index) : [state.panel]);
   const listeners = [];
-  let loaded = {};
+  let [loaded, pointer] = [{}, null];
 
   function change(changes = {}) {
     Object.assign(state, changes);
@@ -105,7 +97,7 @@ export function workbench({ layout, panels, map, title, extras, overview = false
     const perCell = state.style === "wiggle" && state.slice === null ? WIGGLE_PIXELS : 1 / devicePixelRatio;
     const cells = (pixels, size) => clamp(Math.floor(pixels / size), [8, 8192]);
     const width = cells((plot.clientWidth - MARGIN.l - MARGIN.r) * (right - left), perCell);
-    const height = cells(plot.clientHeight - MARGIN.t - MARGIN.b - STRIP, 1 / devicePixelRatio);
+    const height = cells(plot.clientHeight - MARGIN.t - MARGIN.b - STRIP - (steering ? PLACE_LINE : 0), 1 / devicePixelRatio);
     const route = state.slice === null ? "section" : "slice";
     return panels().map(({ base, query, layer }) => [`${base}/${route}`, { ...query, layer, ...viewQuery(state), width, height }]);
   }
@@ -122,7 +114,7 @@ export function workbench({ layout, panels, map, title, extras, overview = false
         await render();
         fill(overlay);
       } catch (error) {
-        if (!aborted(error)) fill(overlay, notice("error", h("span", error.message), button("Try again", () => change())));
+        if (!aborted(error)) fill(overlay, notice("error", error.message, button("Try again", () => change())));
       }
     }
     running = false;
@@ -136,13 +128,18 @@ export function workbench({ layout, panels, map, title, extras, overview = false
       const pictures = Promise.all(wanted.map(([path, request]) => getPacket(path, request, abort)));
       loaded = { pictures: (await Promise.all([pictures, loadPlotly()]))[0], key: JSON.stringify(wanted) };
     }
-    const size = { width: plot.clientWidth, height: plot.clientHeight };
     const events = { plotly_relayout: dragged, plotly_doubleclick: () => change({ x: null, y: null }) };
-    await draw(plot, sectionsFigure(withPictures(current, loaded.pictures), shown(), state, size), events);
+    await draw(plot, sectionsFigure(withPictures(current, loaded.pictures), shown(), state, sizeOf(plot)), events);
+    point(pointer);
     await mapView?.refresh();
     fill(key, marksKey([...loaded.pictures, mapView?.picture].filter(Boolean)));
     fill(detail, resolution(loaded.pictures[0]));
     detail.title = reduced(loaded.pictures[0]) ? "Anti-alias filtered to fit the screen. Zoom in for every sample." : "";
+  }
+
+  function point(event) {
+    pointer = event;
+    values.show(event && shown().map((_, place) => pointerAt(plot, event, place)).find(Boolean), visible());
   }
 
   function dragged(event) {
@@ -158,8 +155,8 @@ export function workbench({ layout, panels, map, title, extras, overview = false
   const zoom = (scale) => loaded.pictures && change({ x: moved("x", scale, 0), y: moved("y", scale, 0) });
   const pan = (right, up) => loaded.pictures && change(right ? { x: moved("x", 1, right / 4) } : { y: moved("y", 1, (state.slice === null ? -up : up) / 4) });
   listenForKeys({ state, change, steering, zoom, pan, panelCount }, signal);
-  plot.addEventListener("mousemove", (event) => values.show(shown().map((_, place) => pointerAt(plot, event, place)).find(Boolean), visible()));
-  plot.addEventListener("mouseleave", () => values.show(null));
+  plot.addEventListener("mousemove", point);
+  plot.addEventListener("mouseleave", () => point(null));
 
   // The first observation, once the element is on the page, starts the workbench.
   const resized = debounce(change, 150, signal);
