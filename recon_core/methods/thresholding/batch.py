@@ -8,6 +8,7 @@ from math import prod
 import numpy as np
 
 from recon_core.methods.thresholding import kernel
+from recon_core.methods.thresholding.blocks import aligned_zeros, to_blocks, to_lanes
 from recon_core.methods.thresholding.gains import THRESHOLDS
 from recon_core.methods.thresholding.lanes import LANES
 from recon_core.methods.thresholding.program import LENGTH, WIDTH, Program, program_for
@@ -16,15 +17,6 @@ from recon_core.typing import Array
 
 ELEMENTS_PER_CALL = 2**22
 """How many elements the instructions of one call may pass over: some tens of milliseconds."""
-_CACHE_LINE = 16  # floats
-
-
-def aligned_zeros(*shape: int) -> Array:
-    """float32, starting on a cache line, so that no vector straddles two."""
-    size = int(prod(shape))
-    memory = np.zeros(size + _CACHE_LINE, np.float32)
-    start = -(memory.ctypes.data // memory.itemsize) % _CACHE_LINE
-    return memory[start : start + size].reshape(shape)
 
 
 class Listing:
@@ -91,12 +83,9 @@ class Batch:
 
     def __init__(self, task: Task, observed: Array, steps: int, *, powers: bool = False) -> None:
         """`observed` is complex, (recorded, slices). With `powers`, those of the coefficients are kept."""
-        self.task, self.slices = task, observed.shape[1]
-        program, blocks = task.program, -(-self.slices // LANES)
+        self.task, self.observed = task, to_blocks(observed)
+        program, blocks = task.program, len(self.observed)
         self.starts = np.zeros(blocks, np.int64)
-        self.observed = aligned_zeros(blocks, len(observed), 2, LANES)
-        self.observed[:, :, 0] = self._to_lanes(observed.real)
-        self.observed[:, :, 1] = self._to_lanes(observed.imag)
         self.estimate = aligned_zeros(blocks, len(task.shared[2]), 2, LANES)
         self.coefficients = aligned_zeros(blocks, program.coefficients, 2, LANES)
         self.powers = aligned_zeros(blocks, program.coefficients if powers else 0, LANES)
@@ -106,7 +95,7 @@ class Batch:
     def raise_cutoffs(self, powers: Array, first_step: int = 0) -> None:
         """`powers` is (steps, slices): squared cut-offs."""
         cutoffs = self.cutoffs[:, first_step : first_step + len(powers)]
-        np.maximum(cutoffs, self._to_lanes(powers), out=cutoffs)
+        np.maximum(cutoffs, to_lanes(powers), out=cutoffs)
 
     def run(self, listing: Listing, steps: range) -> None:
         """Run the instructions on every block, at those of the steps that are not before its start."""
@@ -127,15 +116,3 @@ class Batch:
                 for piece in listing.pieces:
                     self.task.poll()
                     kernel.run(piece, step, stop, self.task.shared, blocks, self.task.numbers)
-
-    def to_slices(self, elements: Array) -> Array:
-        """(blocks, ..., 2, LANES) to complex64 (..., slices)."""
-        values = np.empty((*elements.shape[1:-2], len(elements), LANES), np.complex64)
-        values.real, values.imag = np.moveaxis(elements, (-2, 0), (0, -2))
-        return values.reshape(*values.shape[:-2], len(elements) * LANES)[..., : self.slices]
-
-    def _to_lanes(self, rows: Array) -> Array:
-        """(rows, slices) to (blocks, rows, LANES)."""
-        padded = np.zeros((len(rows), len(self.starts) * LANES), np.float32)
-        padded[:, : self.slices] = rows
-        return padded.reshape(len(rows), -1, LANES).swapaxes(0, 1)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_core.methods.thresholding.batch import Batch, Task
+from recon_core.methods.thresholding.blocks import from_blocks
 from recon_core.methods.thresholding.lanes import LANES
 from recon_core.methods.thresholding.parts import parts
 from recon_core.methods.thresholding.rule import kept_counts, levels
@@ -48,9 +49,11 @@ def iterate(observed: Array, task: Task) -> tuple[Array, Array]:
     solve = _by_percentile if task.rule.schedule == "percentile" else _by_level
     for chosen, batch in solve(slices, task):
         for part in parts(len(estimate), len(chosen), task.poll):
-            estimate[part, chosen] = batch.to_slices(batch.estimate[:, task.places[part]]) * scales[chosen]
+            estimate[part, chosen] = (
+                from_blocks(batch.estimate[:, task.places[part]], len(chosen)) * scales[chosen]
+            )
         if len(task.probes):
-            history[..., chosen] = batch.to_slices(batch.history) * scales[chosen]
+            history[..., chosen] = from_blocks(batch.history, len(chosen)) * scales[chosen]
     return estimate.reshape(-1, frames, frequencies), history.reshape(*history.shape[:2], frames, frequencies)
 
 
