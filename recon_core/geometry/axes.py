@@ -13,6 +13,7 @@ from recon_core.spec.geometry import AxisSpec, Key
 from recon_core.typing import Array
 
 _SHOT_KEYS = {"field_record", "source_point", "source_x", "source_y", "trace_id"}
+_POLAR_KEYS = ("offset", "distance", "azimuth")
 _LEAST_OCCUPANCY = 0.12
 """Below it, offsets are put in bins wide enough to hold about one trace of every midpoint."""
 
@@ -66,10 +67,12 @@ def _own_lattice(
     if (span := float(np.ptp(values))) <= (2 * keys.rounding(axis.key) if is_derived(axis.key) else 0):
         return Lattice(max(1.0, roundest(10 * span, span)), roundest(float(values.mean()), span / 4))
     quantum = keys.quantum(axis.key)
-    if may_stagger or axis.staggered:
-        return lattices.measured_lattice(values, gathers, quantum, axes)
-    step = lattices.natural_step(values, gathers, quantum, axes)
-    return Lattice(step, phase_of(values, step)[0]) if step else None
+    found = lattices.measured_lattice(values, gathers, quantum, axes, may_stagger or bool(axis.staggered))
+    if found and not found.staggered and axes > 1 and axis.key in _POLAR_KEYS:
+        # Lengths and angles of vectors on a square lattice cluster too, but on no lattice of their own.
+        tight = phase_of(values, found.step)[1] > 0.8 and (axis.key != "azimuth" or found.step >= 5)
+        return found if tight else None
+    return found
 
 
 def _given_lattice(axis: AxisSpec, step: float, values: Array, gathers: Array, may_stagger: bool) -> Lattice:
@@ -144,14 +147,16 @@ def _bins(key: Key, values: Array, width: float, natural: Lattice | None) -> Lat
         return Lattice(step, phase)
     if (multiple := round(width / natural.step)) <= 1:
         return natural
-    # Near zero offset, and such that no trace falls on the edge between two bins.
-    centre = natural.phase + (0.0 if multiple % 2 else natural.step / 2)
-    return Lattice(tidy(multiple * natural.step), centre - round(centre / natural.step) * natural.step)
+    # As few bins as hold the traces, centred on them, with no trace on the edge between two.
+    first, last = np.rint((np.array([values.min(), values.max()]) - natural.phase) / natural.step)
+    spare = -(last - first + 1) % multiple
+    centre = natural.phase + natural.step * (first - spare // 2 + (multiple - 1) / 2)
+    return Lattice(tidy(multiple * natural.step), tidy(centre))
 
 
 def _with_range(axis: AxisSpec, values: Array, lattice: Lattice) -> AxisSpec:
     """Start and stop, where left out, are the nodes nearest to the extreme traces."""
-    falling = axis.step < 0 if axis.step else None not in (axis.start, axis.stop) and axis.start > axis.stop  # type: ignore[operator]
+    falling = _falls(axis)
     low, high = (axis.stop, axis.start) if falling else (axis.start, axis.stop)
     staggered = lattice.staggered if axis.staggered is None else axis.staggered
     phase = next(value for value in (axis.start, axis.stop, lattice.phase) if value is not None)
@@ -167,6 +172,12 @@ def _with_range(axis: AxisSpec, values: Array, lattice: Lattice) -> AxisSpec:
     )
     start, stop, step = (high, low, -lattice.step) if falling else (low, high, lattice.step)
     return axis.model_copy(update={"start": start, "stop": stop, "step": step, "staggered": staggered})
+
+
+def _falls(axis: AxisSpec) -> bool:
+    if axis.step is not None:
+        return axis.step < 0
+    return axis.start is not None and axis.stop is not None and axis.start > axis.stop
 
 
 def _extent(given: AxisSpec, axis: AxisSpec, values: Array, gathers: Array, shots: bool) -> str:

@@ -1,17 +1,16 @@
 """Puts a file's traces on the grid that a geometry describes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.geometry import summary
+from recon_core.geometry import holes, summary
 from recon_core.geometry.evidence import number_groups
 from recon_core.geometry.keys import Keys, is_numbered, key_name
 from recon_core.geometry.node_words import NodeWords
 from recon_core.geometry.nodes import Axis, Extents, lay_nodes, locate, on_axes
-from recon_core.geometry.outline import inside_outline, within_reach
 from recon_core.geometry.placing import Placement, place, selected_rows
 from recon_core.geometry.proposal import resolve
 from recon_core.geometry.survey import Survey
@@ -58,12 +57,11 @@ def build_survey(
     selected = selected_rows(keys, select)
     placed = np.zeros(file.trace_count, bool)
     placed[placement.rows] = True
-    placement = _on_grid(placement, axes, selected, select)
-    extents = lay_nodes(placement, axes, spec.gather_by or (), select)
-    seats, gather_values = _seat(keys, placement, axes, extents), placement.gather_values
+    survey, seats = _lay_out(keys, spec, _on_grid(placement, axes, selected, select), select)
+    if select and spec.outline == "survey" and len(axes) > 1:
+        whole = _lay_out(keys, spec, placement.subset(on_axes(placement, axes)), ())[0]
+        survey = _within_outline_of(whole, survey)
     del placement
-
-    survey = _survey(spec, axes, extents, seats, gather_values)
     leftovers = summary.Leftovers.of(file, selected, placed, seats.rows, seats.rows[~seats.first])
     counts = summary.count_traces(survey, leftovers, keys.live)
     warnings = [*proposal.warnings, *summary.warn(survey, counts, geometry.positions == "true" and not moves)]
@@ -84,12 +82,7 @@ def match_rows(survey: Survey, other: SegyFile) -> Array:
         return matched
     placement = place(keys, survey.spec.gather_by or (), [axis.key for axis in axes])
     ours = np.asarray(survey.gather_values)
-    labels = number_groups(
-        list(np.vstack([ours, placement.gather_values]).T), len(ours) + len(placement.gather_values)
-    )
-    lookup = np.full(len(labels), -1, np.int32)
-    lookup[labels[: len(ours)]] = np.arange(len(ours))
-    gathers = lookup[labels[len(ours) :]][placement.gathers]
+    gathers = _find_gathers(placement.gather_values, ours)[placement.gathers]
     chosen = placement.live & (gathers >= 0)
     columns = [column[chosen] for column in placement.columns]
     placement = Placement(placement.rows[chosen], placement.live[chosen], gathers[chosen], ours, columns)
@@ -98,6 +91,35 @@ def match_rows(survey: Survey, other: SegyFile) -> Array:
     fits = seats.first & (seats.nodes >= 0) & ~seats.shifts[:, numbered].any(axis=1)
     matched[seats.nodes[fits]] = seats.rows[fits]
     return matched
+
+
+def _find_gathers(values: Array, among: Array) -> Array:
+    """Per row of `values`, the equal row of `among`, or -1."""
+    labels = number_groups(list(np.vstack([among, values]).T), len(among) + len(values))
+    lookup = np.full(len(labels), -1, np.int32)
+    lookup[labels[: len(among)]] = np.arange(len(among))
+    return lookup[labels[len(among) :]]
+
+
+def _lay_out(
+    keys: Keys, spec: GeometrySpec, placement: Placement, select: Sequence[RangeSpec]
+) -> tuple[Survey, _Seats]:
+    axes = [Axis.of(axis) for axis in spec.axes or ()]
+    extents = lay_nodes(placement, axes, spec.gather_by or (), select)
+    seats = _seat(keys, placement, axes, extents)
+    ragged = spec.outline == "survey" and not select
+    return _survey(spec, axes, extents, seats, placement.gather_values, ragged), seats
+
+
+def _within_outline_of(whole: Survey, part: Survey) -> Survey:
+    """A selection is too small to show the outline, so it takes that of the whole file."""
+    gathers, indices = part.unravel(np.arange(len(part.node_rows)))
+    places = (part.firsts[gathers] + indices).T
+    columns = [axis.start + axis.step * place for axis, place in zip(part.axes, places, strict=True)]
+    gathers = _find_gathers(part.gather_values, whole.gather_values)[gathers]
+    nodes = locate(columns, gathers, whole.axes, whole.extents)[0]
+    inside = ((nodes >= 0) & whole.inside[nodes]) | (part.node_rows >= 0)
+    return replace(part, inside=inside, grid=replace(part.grid, wanted=part.grid.wanted & inside))
 
 
 def _on_grid(
@@ -133,7 +155,7 @@ def _seat(keys: Keys, placement: Placement, axes: list[Axis], extents: Extents) 
 
 
 def _survey(
-    spec: GeometrySpec, axes: list[Axis], extents: Extents, seats: _Seats, gather_values: Array
+    spec: GeometrySpec, axes: list[Axis], extents: Extents, seats: _Seats, gather_values: Array, ragged: bool
 ) -> Survey:
     starts = np.concatenate([[0], np.cumsum(np.prod(extents.shapes, axis=1))])
     node_rows, kept = (np.full(starts[-1], -1, np.int32) for _ in range(2))
@@ -147,7 +169,8 @@ def _survey(
         node_shifts[seats.nodes[seats.first]] = seats.shifts[seats.first]
     live_nodes = np.zeros(starts[-1], bool)
     live_nodes[seats.nodes[seats.live]] = True
-    inside, wanted = _outline(spec, axes, extents.shapes, starts, node_rows >= 0, live_nodes)
+    inside = holes.inside(node_rows >= 0, axes, extents.shapes) if ragged else np.ones(starts[-1], bool)
+    wanted = inside & holes.reachable(live_nodes, axes, extents.shapes, spec.max_distance or 0)
     positions = seats.indices[seats.live]
     if spec.positions == "true" and node_shifts is not None:
         positions += np.clip(seats.shifts[seats.live], -0.499, 0.499)  # float32 must not change the node
@@ -163,40 +186,6 @@ def _survey(
     )
     no_rows = np.zeros(0, np.int32)
     return Survey(grid, spec, [], {}, gather_values, extents.firsts, node_rows, inside, no_rows, node_shifts)
-
-
-def _outline(
-    spec: GeometrySpec, axes: list[Axis], shapes: Array, starts: Array, occupied: Array, live: Array
-) -> tuple[Array, Array]:
-    """Per node: whether it is inside the survey, and whether it is also near enough to a live trace."""
-    inside, wanted = np.ones(len(live), bool), np.empty(len(live), bool)
-    densify = [axis.densify for axis in axes]
-    ragged = spec.outline == "survey" and len(axes) > 1
-    if ragged and all(axis.common and not axis.staggered for axis in axes):
-        shared = inside_outline(occupied.reshape(-1, *shapes[0]).any(axis=0, keepdims=True), densify)
-        inside.reshape(-1, *shapes[0])[:] = shared
-        ragged = False
-    for nodes, shape in _batches(shapes, starts):
-        if ragged:
-            inside[nodes] = inside_outline(occupied[nodes].reshape(-1, *shape), densify).ravel()
-        reach = [(spec.max_distance or 0) * each for each in densify]
-        wanted[nodes] = within_reach(live[nodes].reshape(-1, *shape), reach).ravel()
-    return inside, wanted & inside
-
-
-def _batches(shapes: Array, starts: Array) -> Iterator[tuple[Array | slice, tuple[int, ...]]]:
-    """The nodes of gathers that have one shape, a few at a time."""
-    kinds = number_groups(list(shapes.T), len(shapes))
-    for gathers in np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1]):
-        shape = tuple(int(size) for size in shapes[gathers[0]])
-        size = int(np.prod(shape))
-        count = max(1, _BATCH_NODES // size)
-        for index in range(0, len(gathers), count):
-            firsts = starts[gathers[index : index + count]]
-            if len(firsts) == 1:
-                yield slice(int(firsts[0]), int(firsts[0]) + size), shape
-            else:
-                yield (firsts[:, None] + np.arange(size)).ravel(), shape
 
 
 def _with_offsets(survey: Survey, keys: Keys) -> Survey:

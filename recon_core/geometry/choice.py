@@ -7,7 +7,7 @@ import numpy as np
 
 from recon_core.errors import NeedsInputError
 from recon_core.geometry.evidence import Evidence
-from recon_core.geometry.keys import FRAME_KEYS, Keys, key_names
+from recon_core.geometry.keys import FRAME_KEYS, Keys, is_derived, key_names
 from recon_core.geometry.layouts import DISTINCT, RECOGNISERS, Layout
 from recon_core.geometry.plane import Frame, grid_rotation, line_rotation
 from recon_core.spec.geometry import GeometrySpec, Key
@@ -34,7 +34,7 @@ def _recognise_components(facts: Evidence) -> Layout:
     low, high = facts.keys.word_range("trace_id")
     if not _COMPONENT_CODES[0] <= low < high <= _COMPONENT_CODES[1]:
         return _recognise(facts)
-    layout = _recognise(_largest_gather(facts, ["trace_id"]))
+    layout = _recognise(facts.largest_gather("trace_id"))
     reason = f"trace_id tells {facts.count('trace_id')} components apart. In each: {layout.reason}"
     return replace(layout, gather_by=["trace_id", *layout.gather_by], reason=reason)
 
@@ -58,18 +58,11 @@ def _recognise(facts: Evidence) -> Layout:
     return Layout("file order", reason, ["trace"], warnings=[warning] if facts.size > 1 else [])
 
 
-def _largest_gather(facts: Evidence, gather_by: list[Key]) -> Evidence:
-    groups = facts.groups(*gather_by)
-    rows = facts.rows.copy()
-    rows[facts.rows] = groups == np.bincount(groups).argmax()
-    return Evidence(facts.keys, rows)
-
-
 def _within_gathers(facts: Evidence, gather_by: list[Key]) -> Layout:
     """Axes for given gathers: the rest of the whole file's keys if they are among them, else one gather's."""
     whole = _whole_file(facts)
     if whole is None or not set(gather_by) < set(whole.keys):
-        whole = _recognise(_largest_gather(facts, gather_by))
+        whole = _recognise(facts.largest_gather(*gather_by))
     axes = [key for key in whole.keys if key not in gather_by][-4:] or ["trace"]
     return replace(whole, kind="gathers" if gather_by else whole.kind, axes=axes, gather_by=gather_by)
 
@@ -89,7 +82,8 @@ def _with_gathers(facts: Evidence, axes: list[Key]) -> Layout:
     whole = _whole_file(facts)
     if whole is None or (facts.distinctness(*axes) >= DISTINCT and not (whole.gather_by and len(axes) == 1)):
         return given
-    others = [key for key in dict.fromkeys([*whole.keys, "field_record", "cdp"]) if key not in axes]
+    candidates = whole.gather_by if len(axes) > 2 else [*whole.keys, "field_record", "cdp"]
+    others = [key for key in dict.fromkeys(candidates) if key not in axes and not is_derived(key)]
     for gather_by in (*combinations(others, 1), *combinations(others, 2)):
         belongs = set(gather_by) <= set(whole.keys) or whole.kind not in ("2-D line", "3-D cube")
         if (

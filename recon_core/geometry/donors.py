@@ -61,8 +61,11 @@ class Donors:
             )
         return np.where(distances[0] <= distances[1], sides[0], sides[1])
 
-    def bracket(self, nodes: Array, axis: int, without_own: bool = False) -> Bracket:
-        """The donors on either side of each node along an axis, or the last ones if it lies beyond them."""
+    def bracket(self, nodes: Array, axis: int, without_own: bool = False, sides: Array | int = 0) -> Bracket:
+        """The donors on either side of each node along an axis, or the last ones if it lies beyond them.
+
+        Where `sides` is -1 only donors before the node count, and where it is 1 only those after.
+        """
         ranks, order = self._line_order(axis)
         rank, index, size = self._ranks(nodes, axis)
         first, end = np.searchsorted(ranks, rank - index), np.searchsorted(ranks, rank - index + size)
@@ -79,7 +82,7 @@ class Donors:
         else:
             passed = own & (place(after) < 0)
             before, after = before + passed, after + passed
-        has_before, has_after = before >= first, after < end
+        has_before, has_after = (before >= first) & (sides <= 0), (after < end) & (sides >= 0)
         near = np.where(has_before, before, after)
         inward = np.where(
             has_before, np.maximum(before - _BASELINE, first), np.minimum(after + _BASELINE, end - 1)
@@ -95,7 +98,7 @@ class Donors:
         return Bracket(near, far, weight, remoteness)
 
     def _ranks(self, nodes: Array, axis: int) -> tuple[Array, Array, Array]:
-        """Each node's number if the axis were the fastest; its index along the axis; and the axis's length."""
+        """Each node's number if the axis were the fastest, its index along it, and the axis's length."""
         gathers, indices = self.survey.unravel(nodes)
         shapes = self.survey.grid.shapes[gathers]
         rank = np.zeros(len(nodes), np.int64)

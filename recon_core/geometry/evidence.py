@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from recon_core.geometry.keys import Keys, is_derived, is_numbered
-from recon_core.geometry.lattice import bulk_range, common_divisor
+from recon_core.geometry.lattice import bulk_range, common_divisor, distinct
 from recon_core.geometry.plane import covers_area, stations
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
@@ -16,12 +16,20 @@ def number_groups(columns: Sequence[Array], size: int) -> Array:
     """Per row, the rank of its combination of values among all that occur, the first column slowest."""
     groups = np.zeros(size, np.int32)
     for column in columns:
-        ranks = np.searchsorted(distinct := np.unique(column), column)
-        if groups.any():
-            ranks += groups.astype(np.int64) * len(distinct)
-            ranks = np.searchsorted(np.unique(ranks), ranks)
-        groups = ranks.astype(np.int32)
+        ranks = _ranks(column)
+        groups = _ranks(groups * np.int64(ranks.max() + 1) + ranks) if groups.any() else ranks
     return groups
+
+
+def _ranks(values: Array) -> Array:
+    """The place of each value among the distinct ones. Whole numbers in a short range need no sort."""
+    if len(values) and np.ptp(values) < 4 * len(values):
+        steps = (values - values.min()).astype(np.int32)
+        if np.array_equal(steps, values - values.min()):
+            taken = np.zeros(int(steps.max()) + 1, bool)
+            taken[steps] = True
+            return (np.cumsum(taken, dtype=np.int32) - 1)[steps]
+    return np.searchsorted(distinct(values), values).astype(np.int32)
 
 
 class Evidence:
@@ -61,7 +69,7 @@ class Evidence:
 
     def nodes(self, key: Key) -> int:
         """The length of the axis on which every value of the key, strays aside, is a node."""
-        values = np.unique(self.values(key)) if self.size < 10 else self.values(key)
+        values = self.values(key)
         low, high = bulk_range(values)
         values = values[(values >= low) & (values <= high)]
         step = common_divisor(values, 1.0 if is_numbered(key) else self.keys.quantum(key))
@@ -75,8 +83,8 @@ class Evidence:
         """Whether two keys span an area, as line numbers do, and are not one count written twice."""
         if not self.varies(first, second):
             return False
-        longest = max(self.count(first), self.count(second))
-        return self.count(first, second) >= 1.2 * longest and self.occupancy(first, second) >= least_occupancy
+        width = self.count(first, second) / max(self.count(first), self.count(second))
+        return width >= 1.2 and self.occupancy(first, second) >= (least_occupancy if width >= 2.5 else 0.15)
 
     def stations(self, name: str) -> Array:
         """The distinct points of "source", "group", "midpoint" or "vector"."""
@@ -95,6 +103,22 @@ class Evidence:
             if self.keys.has_point(point) and len(found := self.stations(point)) > 1:
                 return f"{point}_x" if np.ptp(found.real) >= np.ptp(found.imag) else f"{point}_y"
         return None
+
+    def largest_gather(self, *keys: Key) -> "Evidence":
+        groups = self.groups(*keys)
+        rows = self.rows.copy()
+        rows[self.rows] = groups == np.bincount(groups).argmax()
+        return Evidence(self.keys, rows)
+
+    @cached_property
+    def is_stacked_line(self) -> bool:
+        """Whether CDP numbers and coordinates leave no doubt, whatever other words a stack has inherited."""
+        return (
+            not self.is_prestack
+            and self.main_coordinate("cdp", "group", "source") is not None
+            and self.distinctness("cdp") >= 0.9
+            and not self.covers_area("midpoint")
+        )
 
     @cached_property
     def is_prestack(self) -> bool:

@@ -71,7 +71,7 @@ class Keys:
         if self.file.layout.kind != "su" or key not in ("cdp_x", "cdp_y", "inline", "crossline"):
             return False
         low, high = self.word_range(ByteKey(byte=WORDS[key].byte))
-        return max(-low, high) >= 0x30000000
+        return max(-low, high) >= (0x3A000000 if key in COORDINATES else 1 << 24)
 
     def has_point(self, point: str) -> bool:
         return self.is_set(f"{point}_x", f"{point}_y")
@@ -81,7 +81,7 @@ class Keys:
         """Whether the coordinates say where the receiver lies from the source.
 
         A point that is zero throughout is either unset or the origin of a local survey; it is the
-        origin only if the other point lies around it.
+        origin only if the other point lies around it, at the distances that any offsets give.
         """
         source, group = self.has_point("source"), self.has_point("group")
         if source and group:
@@ -92,7 +92,10 @@ class Keys:
         point = "source" if source else "group"
         if not (source or group) or not self._origin_is_near(point):
             return False
-        return self.is_set("offset") or not (source or self.has_point("cdp"))
+        if not self.is_set("offset"):
+            return not (source or self.has_point("cdp"))
+        distances, offsets = np.abs(self.point(point)[self.live]), np.abs(self.word("offset")[self.live])
+        return bool(np.median(np.abs(distances - offsets)) <= 1 + 0.05 * np.median(offsets))
 
     def point(self, name: str) -> Array:
         """Map positions of "source", "group" or "cdp", as complex numbers."""
@@ -154,8 +157,8 @@ class Keys:
 
     def _origin_is_near(self, name: str, rows: Array | None = None) -> bool:
         parts = [self.word(f"{name}_{part}")[self.live if rows is None else rows] for part in "xy"]
-        distance = np.hypot(*(max(part.min(), -part.max(), 0) for part in parts))
-        return bool(distance <= 2 * np.hypot(*(np.ptp(part) for part in parts)) + 1000)
+        distance = np.linalg.norm([max(part.min(), -part.max(), 0) for part in parts])
+        return bool(distance <= 2 * np.linalg.norm([np.ptp(part) for part in parts]) + 1000)
 
     def quantum(self, key: Key) -> float:
         """The least difference that the headers can record in the key."""

@@ -30,6 +30,12 @@ def thin(values: Array, count: int = SAMPLE) -> Array:
     return values[np.unique((np.arange(count) * 0.6180339887498949 % 1 * len(values)).astype(np.int64))]
 
 
+def distinct(values: Array) -> Array:
+    """As `np.unique`, whose hashing is several times slower than this sort on long columns."""
+    ordered = np.sort(values)
+    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])[: len(ordered)]]
+
+
 def group_extremes(values: Array, groups: Array, count: int) -> tuple[Array, Array]:
     """The lowest and the highest value of each group; infinite for a group with none."""
     low, high = np.full(count, np.inf), np.full(count, -np.inf)
@@ -81,7 +87,7 @@ def phase_of(values: Array, step: float) -> tuple[float, float]:
     if coherence < 0.1:
         return float(sample[0]), coherence
     scatter = step * np.sqrt(-2 * np.log(coherence)) / (2 * np.pi)
-    slack = min(3 * scatter / coherence / np.sqrt(len(sample)), 0.2 * step) + 1e-7 * step
+    slack = min(3 * scatter / coherence / np.sqrt(min(len(sample), 100)), 0.2 * step) + 1e-7 * step
     return roundest(float(sample[0] + step * np.angle(mean) / (2 * np.pi)), slack), coherence
 
 
@@ -95,13 +101,16 @@ def exact_step(values: Array, quantum: float, most_nodes: float) -> float | None
         return None
     nodes = float(np.ptp(values)) / step + 1
     fine = step <= 1.5 * max(quantum, 1.0)
-    if (fine and nodes > most_nodes) or len(np.unique(values)) < _LEAST_EXACT_SHARE * nodes:
+    if (fine and nodes > most_nodes) or len(distinct(values)) < _LEAST_EXACT_SHARE * nodes:
         return None
     return step
 
 
-def periodic_step(values: Array, finest: float, coarsest: float) -> float | None:
-    """The step about whose multiples the values cluster, from the strongest peak of their periodogram."""
+def periodic_step(values: Array, finest: float, coarsest: float, likely: float = np.inf) -> float | None:
+    """The step about whose multiples the values cluster, from the strongest peak of their periodogram.
+
+    Where no peak is sharp, one near the `likely` step needs less evidence than the others.
+    """
     sample = thin(np.sort(values))
     sample = sample - sample[0]
     span = float(sample[-1])
@@ -115,6 +124,11 @@ def periodic_step(values: Array, finest: float, coarsest: float) -> float | None
     cycles = np.arange(len(coherence)) * span / (length * width)
     peaks = 1 + np.flatnonzero((coherence[1:-1] >= coherence[:-2]) & (coherence[1:-1] > coherence[2:]))
     peaks = peaks[cycles[peaks] >= max(0.7, span / coarsest)]
+    near = peaks[np.abs(cycles[peaks] * min(likely, 9 * span) / span - 1) < 0.15]
+    if len(near) and (strongest := coherence[peaks].max()) < 0.9:
+        best = near[coherence[near].argmax()]
+        if coherence[best] >= max(0.5 * strongest, np.sqrt(5 / len(sample)), 0.15):
+            return _refine(sample, span / float(cycles[best]))
     by_chance = min(np.sqrt((np.log(span / finest + 1) + 3) / len(sample)), 0.97)
     by_envelope = np.where(cycles[peaks] < 6, 0.6, 0.15)  # the range's own shape rings for a few cycles
     peaks = peaks[coherence[peaks] >= np.maximum(by_chance, by_envelope)]
@@ -134,8 +148,9 @@ def _refine(values: Array, step: float) -> float | None:
             return None
         step = float(index @ values / (index @ index))
     scatter = float(np.std(values - step * index))
-    independent = min(len(values), 4 * len(np.unique(values)))
-    return roundest(step, 3 * scatter / (np.sqrt(independent) * index.std()) + 1e-9 * step)
+    # Traces share their stations' errors, so more of them do not pin the step beyond a point.
+    slack = max(3 / (np.sqrt(len(values)) * index.std()), 1.5 / np.ptp(index)) * scatter
+    return roundest(step, slack + 1e-9 * step)
 
 
 def natural_step(values: Array, groups: Array, quantum: float, axes: int) -> float | None:
@@ -148,17 +163,19 @@ def natural_step(values: Array, groups: Array, quantum: float, axes: int) -> flo
         return step
     finest = 2.5 * max(quantum, common_divisor(values, quantum))
     if axes > 1:
-        return periodic_step(values, finest, np.inf)
+        return periodic_step(values, max(finest, float(np.ptp(values)) / 5000), np.inf)
     if not len(gaps := spacings(values, groups, 1.5 * quantum)):
         return None
     typical = float(np.median(gaps))
-    return periodic_step(values, max(finest, typical / 4.5), 1.6 * typical)
+    return periodic_step(values, max(finest, typical / 4.5), 1.6 * typical, typical)
 
 
-def measured_lattice(values: Array, groups: Array, quantum: float, axes: int) -> Lattice | None:
+def measured_lattice(
+    values: Array, groups: Array, quantum: float, axes: int, may_stagger: bool = True
+) -> Lattice | None:
     """The natural lattice of a measured key: common to all gathers, or staggered if that is coarser."""
     common = natural_step(values, groups, quantum, axes)
-    if groups.max() > 0:
+    if may_stagger and groups.max() > 0:
         own = natural_step(above_group_minimum(values, groups), groups, quantum, axes)
         if own and (common is None or own > 1.2 * common):
             return Lattice(own, float(values.min()), staggered=True)
@@ -181,7 +198,7 @@ def bulk_range(values: Array) -> tuple[float, float]:
         return float(values.min()), float(values.max())
     few = max(1, len(values) // 50)
     low, high = np.partition(values, [few, len(values) - 1 - few])[[few, -1 - few]]
-    core = np.unique(thin(values[(values >= low) & (values <= high)], 50 * SAMPLE))
+    core = distinct(values[(values >= low) & (values <= high)])
     step = float(np.median(np.diff(core))) if len(core) > 1 else np.inf
     margin = max(high - low, 64 * step)
     near = (values >= low - margin) & (values <= high + margin)

@@ -86,7 +86,6 @@ def _overlap(first: Word, second: Word) -> bool:
 
 def _renumberings(survey: Survey, keys: Keys) -> list[Renumbering]:
     found = []
-    grid_keys = {*(survey.spec.gather_by or ()), *(axis.key for axis in survey.axes)}
     for axis in survey.axes:
         if not is_numbered(axis.key) or axis.key == "trace":
             continue
@@ -98,7 +97,7 @@ def _renumberings(survey: Survey, keys: Keys) -> list[Renumbering]:
             copies = [
                 word
                 for word in _NUMBER_WORDS
-                if word not in grid_keys
+                if word not in survey.keys
                 and keys.file.varies(word)
                 and np.array_equal(keys.word(word)[keys.live], numbers)
             ]

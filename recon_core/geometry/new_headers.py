@@ -31,6 +31,7 @@ class HeaderMaker:
     def __init__(self, survey: Survey, keys: Keys, marks: Marks) -> None:
         self._survey, self._keys, self._file, self._marks = survey, keys, keys.file, marks
         self._order = keys.file.layout.byte_order
+        self._grid_keys = survey.keys
         self._numbered = 0
         """How many traces have had sequence numbers made for them."""
 
@@ -49,7 +50,7 @@ class HeaderMaker:
         A new trace starts from a neighbour's header. A dead or a moved one keeps its own, and only what
         is blank in it, or wrong for the node, changes.
         """
-        query = Query(self._words.donors, nodes)
+        query = self._words.query(nodes)
         words = self._words.words(query)
         sources = self._words.donors.rows[query.nearest]
         headers = self._patched(sources, words | self._sequences(query))
@@ -79,6 +80,8 @@ class HeaderMaker:
             values = words[key]
             if isinstance(key, str) and WORDS[key].scalar:
                 values = remove_scalar(values, self._file.scalars(key, rows))
+            if key not in self._grid_keys:  # a word full of junk can extrapolate to anything
+                values = np.clip(values, -(2**31), 2**31 - 1)
             set_word(headers, key, values, self._order)
         return headers
 
@@ -102,10 +105,11 @@ class HeaderMaker:
         return headers
 
     def _lacks_position(self, headers: Array, made: Array) -> Array:
-        """Whether a key of the grid, or a pair of coordinates, is zero where it should not be."""
+        """Whether a key of the grid, a pair of coordinates or every number is zero where it should not be."""
         groups: list[list[Key]] = [[key] for key in self._grid_keys if not is_derived(key)]
         groups += [[f"{point}_x", f"{point}_y"] for point in POINTS if self._keys.has_point(point)]
-        lacks = ~headers[:, : WORDS["cdp_trace"].span.stop].any(axis=1) & ~headers[:, 30:114].any(axis=1)
+        lacks = np.zeros(len(headers), bool)
+        groups.append(["line_sequence", "file_sequence", "field_record", "channel", "cdp"])
         for keys in groups:
             own, due = (
                 [np.abs(get_word(each, key, self._order)) for key in keys] for each in (headers, made)
@@ -132,10 +136,6 @@ class HeaderMaker:
     @cached_property
     def _highest(self) -> dict[str, int]:
         return {key: int(self._keys.word(key).max()) for key in _SEQUENCE_WORDS}
-
-    @cached_property
-    def _grid_keys(self) -> list[Key]:
-        return [*(self._survey.spec.gather_by or ()), *(axis.key for axis in self._survey.axes)]
 
 
 def _copy(headers: Array, made: Array, key: WordKey, chosen: Array) -> None:

@@ -28,7 +28,7 @@ class NodeWords:
         self.donors = Donors(survey, keys)
         self.sample = Sample(self.donors)
         self._trends: dict[Key, Trend] = {}
-        self._grid_keys = [*(survey.spec.gather_by or ()), *(axis.key for axis in survey.axes)]
+        self._grid_keys = survey.keys
 
     def trend(self, key: Key) -> Trend:
         if key not in self._trends:
@@ -36,18 +36,51 @@ class NodeWords:
             self._trends[key] = Trend(self.sample, lambda rows: self._read(key, rows), slack + 1e-6)
         return self._trends[key]
 
+    def query(self, nodes: Array) -> Query:
+        """Offsets jump at the source of a split spread, so a node beside it follows one side alone.
+
+        Its side is the one that leaves the gap around the source most even.
+        """
+        query, last = Query(self.donors, nodes), len(self.survey.axes) - 1
+        if (
+            not is_numbered(self._grid_keys[-1])
+            or not (self.keys.is_set("offset") or self.keys.has_vectors)
+            or self.trend("offset").affine
+        ):
+            return query
+        bracket = query.bracket(last)
+        near, far = (self._spread_vectors(self.donors.rows[side]) for side in (bracket.near, bracket.far))
+        split = ((near * far.conj()).real < 0) & (bracket.weight > 0) & (bracket.weight < 1)
+        if not split.any():
+            return query
+        reaches = []
+        for side in (-1, 1):
+            one_side = self.donors.bracket(nodes[split], last, sides=side)
+            ends = [
+                np.abs(self._read("offset", self.donors.rows[end])) for end in (one_side.near, one_side.far)
+            ]
+            reaches.append(ends[0] + one_side.weight * (ends[1] - ends[0]))
+        sides = np.zeros(len(nodes), np.int8)
+        sides[split] = np.where(reaches[0] >= reaches[1], -1, 1)
+        return Query(self.donors, nodes, sides=sides)
+
     def words(self, query: Query) -> Words:
         """Every word that places a trace and that the file uses."""
         words = self._positions(query)
         for key in (*RECORD_WORDS, *DEPTHS):
-            if key not in words and self.keys.is_set(key):
-                unrecorded = key in RECORD_WORDS and self._is_binned_prestack and not self.trend(key).affine
-                words[key] = np.zeros(len(query.nodes)) if unrecorded else self._predict(key, query)
+            if key in words or not self.keys.is_set(key):
+                continue
+            if self.trend(key).affine:
+                words[key] = self._predict(key, query)
+            elif key in RECORD_WORDS and len(self.survey.axes) > 2:  # no shot was ever fired for such a bin
+                words[key] = np.zeros(len(query.nodes))
+            else:
+                words[key] = np.clip(self._predict(key, query), *self.keys.word_range(key))
         return {key: values for key, values in words.items() if not is_derived(key)}
 
     def distances(self, nodes: Array) -> Array:
         """From source to receiver."""
-        words = self._positions(Query(self.donors, nodes))
+        words = self._positions(self.query(nodes))
         return np.abs(
             words["offset"] if "offset" in words else _point(words, "group") - _point(words, "source")
         )
@@ -81,12 +114,12 @@ class NodeWords:
             vector = self._vector(query, group - source, words, given)
             by_midpoint = "midpoint_x" in given or "midpoint_y" in given
             if not by_midpoint and self._stays("source"):
-                midpoint = source + vector / 2
+                midpoint: Array = source + vector / 2
             elif not by_midpoint and self._stays("group"):
                 midpoint = group - vector / 2
             else:
-                midpoint = self.trend("midpoint_x").at(query) + 1j * self.trend("midpoint_y").at(query)
-                midpoint = self._in_frame(midpoint, given, "midpoint")
+                x, y = (self.trend(key).at(query) for key in ("midpoint_x", "midpoint_y"))
+                midpoint = self._in_frame(x + 1j * y, given, "midpoint")
             source, group = midpoint - vector / 2, midpoint + vector / 2
             _set_point(words, "source", source)
             _set_point(words, "group", group)
@@ -110,7 +143,7 @@ class NodeWords:
             return length * np.exp(1j * np.deg2rad(90 - given["azimuth"]))
         # Between receivers on opposite sides of the source, the interpolated vector points nowhere.
         rows = self.donors.rows[query.nearest]
-        recorded = self._read_point("group", rows) - self._read_point("source", rows)
+        recorded = self._spread_vectors(rows)
         if key == "signed_offset":
             recorded *= np.where((recorded / self.keys.frame.direction).real * given[key] < 0, -1, 1)
         elif key == "offset":
@@ -135,10 +168,17 @@ class NodeWords:
     def _read(self, key: Key, rows: Array) -> Array:
         if key in ("midpoint_x", "midpoint_y"):  # on the map, here
             return (self._read(f"source_{key[-1]}", rows) + self._read(f"group_{key[-1]}", rows)) / 2
+        if key == "offset" and not self.keys.is_set(key) and self.keys.has_vectors:
+            return np.abs(self._spread_vectors(rows))
         return self.keys.word(key, rows).astype(np.float64)
 
     def _read_point(self, name: str, rows: Array) -> Array:
         return self._read(f"{name}_x", rows) + 1j * self._read(f"{name}_y", rows)
+
+    def _spread_vectors(self, rows: Array) -> Array:
+        if self.keys.has_vectors:
+            return self._read_point("group", rows) - self._read_point("source", rows)
+        return self._read("offset", rows)
 
     def _stays(self, point: str) -> bool:
         """Whether the point is the same along the grid's last axis, as a shot's source is."""
@@ -158,10 +198,6 @@ class NodeWords:
     @cached_property
     def _derives_ends(self) -> bool:
         return any(key in (*OFFSET_KEYS, "azimuth", "midpoint_x", "midpoint_y") for key in self._grid_keys)
-
-    @cached_property
-    def _is_binned_prestack(self) -> bool:
-        return len(self.survey.axes) >= 3
 
     @cached_property
     def _offset_is_regular(self) -> bool:

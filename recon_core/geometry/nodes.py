@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_core.errors import NeedsInputError, ReconError
-from recon_core.geometry.keys import Keys, is_numbered, key_name, key_names
+from recon_core.geometry.keys import COORDINATES, Keys, is_numbered, key_name, key_names
 from recon_core.geometry.lattice import group_extremes
 from recon_core.geometry.placing import Placement
 from recon_core.limits import MAX_GRID_NODES
@@ -79,7 +79,7 @@ def lay_nodes(
 ) -> Extents:
     """A selection crops the axes that it names; one by another key crops every axis to its traces."""
     known = {*gather_by, *(axis.key for axis in axes)}
-    crop = any(limits.key not in known for limits in select)
+    crop = any(limits.key not in known or limits.key in ("azimuth", "trace") for limits in select)
     ranges = [
         _node_range(axis, axis.places(column), placement.gathers, crop, select)
         for axis, column in zip(axes, placement.columns, strict=True)
@@ -118,6 +118,7 @@ def _check_size(sizes: Array, axes: Sequence[Axis], gather_by: Sequence[Key], tr
     nodes = float(np.prod(sizes, axis=1).sum())
     recorded_nodes = nodes / np.prod([axis.densify for axis in axes])
     too_empty = recorded_nodes > max(_SMALL_GRID, traces * (100 if len(axes) < 3 else 1000))
+    too_empty |= nodes > max(40 * _SMALL_GRID, 2000 * traces)
     if nodes <= MAX_GRID_NODES and not too_empty:
         return
     grid = " x ".join(
@@ -127,9 +128,12 @@ def _check_size(sizes: Array, axes: Sequence[Axis], gather_by: Sequence[Key], tr
     gathers = f", in {len(sizes):,} gathers by {key_names(list(gather_by))}," if gather_by else ""
     size = f"The grid {grid}{gathers} would have {nodes:,.0f} nodes for {traces:,} traces"
     if too_empty:
+        on_map = any(axis.key in COORDINATES for axis in axes)
+        hint = " On a rotated survey, midpoint_x and midpoint_y follow its own axes." if on_map else ""
         raise NeedsInputError(
             f"{size}, so the keys or the steps are probably wrong. In `geometry.axes`, choose other keys, a "
-            "larger `step`, or a `start` and `stop` that leave out stray header values.",
+            "larger `step`, less `densify`, or a `start` and `stop` that leave out stray header "
+            f"values.{hint}",
             "geometry.axes",
         )
     raise ReconError(f"{size}; the limit is {MAX_GRID_NODES:,}. Lower `densify`, or use a larger `step`.")

@@ -1,4 +1,4 @@
-"""Which empty nodes are holes in the survey, and which lie outside it or too far from its traces.
+"""Which empty nodes are holes in the survey, and which lie outside it.
 
 Arrays here are bool, (gathers, *nodes), for a batch of gathers of one shape.
 """
@@ -14,6 +14,9 @@ from recon_core.typing import Array
 _CHANCE = 1e-6
 """An empty corner is outside the survey if traces missing at random would empty it less often than this."""
 
+_SMALLEST_CORNER = 3
+"""Nodes. Fewer, missing at a corner, are a hole however complete the rest is."""
+
 _NARROWEST_BAY = 12
 """Nodes. A narrower notch in the survey's edge is a gap, to be filled."""
 
@@ -26,32 +29,37 @@ def inside_outline(occupied: Array, densify: Sequence[int]) -> Array:
     axes = range(1, occupied.ndim)
     for pair in combinations(axes, 2):
         others = tuple(axis for axis in axes if axis not in pair)
-        plane = occupied.any(axis=others)
+        plane = occupied.max(axis=others)
         if min(plane.shape[1:]) > 1 and not plane.all():
             outside = _outside(plane, (densify[pair[0] - 1], densify[pair[1] - 1]))
             inside &= ~np.expand_dims(outside, others)
     return inside
 
 
-def within_reach(live: Array, reach: Sequence[int]) -> Array:
-    """The nodes that have a live one within `reach` nodes along every axis."""
-    sizes = [2 * min(nodes, size) + 1 for nodes, size in zip(reach, live.shape[1:], strict=True)]
-    return maximum_filter(live, [1, *sizes], mode="constant")
-
-
 def _outside(plane: Array, densify: tuple[int, int]) -> Array:
     """A wholly empty row or column is a gap: it counts as no evidence, and takes its neighbours' extent."""
-    rows, columns = plane.any(axis=2), plane.any(axis=1)
+    rows, columns = plane.max(axis=2), plane.max(axis=1)
     counted = rows[:, :, None] & columns[:, None, :]
     stairs = [_empty_corner(plane[corner])[corner] for corner in _CORNERS]
     bays = _bays(plane, densify)
-    certain = counted & ~np.logical_or.reduce([*stairs, bays])
+    corners = np.logical_or.reduce(stairs)
+    jagged = _jagged_ends(plane, counted, corners)
+    jagged |= _jagged_ends(*(each.swapaxes(1, 2) for each in (plane, counted, corners))).swapaxes(1, 2)
+    certain = counted & ~(corners | bays | jagged)
     missing = (_count(certain & ~plane) + 1) / (_count(certain) + 2)
     least_area = np.log(_CHANCE) / np.log(missing)
-    outside = bays & (least_area <= _NARROWEST_BAY**2)
-    for corner, stair in zip(_CORNERS, stairs, strict=True):
-        cut = _cut_corner(plane[corner], stair[corner], counted[corner], least_area, missing > 0.1)
-        outside[corner] |= cut
+    outside = jagged | (bays & (least_area <= _NARROWEST_BAY**2))
+    areas = [
+        _rectangles(stair[corner], counted[corner]) for corner, stair in zip(_CORNERS, stairs, strict=True)
+    ]
+    largest = np.array([area.max(axis=1)[:, None, None] for area in areas])
+    ragged = (largest.max(axis=0) >= least_area) | (largest.sum(axis=0) >= 2 * least_area)
+    for corner, stair, area, most in zip(_CORNERS, stairs, areas, largest, strict=True):
+        # Once the survey is known to be ragged, less evidence is needed at each corner.
+        if (cut := ragged & (most >= np.maximum(least_area / 2, _SMALLEST_CORNER))).any():
+            frayed = (missing > 0.1) & cut
+            plain = _count(stair & counted) - most < least_area
+            outside[corner] |= cut & _unfrayed(plane[corner], stair[corner], area, frayed, plain)
     outside = np.take_along_axis(outside, _within_range(rows)[:, :, None], axis=1)
     return np.take_along_axis(outside, _within_range(columns)[:, None, :], axis=2)
 
@@ -65,19 +73,23 @@ def _empty_corner(plane: Array) -> Array:
     return ~np.logical_or.accumulate(np.logical_or.accumulate(plane, axis=1), axis=2)
 
 
-def _cut_corner(plane: Array, stair: Array, counted: Array, least_area: Array, sparse: Array) -> Array:
-    """The part of an empty first corner that lies outside the survey."""
-    heights = np.cumsum(counted.any(axis=2), axis=1)
-    areas = heights * np.count_nonzero(stair & counted.any(axis=1)[:, None, :], axis=2)
-    largest = areas.max(axis=1)[:, None, None]
-    if not (largest >= least_area).any():
-        return np.zeros_like(stair)
+def _rectangles(stair: Array, counted: Array) -> Array:
+    """Per row, the area of the widest empty rectangle from the first corner down to it."""
+    heights = np.cumsum(counted.max(axis=2), axis=1)
+    return heights * np.count_nonzero(stair & counted.max(axis=1)[:, None, :], axis=2)
+
+
+def _unfrayed(plane: Array, stair: Array, areas: Array, frayed: Array, plain: Array) -> Array:
+    """An empty first corner, less what traces missing at random have probably added to it.
+
+    A `plain` corner is one rectangle and little else; any other is taken to be convex at short range.
+    """
+    if not frayed.any():
+        return stair
     last_row = areas.argmax(axis=1)[:, None, None]
     notch = np.take_along_axis(stair, last_row, axis=1) & (np.arange(stair.shape[1])[:, None] <= last_row)
-    # Traces missing at random fray the edge: give back what is as likely their doing as the outline's.
-    frayed_notch = sparse & (_count(stair & counted) - largest < least_area)
-    cut = np.where(frayed_notch, notch, stair & ~(sparse & _between(plane)))
-    return cut & (largest >= least_area)
+    square = plain & (_count(notch) >= 0.7 * _count(stair))
+    return np.where(frayed, np.where(square, notch, stair & ~_between(plane)), stair)
 
 
 def _between(plane: Array, reach: int = 4) -> Array:
@@ -110,6 +122,20 @@ def _bays(plane: Array, densify: tuple[int, int]) -> Array:
             if core.any():
                 bays |= maximum_filter(core, size, mode="constant")
     return bays
+
+
+def _jagged_ends(plane: Array, counted: Array, corners: Array) -> Array:
+    """What lies beyond the ends of the rows, if these are nearly whole but begin and end unevenly."""
+    before = ~np.logical_or.accumulate(plane, axis=2)
+    after = ~np.logical_or.accumulate(plane[:, :, ::-1], axis=2)[:, :, ::-1]
+    within, used = counted & ~before & ~after, plane.max(axis=2, keepdims=True)
+    whole = (_count(within & ~plane) <= 0.1 * _count(within)) & (_count(within) >= 8 * _count(used))
+    jagged = np.zeros_like(plane)
+    for ends in (before, after):
+        short = _count((ends & counted & ~corners).max(axis=2, keepdims=True))
+        changes = _count(np.diff(ends.sum(axis=2, keepdims=True), axis=1) * (used[:, 1:] & used[:, :-1]))
+        jagged |= ends & used & whole & (np.minimum(short, changes) >= np.maximum(6, 0.4 * _count(used)))
+    return jagged
 
 
 def _within_range(used: Array) -> Array:

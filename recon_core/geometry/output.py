@@ -44,8 +44,9 @@ def write_output(
         len(survey.node_rows),
         int(np.clip(_CHUNK_SAMPLES // file.sample_count, 1, _MOST_CHUNK_NODES)),
     )
-    words = [key for key in (*(survey.spec.gather_by or ()), *(axis.key for axis in survey.axes))]
-    with SegyWriter(path, file, notes, keys=words, traces_per_ensemble=_ensemble_size(survey)) as writer:
+    with SegyWriter(
+        path, file, notes, keys=survey.keys, traces_per_ensemble=_ensemble_size(survey)
+    ) as writer:
         chunks = _Chunks(survey, file, HeaderMaker(survey, keys, marks), writer)
         for first in range(0, total, size):
             progress(first / total)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 
 from recon_core.errors import ReconError
 from recon_core.geometry.evidence import number_groups
 from recon_core.geometry.keys import Keys, is_numbered, key_names
+from recon_core.geometry.lattice import distinct, thin
 from recon_core.spec.geometry import Key, RangeSpec
 from recon_core.typing import Array
 
@@ -48,7 +50,7 @@ def place(keys: Keys, gather_by: Sequence[Key], axes: Sequence[Key]) -> Placemen
         )
     if not live.all():
         known &= ~_zeroed(names, columns, live, known)
-        known |= _infer_from_order(columns, known, ~known & ~live)
+        known |= _infer_from_order(names, columns, known, ~known & ~live)
     if not known.all():
         rows, live, columns = rows[known], live[known], [column[known] for column in columns]
     labels = [np.round(column, 6) for column in columns[: len(gather_by)]]
@@ -89,7 +91,7 @@ def _zeroed(names: Sequence[Key], columns: Sequence[Array], live: Array, known: 
     repeated = np.bincount(places)[places] > 1
     wiped = all_zero & repeated
     for key, column in zip(names, columns, strict=True):
-        recorded = np.unique(column[live & known])
+        recorded = distinct(column[live & known])
         beyond = max(recorded[0], -recorded[-1])
         if beyond > 0:
             step = float(np.median(np.diff(recorded))) if len(recorded) > 1 else 0.0
@@ -100,28 +102,42 @@ def _zeroed(names: Sequence[Key], columns: Sequence[Array], live: Array, known: 
     return zeroed
 
 
-def _infer_from_order(columns: Sequence[Array], known: Array, blank: Array) -> Array:
-    """Give blank traces the values that their place in a sorted file implies; return where that worked."""
-    inferred = np.zeros(len(known), bool)
+def _infer_from_order(names: Sequence[Key], columns: Sequence[Array], known: Array, blank: Array) -> Array:
+    """If the file is a whole grid in sorted order, give blank traces the values that their place implies."""
     anchors, targets = np.flatnonzero(known), np.flatnonzero(blank)
-    if not len(targets) or len(anchors) < 2:
-        return inferred
-    paces = [np.diff(column[anchors]) / np.diff(anchors) for column in columns]
-    pace = np.array([np.median(each) for each in paces])
-    slack = 0.1 * np.abs(pace).max()
-    steady = np.logical_and.reduce(
-        [np.abs(each - usual) <= slack for each, usual in zip(paces, pace, strict=True)]
-    )
-    if not pace.any() or steady.mean() < 0.6:
-        return inferred
-    after = np.searchsorted(anchors, targets)
-    low = np.array([column[anchors].min() for column in columns]) - slack
-    high = np.array([column[anchors].max() for column in columns]) + slack
-    for side in (after, after - 1):  # the trace before has the last word
-        anchor = anchors[np.clip(side, 0, len(anchors) - 1)]
-        guess = np.column_stack([column[anchor] for column in columns]) + np.outer(targets - anchor, pace)
-        fits = ((guess >= low) & (guess <= high)).all(axis=1) | steady.all()
-        for index, column in enumerate(columns):
-            column[targets[fits]] = guess[fits, index]
-        inferred[targets[fits]] = True
-    return inferred
+    if not len(targets) or len(anchors) < 3:
+        return np.zeros_like(blank)
+    found = (_raster_values(column, anchors, targets) for column in columns)
+    if len(guesses := [guess for guess in found if guess is not None]) < len(columns):
+        return np.zeros_like(blank)
+    for key, column, guess in zip(names, columns, guesses, strict=True):
+        column[targets] = np.rint(guess) if is_numbered(key) else guess
+    return blank
+
+
+def _raster_values(column: Array, anchors: Array, targets: Array) -> Array | None:
+    """Values for the targets, if the column is linear in (row // run) % count on all anchors; else None."""
+    total = len(column)
+    small = [size for size in range(1, isqrt(total) + 1) if total % size == 0]
+    divisors = sorted({*small, *(total // size for size in small)})
+    if np.ptp(column[anchors]) == 0:
+        return np.full(len(targets), column[anchors[0]])
+    few = thin(anchors, 64)
+    for run, count in (
+        (run, count) for run in divisors for count in divisors[::-1] if total % (run * count) == 0
+    ):
+        if _line_through(few // run % count, column[few]) and (
+            line := _line_through(anchors // run % count, column[anchors])
+        ):
+            return line[0] + line[1] * (targets // run % count)
+    return None
+
+
+def _line_through(indices: Array, values: Array) -> tuple[float, float] | None:
+    """Intercept and slope, if no value misses that line by more than its rounding might."""
+    centred = indices - indices.mean()
+    if not centred.any():
+        return None
+    slope = float(centred @ (values - values.mean()) / (centred @ centred))
+    fits = np.abs(values - values.mean() - slope * centred).max() <= 0.08 * abs(slope)
+    return (float(values.mean() - slope * indices.mean()), slope) if fits else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from recon_core.geometry.lattice import roundest, thin
+from recon_core.geometry.lattice import distinct, roundest, thin
 from recon_core.typing import Array
 
 
@@ -24,7 +24,7 @@ class Frame:
 
 def stations(points: Array) -> Array:
     """The distinct known points, sorted, so that nothing found from them depends on the file's order."""
-    return np.unique(points[np.isfinite(points)])
+    return distinct(points[np.isfinite(points)])
 
 
 def principal_direction(points: Array) -> complex:
@@ -67,13 +67,40 @@ def grid_rotation(points: Array, quantum: float) -> float | None:
     if abs(agreement) < min(0.8, max(0.15, 2.5 / np.sqrt(len(links)))):
         return None
     angle = float(np.angle(agreement) / 4)
-    along_x = bool((((links / np.exp(1j * angle)) ** 2).real).sum() >= 0)
-    error = 0.1
-    for reach in (4, 16, 64, np.inf):
-        turned = sample / np.exp(1j * angle) * (1 if along_x else 1j)
-        if fit := _row_slope(turned, spacing, reach * spacing, quantum):
-            angle, error = angle + np.arctan(fit[0]), fit[1]
-    return roundest(float(np.rad2deg(angle)), float(np.rad2deg(min(3 * error, 0.02))) + 1e-9)
+    sample = sample if ((links / np.exp(1j * angle)) ** 2).real.sum() >= 0 else sample * 1j  # rows along x
+    error = float(np.sqrt((1 - min(abs(agreement), 1) ** 2) / (2 * len(links))) / (4 * abs(agreement)))
+    angle, error = _sharpen(sample, angle, error, spacing, quantum)
+    if _row_strength(sample, 0.0, spacing) >= min(0.97 * _row_strength(sample, angle, spacing), 0.9) and (
+        abs(angle) <= 6 * error
+    ):
+        return 0.0
+    return roundest(float(np.rad2deg(angle)), float(np.rad2deg(min(4 * error, 0.02))) + 1e-9)
+
+
+def _sharpen(
+    points: Array, angle: float, error: float, spacing: float, quantum: float
+) -> tuple[float, float]:
+    """From the rough direction of the rows and its error, to one that holds across the whole survey."""
+    grain = 0.1 * spacing / float(np.abs(points).max())
+    if error > grain:
+        trials = angle + np.linspace(-4, 4, int(min(8 * error / grain, 80)) | 1) * error
+        angle, error = max(trials, key=lambda trial: _row_strength(points, trial, spacing)), 2 * grain
+    for reach in (8, 64, np.inf):
+        fit = _row_slope(points / np.exp(1j * angle), spacing, reach * spacing, quantum)
+        if fit and fit[1] < 2 * error + grain:
+            fitted = angle + float(np.arctan(fit[0]))
+            if _row_strength(points, fitted, spacing) >= 0.95 * _row_strength(points, angle, spacing):
+                angle, error = fitted, fit[1]
+    return angle, error
+
+
+def _row_strength(points: Array, angle: float, spacing: float) -> float:
+    """From 0 to 1, how closely the points keep to evenly spaced rows in that direction."""
+    across = (points / np.exp(1j * angle)).imag
+    width = max(spacing / 16, float(np.ptp(across)) / 2**15)
+    counts = np.bincount(((across - across.min()) / width).astype(np.int64))
+    spectrum = np.abs(np.fft.rfft(counts, 8 * len(counts))) / len(points)
+    return float(spectrum[12 : len(counts)].max(initial=0.0)) if len(counts) > 16 else 1.0
 
 
 def _row_slope(points: Array, spacing: float, reach: float, quantum: float) -> tuple[float, float] | None:

@@ -46,6 +46,8 @@ def resolve(keys: Keys, geometry: GeometrySpec) -> tuple[Proposal, Placement]:
     given = geometry.axes or [AxisSpec(key=key) for key in layout.axes]
     bulk = trusted(placement, given, drop_strays=geometry.axes is None)
     axes, notes = complete_axes(keys, bulk, given, layout.gather_by)
+    if geometry.axes is None and layout.axes == ["group_elevation"] and (axes[0].stop or 0) <= 0:
+        axes = [_reversed(axes[0])]  # down the well
     cropped = any((axis.start, axis.stop) != (None, None) for axis in given)
     distance = geometry.max_distance
     filled = {
@@ -72,6 +74,10 @@ def _require_live_traces(file: SegyFile) -> None:
             "code 2, all zero, NaN or infinite). There is nothing to reconstruct from. Check the export, "
             "and `read.sample_format` if the samples were misread."
         )
+
+
+def _reversed(axis: AxisSpec) -> AxisSpec:
+    return axis.model_copy(update={"start": axis.stop, "stop": axis.start, "step": -(axis.step or 1)})
 
 
 def _extrapolation(given: list[AxisSpec], axes: list[AxisSpec], placement: Placement) -> int:
@@ -103,7 +109,7 @@ def coordinate_scale(keys: Keys) -> float | None:
 
 
 def _scale_warnings(keys: Keys, used: list[Key]) -> list[str]:
-    if not any(is_derived(key) and key != "trace" or str(key).endswith(("_x", "_y")) for key in used):
+    if not any((is_derived(key) and key != "trace") or str(key).endswith(("_x", "_y")) for key in used):
         return []
     if (ratio := coordinate_scale(keys)) in (None, 1.0):
         return []

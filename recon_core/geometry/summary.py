@@ -49,7 +49,7 @@ def count_traces(survey: Survey, leftovers: Leftovers, live: Array) -> dict[str,
     present = survey.node_rows >= 0
     recorded = present & live[survey.node_rows]
     shifts = survey.node_shifts
-    counts = {
+    counts: dict[str, int | np.integer] = {
         "live": len(survey.grid.rows),
         "dead": np.count_nonzero(present & ~recorded) + len(leftovers.surplus_dead),
         "absent": np.count_nonzero(survey.inside & ~present),

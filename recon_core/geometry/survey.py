@@ -13,7 +13,7 @@ from recon_core.geometry.keys import key_name
 from recon_core.geometry.nodes import Axis, Extents
 from recon_core.geometry.plane import Frame
 from recon_core.grid import Grid
-from recon_core.spec.geometry import GeometrySpec
+from recon_core.spec.geometry import GeometrySpec, Key
 from recon_core.typing import Array, Json
 
 _FORMAT = 1
@@ -60,6 +60,11 @@ class Survey:
     @cached_property
     def axes(self) -> list[Axis]:
         return [Axis.of(axis) for axis in self.spec.axes or ()]
+
+    @property
+    def keys(self) -> list[Key]:
+        """Those of the gathers, then those of the axes."""
+        return [*(self.spec.gather_by or ()), *(axis.key for axis in self.axes)]
 
     @property
     def axis_names(self) -> list[str]:

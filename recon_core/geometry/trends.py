@@ -21,8 +21,11 @@ Reader = Callable[[Array], Array]
 class Query:
     """Some nodes, with what every trend needs to know of them."""
 
-    def __init__(self, donors: Donors, nodes: Array, without_own: bool = False) -> None:
-        self.donors, self.nodes, self._without_own = donors, nodes, without_own
+    def __init__(
+        self, donors: Donors, nodes: Array, without_own: bool = False, sides: Array | int = 0
+    ) -> None:
+        """`sides` is as in `Donors.bracket`, for the last axis."""
+        self.donors, self.nodes, self.sides, self._without_own = donors, nodes, sides, without_own
         self.places = donors.node_places(nodes)
         self.nearest = donors.nearest(nodes)
         self._brackets: dict[int, Bracket] = {}
@@ -30,7 +33,8 @@ class Query:
 
     def bracket(self, axis: int) -> Bracket:
         if axis not in self._brackets:
-            self._brackets[axis] = self.donors.bracket(self.nodes, axis, self._without_own)
+            sides = self.sides if axis == self.places.shape[1] - 1 else 0
+            self._brackets[axis] = self.donors.bracket(self.nodes, axis, self._without_own, sides)
         return self._brackets[axis]
 
     def places_of(self, chosen: Array) -> Array:
@@ -62,16 +66,23 @@ class Trend:
         self._sample, self._donors, self._read = sample, sample.donors, read
         changes = self._values(sample.chosen) - self._values(sample.partners)
         fits = [_fit(moves, changes) for moves in (sample.true_moves, sample.node_moves)]
-        self._of_bin = fits[1][1] < fits[0][1]
+        holds = [misfit <= slack + 0.02 * np.abs(slopes).max() for slopes, misfit in fits]
+        self._of_bin = bool(holds[1] and fits[1][1] < fits[0][1])
         """True for a quantity of the bin, such as a line number, and False for one of the position."""
-        self.slopes, misfit = fits[self._of_bin]
-        self.affine = misfit <= slack + 0.02 * np.abs(self.slopes).max()
+        self.slopes, self.affine = fits[self._of_bin][0], holds[self._of_bin]
         self.fixed_in_gather = not changes.any()
 
     def at(self, query: Query) -> Array:
-        if self.table is not None:
-            axis, places, values = self.table
-            return _interpolate(query.places[:, axis], places, values)
+        if self.table is None:
+            return self._between_donors(query)
+        axis, places, values = self.table
+        found = _interpolate(query.places[:, axis], places, values)
+        if np.any(query.sides) and axis == len(self.slopes) - 1:
+            one_sided = (query.sides != 0) & ~np.isin(query.places[:, axis], places)
+            found[one_sided] = self._between_donors(query)[one_sided]
+        return found
+
+    def _between_donors(self, query: Query) -> Array:
         residual = self._residual(query, query.nearest)
         lowest = np.full(len(residual), np.inf)
         for axis, error in self._errors.items():

@@ -220,6 +220,8 @@ class GeometrySpec(Model):
 
     @model_validator(mode="after")
     def _check_keys_differ(self) -> Self:
+        if "trace" in (self.gather_by or ()):
+            raise ValueError("trace differs on every trace, so it cannot form gathers. Make it an axis.")
         keys = [*(self.gather_by or []), *(axis.key for axis in self.axes or [])]
         for key in keys:
             if keys.count(key) > 1:
