@@ -29,16 +29,9 @@ def problem(
     errors: Sequence[tuple[str, str]] = (),
     headers: Mapping[str, str] | None = None,
 ) -> Response:
-    keyed = [KeyProblem(key=_encodable(key), message=_encodable(message)) for key, message in errors]
-    document = Problem(
-        title=HTTPStatus(status).phrase, status=status, detail=_encodable(detail), errors=keyed
-    )
+    keyed = [KeyProblem(key=key, message=message) for key, message in errors]
+    document = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=keyed)
     return Response(document.model_dump_json(), status, headers, MEDIA_TYPE)
-
-
-def _encodable(text: str) -> str:
-    """A message may quote a request, whose JSON can spell half of a surrogate pair."""
-    return text.encode(errors="replace").decode()
 
 
 def unexpected(error: Exception) -> Response:

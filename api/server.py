@@ -42,7 +42,7 @@ def serve(settings: Settings, host: str, port: int, workers: int | None) -> None
                 timeout_keep_alive=30,
                 timeout_graceful_shutdown=2,
             )
-            shown = {"0.0.0.0": "localhost", "::": "localhost"}.get(address, host)
+            shown = "localhost" if address in ("0.0.0.0", "::") else address
             url = f"http://[{shown}]:{port}" if ":" in shown else f"http://{shown}:{port}"
             print(f"seisrecon is running at {url} {_summary(settings, workers)}", flush=True)
             uvicorn.Server(config).run([listener])

@@ -11,6 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from recon_core.errors import CancelledError
 from worker import schedule
+from worker.errors import summary
 from worker.processes import EXIT_STEP_DROPPED
 from worker.store import Store
 from worker.store.tables import Step
@@ -66,7 +67,7 @@ class Lease:
                 try:
                     self._renew()
                 except SQLAlchemyError as error:
-                    log.warning("The lease was not renewed", extra=fields | {"cause": str(error)})
+                    log.warning("The lease was not renewed", extra=fields | {"cause": summary(error)})
             elif not self._paused and now - max(self._lost_at, self._heard_at) > GRACE_SECONDS:
                 log.warning("Restarting, to stop a step that is no longer wanted", extra=fields)
                 os._exit(EXIT_STEP_DROPPED)

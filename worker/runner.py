@@ -4,14 +4,16 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from recon_core.errors import CancelledError, ReconError
 from worker import schedule, steps
-from worker.errors import DISK_FULL, is_disk_full
+from worker.errors import DISK_FULL, is_disk_full, summary
 from worker.lease import Lease
 from worker.processes import worker_name
 from worker.queue import Queue
@@ -19,9 +21,16 @@ from worker.store import find
 from worker.store.folder import remove
 from worker.store.tables import ACTIVE, Job, Step
 
-PATIENCE_SECONDS = 2.0  # that a small job waits for a free worker before a busy one makes room
-
 log = logging.getLogger(__name__)
+
+
+@contextmanager
+def _surviving_the_database() -> Iterator[None]:
+    """What could not be claimed or recorded, the sweep brings round again."""
+    try:
+        yield
+    except SQLAlchemyError as error:
+        log.warning("The database does not answer", extra={"cause": summary(error)})
 
 
 class Runner:
@@ -29,30 +38,29 @@ class Runner:
         self.queue, self.store = queue, queue.store
 
     def take_step(self) -> None:
-        if step := self._claim():
-            self._run(step, self._give_way)
+        with _surviving_the_database():
+            if step := self._claim():
+                self._run(step, partial(self._give_way, step))
 
-    def _claim(self, small_since: float | None = None) -> Step | None:
+    def _claim(self, paused: Step | None = None) -> Step | None:
         database = self.store.database
         with database.write() as session:
-            if step := schedule.next_step(session, small_since=small_since):
+            if step := schedule.next_step(session, paused):
                 expires_at = database.now(session) + self.store.settings.lease_seconds
                 schedule.claim(session, step, worker_name(os.getpid()), expires_at)
             return step
 
-    def _give_way(self) -> None:
+    def _give_way(self, paused: Step) -> None:
         """Run waiting small steps while a long one pauses; on a thread, to share no state with it."""
-        thread = threading.Thread(target=self._run_small_steps, name="small-steps")
+        thread = threading.Thread(target=self._run_small_steps, args=[paused], name="small-steps")
         thread.start()
         thread.join()
 
-    def _run_small_steps(self) -> None:
+    def _run_small_steps(self, paused: Step) -> None:
         until = time.monotonic() + schedule.SMALL_SECONDS
-        try:
-            while time.monotonic() < until and (step := self._claim(time.time() - PATIENCE_SECONDS)):
+        with _surviving_the_database():
+            while time.monotonic() < until and (step := self._claim(paused)):
                 self._run(step, None)
-        except SQLAlchemyError as error:
-            log.warning("The database does not answer", extra={"cause": str(error)})
 
     def _run(self, step: Step, give_way: Callable[[], None] | None) -> None:
         fields, started = schedule.log_fields(step), time.monotonic()
@@ -65,7 +73,7 @@ class Runner:
         except CancelledError:
             log.info("Step stopped", extra=fields)
         except Exception as error:
-            self._record(step, self._failure(error))
+            self._record(step, self._failure(step, error))
         self.queue.top_up()
         self._clear_work(step)
 
@@ -75,10 +83,12 @@ class Runner:
                 record(session, current)
             return current is not None
 
-    def _failure(self, error: Exception) -> steps.Record:
+    def _failure(self, failed: Step, error: Exception) -> steps.Record:
         """Fail at once for a cause that another attempt would meet again; otherwise try again."""
-        if is_disk_full(error):
+        if is_disk_full(error):  # recording the failure needs a little room too
             self.store.folder.release_reserve()
+            if failed.job_id is not None:
+                remove(self.store.folder.work / failed.job_id)
             message = DISK_FULL
         elif isinstance(error, ReconError):
             message = self.store.folder.without_paths(str(error))

@@ -3,8 +3,8 @@
 A dataset has one step, its scan. A job has a plan, then tiles, then an assembly. A worker holds a step
 by a lease that it must keep renewing; only the holder can record a result, so a step may run twice.
 
-Turns are fair: scans and small jobs go first, oldest first, and large jobs take one step each in turn.
-The head start is finite, so a stream of small jobs slows a large one but never stops it.
+Turns are fair: large jobs take one step each in turn, while scans and small jobs get a head start, the
+longer the smaller they are. It is finite, so a stream of small jobs slows a large one but never stops it.
 
 Every function works inside the caller's transaction.
 """
@@ -21,6 +21,7 @@ from worker.store.tables import Dataset, Job, JobInput, JobStatus, Step, new_id
 
 SMALL_SECONDS = 10.0
 HEAD_START_SECONDS = 60.0
+PATIENCE_SECONDS = 2.0  # that small work waits for a free worker before a busy one makes room
 
 _SCAN_BYTES_PER_SECOND = 200e6
 _STAGES = {"plan": "planning", "tile": "solving", "assemble": "assembling"}
@@ -60,14 +61,21 @@ def count_ready(session: Session, limit: int) -> int:
     return session.scalar(select(func.count()).select_from(_ready().limit(limit).subquery())) or 0
 
 
-def next_step(session: Session, *, small_since: float | None = None) -> Step | None:
-    """The step whose turn it is. With `small_since`, only a small one that was sent before that time."""
+def next_step(session: Session, paused: Step | None = None) -> Step | None:
+    """The step whose turn it is; or, if `paused` would wait for it, only a small one of other work."""
     sent = func.coalesce(Job.created_at, Step.created_at)
     query = _ready().outerjoin(Job)
-    if small_since is not None:
-        query = query.where(Job.served_at.is_(None), Step.cost < SMALL_SECONDS, sent < small_since)
-    turn = func.coalesce(Job.served_at, sent - HEAD_START_SECONDS)
-    return session.scalar(query.order_by(turn, Step.serial).limit(1))
+    if paused is not None:
+        query = query.where(
+            Job.served_at.is_(None),
+            Step.cost < SMALL_SECONDS,
+            or_(Step.job_id.is_(None), Step.job_id != paused.job_id),
+            sent < time.time() - PATIENCE_SECONDS,
+        )
+    head_start = HEAD_START_SECONDS * (1 - func.coalesce(Job.cost, 0.0) / SMALL_SECONDS)
+    return session.scalar(
+        query.order_by(func.coalesce(Job.served_at, sent - head_start), Step.serial).limit(1)
+    )
 
 
 def claim(session: Session, step: Step, holder: str, expires_at: float) -> None:

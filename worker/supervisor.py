@@ -15,7 +15,7 @@ from typing import Self
 from sqlalchemy.exc import SQLAlchemyError
 
 from worker import broker, sweep
-from worker.errors import ServiceError
+from worker.errors import ServiceError, summary
 from worker.processes import EXIT_STEP_DROPPED, end, spawn, worker_name
 from worker.queue import Queue
 
@@ -142,6 +142,6 @@ def _attempt(chore: Callable[[], None]) -> None:
     try:
         chore()
     except (SQLAlchemyError, OSError) as error:
-        log.warning("Upkeep failed", extra={"cause": str(error).splitlines()[0]})
+        log.warning("Upkeep failed", extra={"cause": summary(error)})
     except Exception:
         log.exception("Upkeep failed")

@@ -193,14 +193,15 @@ def test_a_small_job_passes_a_tile_that_has_the_only_worker(service, tmp_path):
     assert tiles(service, large, "Step started") == [0]
 
 
+@pytest.mark.usefixtures("expected")  # compiling the kernels would look like a hang
 def test_a_step_that_hangs_is_ended(tmp_path, line):
-    with Service(tmp_path, stall_seconds=8, max_attempts=1) as service:
+    with Service(tmp_path, stall_seconds=6, max_attempts=1) as service:
         job = service.submit({"dataset": service.upload(line), **TILED})
         worker, _ = freeze_mid_tile(service, job)
         os.mkfifo(tmp_path / "silent")  # opening it blocks, like a network disk that has gone
         os.replace(tmp_path / "silent", service.data_dir / "work" / job / "spec.json")
         worker.resume()
-        assert "no progress for 8 s" in service.wait(job)["error"]
+        assert "no progress for 6 s" in service.wait(job)["error"]
         wait_until(lambda: not is_alive(worker) and service.workers(), "a new worker")
 
 
@@ -223,9 +224,10 @@ def fill(disk):
 
 def test_a_full_disk(tmp_path, line, expected):
     with service_on_a_small_disk(tmp_path) as (service, disk):
-        service.data_dir, dataset = disk, service.upload(line)
+        dataset, (worker,) = service.upload(line), service.workers()
         job = service.submit({"dataset": dataset, **TILED})
-        worker, _ = freeze_mid_tile(service, job)
+        service.wait(job, lambda job: job["tiles_done"], pause=0.01)
+        worker.suspend()
         fill(disk)
         assert "full" in expect(service.client.post("/datasets", content=line.read_bytes()), 507)["detail"]
         worker.resume()

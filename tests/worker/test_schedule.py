@@ -47,14 +47,31 @@ def test_large_jobs_take_turns_and_small_ones_go_first_in_order(session):
     costs = {"a": [3] * 100, "b": [3] * 100, "c": [0.1, 0.1], "d": []}
     jobs = [add_job(session, "a"), add_job(session, "b")]
     assert take_turns(session, jobs, costs, 6) == "ap bp at bt at bt"
-    jobs += [add_job(session, "c"), add_job(session, "d")]
+    jobs += [add_job(session, "c", age=2), add_job(session, "d")]
     assert take_turns(session, jobs, costs, 8) == "cp ct ct ca dp da at bt"
     assert jobs[0].progress == pytest.approx(0.02 + 0.9 * 3 / 100)
 
 
 def test_a_job_that_proves_large_loses_its_head_start(session):
-    costs, jobs = {"a": [0.1] * 10, "b": [0.1]}, [add_job(session, "a"), add_job(session, "b")]
+    costs, jobs = {"a": [0.1] * 10, "b": [0.1]}, [add_job(session, "a", age=9), add_job(session, "b")]
     assert take_turns(session, jobs, costs, 7, seconds=6) == "ap at at bp bt ba at"
+
+
+def test_a_tiny_job_passes_a_small_one(session):
+    costs, jobs = {"a": [1] * 5, "b": [0.1]}, [add_job(session, "a", age=3), add_job(session, "b")]
+    assert take_turns(session, jobs, costs, 5) == "ap bp bt ba at"
+
+
+def test_a_step_pauses_only_for_small_work_of_others_that_has_waited(session):
+    jobs = [add_job(session, "a", age=9), add_job(session, "b", age=9)]
+    take_turns(session, jobs, {"a": [3] * 9, "b": [0.1] * 2}, 2)
+    paused = schedule.next_step(session)
+    assert paused.job_id == jobs[1].id
+    schedule.claim(session, paused, "me", 0)
+    late = add_job(session, "c", age=-60)
+    assert schedule.next_step(session, paused) is None
+    late.created_at = time.time() - schedule.PATIENCE_SECONDS - 1
+    assert schedule.next_step(session, paused).job_id == late.id
 
 
 def test_small_jobs_cannot_starve_a_large_one(session):
@@ -72,7 +89,6 @@ def test_a_plan_waits_for_its_scan(session):
     schedule.start_scan(session, dataset)
     add_job(session, "a", age=100, dataset=dataset.id)
     assert schedule.count_ready(session, 10) == 1
-    assert schedule.next_step(session, small_since=time.time() + 1) is None  # no pause for so long a scan
     schedule.claim(session, schedule.next_step(session), "me", 0)
     assert schedule.next_step(session) is None
     dataset.status = "ready"

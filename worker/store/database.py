@@ -21,7 +21,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.orm import Session
 
 from recon_core.errors import ReconError
-from worker.errors import ServiceError
+from worker.errors import ServiceError, summary
 
 _WRITER_LOCK = 0x5E15_2EC0  # any number, as long as all processes agree
 
@@ -98,7 +98,7 @@ class Database:
                 command.upgrade(config, "head")
         except DBAPIError as error:
             where = self.engine.url.set(query={}).render_as_string(hide_password=True)
-            cause = str(error.orig).splitlines()[0]
+            cause = summary(error.orig or error)
             raise ServiceError(
                 f"The database {where} cannot be used: {cause}. Check it and SEISRECON_DATABASE_URL."
             ) from None
