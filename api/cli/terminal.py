@@ -1,7 +1,9 @@
 """What `run` and `inspect` show in a terminal. Text from files and specs is never markup or control codes."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import TextIOWrapper
 
 from rich import progress as bars
 from rich.console import Console
@@ -15,6 +17,9 @@ def plain(text: object) -> str:
 
 
 def console(stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")  # a name or a µ must not fail in an ASCII locale
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 

@@ -15,9 +15,12 @@ def _value(word: np.uint32, swap: bool, ibm: bool) -> np.float32:
         word = np.uint32((word >> 24) | ((word >> 8) & 0xFF00) | ((word & 0xFF00) << 8) | (word << 24))
     if not ibm:
         return np.uint32(word).view(np.float32)
-    # 16^(exponent - 64) / 2^24, with its sign, written as the bits of a float64
-    scale = np.uint64((np.int64(word >> 31) << 63) | (np.int64(((word >> 22) & 0x1FC) + 743) << 52))
-    return np.float32(np.int32(word & 0xFFFFFF) * scale.view(np.float64))
+    # The scale 16^(exponent - 64) / 2^24 is beyond float32, but its square root is not. Multiplying by
+    # that twice rounds only once. Where the root is held at the least normal number, the value is 0.
+    doubled = np.int32((word >> 23) & 0xFE)
+    root = np.uint32(max(np.int32(doubled - 13), np.int32(1)) << 23)
+    signed_root = np.uint32(root | (word & 0x80000000))
+    return np.float32(np.int32(word & 0xFFFFFF)) * signed_root.view(np.float32) * root.view(np.float32)
 
 
 @njit("void(uint32[:, ::1], int64, boolean, boolean, float32[:, ::1])", cache=True, nogil=True)

@@ -25,7 +25,7 @@ from recon_core.segy.format_check import doubt_format, guess_format, sample_byte
 from recon_core.segy.framing import alike, own_count, walk, whole_traces
 from recon_core.segy.headers import HEADER_BYTES, SU_WORDS, WORDS, get_number
 from recon_core.segy.layout import FILE_HEADER_BYTES, Layout
-from recon_core.segy.refusals import refusal
+from recon_core.segy.refusals import check_byte_order, refusal
 from recon_core.segy.samples import FORMATS, decode
 from recon_core.segy.source import Source
 from recon_core.spec.read import ReadSpec
@@ -34,6 +34,10 @@ DETECT = ReadSpec()
 _LOOKS = 12
 """How many headers are compared with the first."""
 _MAX_DIVISORS = 256
+_BLANK = 0.4
+"""The agreement of a header of zeros, which may be a dead trace's or lie in a mute."""
+_DOUBT_OF_LENGTHS, _DOUBT_OF_SU, _DOUBT_OF_FORMAT, _DOUBT_OF_COUNT = 0.005, 0.01, 0.4, 0.55
+"""What a layout loses for uneven traces, for having no file header, and for overruling the headers."""
 
 
 class Fit(NamedTuple):
@@ -60,6 +64,7 @@ def probe(path: str | PathLike[str], read: ReadSpec = DETECT) -> Layout:
                 f"The file has {source.size:,} bytes, above the limit of {MAX_FILE_BYTES:,}. Split it."
             )
         head = source.read(text_start(source), FILE_HEADER_BYTES)
+        check_byte_order(head)
         fits = [*_segy_fits(source, head, read), *_su_fits(source, read)]
         if not fits:
             raise refusal(source, head, read)
@@ -101,11 +106,13 @@ def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
         first = source.read(layout.data_start, 2 * HEADER_BYTES)
         confirmed = stated_count(head, layout) == own_count(first, layout)
         for fit in _fits(source, candidate):
+            if confirmed and fit.exact and fit.agreement is None:
+                fit = fit._replace(agreement=1.0)  # one trace, but the binary header agrees with it
             agrees = (fit.agreement or 0) >= 0.5 and any(first[:HEADER_BYTES])
             if coded and guessed:
-                yield from [fit._replace(doubt=fit.doubt + 0.4)] if agrees and fit.exact else ()
+                yield from [fit._replace(doubt=fit.doubt + _DOUBT_OF_FORMAT)] if agrees and fit.exact else ()
             elif coded + texted + confirmed + agrees + fit.exact >= (2 if coded else 3):
-                settled |= fit.exact and (confirmed if fit.agreement is None else fit.agreement == 1)
+                settled |= fit.exact and fit.agreement == 1
                 yield fit
 
 
@@ -113,7 +120,7 @@ def _su_fits(source: Source, read: ReadSpec) -> Iterator[Fit]:
     for candidate in su_candidates(source, read):
         for fit in _fits(source, candidate):
             if fit.exact if fit.agreement is None else fit.agreement >= 0.75:
-                yield fit._replace(doubt=fit.doubt + 0.01 + 0.02 * _oddness(source, fit.layout))
+                yield fit._replace(doubt=fit.doubt + _DOUBT_OF_SU * (1 + _oddness(source, fit.layout)))
 
 
 def _oddness(source: Source, layout: Layout) -> float:
@@ -140,7 +147,7 @@ def _fits(source: Source, candidate: Candidate) -> Iterator[Fit]:
         exact = frames[-1].end == layout.data_end or (len(frames) > _LOOKS and agreement == 1)
         if agreement >= 0.5:
             uneven = replace(layout, variable_length=True, trace_count=len(frames))
-            yield Fit(uneven, guessed, agreement, exact, doubt=0.005)
+            yield Fit(uneven, guessed, agreement, exact, doubt=_DOUBT_OF_LENGTHS)
 
 
 def _even_fit(source: Source, layout: Layout, guessed: bool) -> Fit | None:
@@ -154,7 +161,7 @@ def _even_fit(source: Source, layout: Layout, guessed: bool) -> Fit | None:
 
 def _agreement(source: Source, offsets: list[int]) -> float:
     first, *others = (source.read(offset, HEADER_BYTES) for offset in offsets)
-    return sum(alike(first, other) for other in others) / len(others)
+    return sum(alike(first, other) or (0 if any(other) else _BLANK) for other in others) / len(others)
 
 
 def _fits_by_size(source: Source, layout: Layout) -> Iterator[Fit]:
@@ -166,7 +173,7 @@ def _fits_by_size(source: Source, layout: Layout) -> Iterator[Fit]:
     for count in counts[(layout.data_end - layout.data_start) % strides == 0][:_MAX_DIVISORS].tolist():
         fit = _even_fit(source, replace(layout, sample_count=count), guessed=False)
         if fit and fit.agreement == 1:
-            yield fit._replace(doubt=0.45)
+            yield fit._replace(doubt=_DOUBT_OF_COUNT)
             return
 
 

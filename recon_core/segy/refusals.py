@@ -22,6 +22,14 @@ _OTHER_KINDS = {
 }
 
 
+def check_byte_order(head: bytes) -> None:
+    """A revision 2 file with its bytes swapped in pairs would pass for little-endian, and be misread."""
+    if get_number(head, binary.BYTE_ORDER_MARK, "big") in binary.PAIR_SWAPPED_MARKS:
+        raise ReconError(
+            "The file's bytes are swapped in pairs, which is not supported. Write it big-endian."
+        )
+
+
 def refusal(source: Source, head: bytes, read: ReadSpec) -> ReconError:
     if source.size == 0:
         return ReconError("The file is empty. Give a SEG-Y or Seismic Unix file with at least one trace.")
@@ -39,8 +47,6 @@ def _cause(source: Source, head: bytes, read: ReadSpec) -> str:
             f"The file is not SEG-Y or Seismic Unix: its {source.size:,} bytes are too few for SEG-Y's "
             "headers, and hold no whole Seismic Unix trace. Check that it is the right file, and complete."
         )
-    if get_number(head, binary.BYTE_ORDER_MARK, "big") in binary.PAIR_SWAPPED_MARKS:
-        return "The file's bytes are swapped in pairs, which is not supported. Rewrite it as big-endian."
     for order in byte_orders(read):
         code = get_number(head, binary.SAMPLE_FORMAT, order)
         if code in FORMATS and could_be_segy(head):

@@ -125,7 +125,9 @@ def _set_delay(headers: Array, start_ms: float) -> None:
     """Keep each header's time scalar where it can express the delay, for it scales the statics too."""
     units = delays_ms(np.ones(len(headers)), get_word(headers, "time_scalar"))
     counts = start_ms / units
-    if np.allclose(counts, np.rint(counts), rtol=0, atol=1e-6) and np.abs(counts).max() <= 32767:
+    if np.allclose(counts, np.rint(counts), rtol=0, atol=1e-6) and np.all(
+        (counts >= -32768) & (counts <= 32767)
+    ):
         set_word(headers, "delay", counts)
         return
     for power in range(4, -5, -1):

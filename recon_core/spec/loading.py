@@ -11,6 +11,7 @@ from recon_core.typing import Json
 _MAX_DEPTH = 32
 _HINTS = {
     "\u201c\u201d\u2018\u2019'": 'Use straight double quotes (").',
+    "`": "Remove the Markdown fence.",
     "/#": "JSON has no comments; remove it.",
     "}]": "Remove the comma before the bracket, or add the missing value.",
     "\u00a0": "Replace the non-breaking space by a plain one.",

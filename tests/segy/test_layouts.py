@@ -103,6 +103,16 @@ def test_the_extension_is_ignored(tmp_path, name, su):
     assert (layout.kind, layout.byte_order) == ("su" if su else "segy", "little")
 
 
+@pytest.mark.parametrize(("first", "step"), [(0, 2), (1, 2), (0, 4), (0, 3)])
+def test_traces_blanked_header_and_all_are_dead_not_skipped(tmp_path, first, step):
+    data, live = bytes(Build(wiggles(48))), np.arange(48) % step == first
+    traces = np.frombuffer(data, np.uint8, offset=3600).reshape(48, -1) * live[:, None]
+    (tmp_path / "blanked").write_bytes(data[:3600] + traces.tobytes())
+    record = read_segy(tmp_path / "blanked")
+    assert_array_equal(record.traces, wiggles(48) * live[:, None])
+    assert (record.live.tolist(), record.warnings) == (live.tolist(), [])
+
+
 def test_a_tape_label_is_skipped(tmp_path):
     (tmp_path / "tape").write_bytes(b"   1SY1.0RECORD".ljust(128) + bytes(Build()))
     record = read_segy(tmp_path / "tape")

@@ -37,6 +37,7 @@ NOT_SEISMIC = {
     "random": (np.random.default_rng(0).bytes(500_000), "not SEG-Y"),
     "gzip": (gzip.compress(bytes(Build())), "gzip archive. Unpack"),
     "NumPy": (saved_array(), "NumPy array"),
+    "swapped in pairs": (np.frombuffer(bytes(Build(revision=2)), "u2").byteswap().tobytes(), "in pairs"),
     "headers only": (bytes(Build())[:3600], "no traces"),
     "part of a trace": (bytes(Build())[:3900], "no whole trace"),
 }

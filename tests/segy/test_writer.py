@@ -150,7 +150,8 @@ def test_a_new_trace_does_not_inherit_the_extensions_position(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("delays", "scalars", "start"), [([104, 100], 0, 100), ([1005, 103], [-10, 0], 100.5)]
+    ("delays", "scalars", "start"),
+    [([104, 100], 0, 100), ([-32768, -32760], 0, -32768), ([1005, 103], [-10, 0], 100.5)],
 )
 def test_padded_traces_all_start_at_the_same_time(tmp_path, delays, scalars, start):
     path = Build(wiggles(2), dt=500, words={109: ("h", delays), 215: ("h", scalars)}).write(tmp_path)

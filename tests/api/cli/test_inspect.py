@@ -1,6 +1,8 @@
 """`seisrecon inspect`."""
 
+import io
 import json
+import sys
 
 import numpy as np
 
@@ -52,3 +54,9 @@ def test_another_kind_of_file_exits_with_2(seisrecon, tmp_path):
     (tmp_path / "notes.txt").write_text("not seismic")
     done = seisrecon("inspect", "notes.txt", "--json")
     assert (done.status, done.out, "notes.txt: The file is not SEG-Y" in done.err) == (2, "", True)
+
+
+def test_an_ascii_terminal_gets_escapes(seisrecon, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert seisrecon("inspect", Build(words=CUBE).write(tmp_path, "Tromsø").name).status == 0
+    assert stream.buffer.getvalue().startswith(rb"Troms\xf8")
