@@ -4,6 +4,7 @@ from recon_core.typing import Array
 
 _SILENT_FREQUENCY = 1e-5
 _SILENT_FRAME = 1e-14
+_UNDERFLOW = 1e-40
 
 
 def with_energy(energy: Array) -> Array:
@@ -12,4 +13,5 @@ def with_energy(energy: Array) -> Array:
     Frames are judged each on its own, since late times are often far weaker than early ones.
     """
     strongest = energy.max(axis=1, keepdims=True, initial=0)
-    return (energy > _SILENT_FREQUENCY * strongest) & (strongest > _SILENT_FRAME * strongest.max())
+    floor = max(_SILENT_FRAME * strongest.max(), _UNDERFLOW)
+    return (energy > _SILENT_FREQUENCY * strongest) & (strongest > floor)

@@ -65,14 +65,20 @@ class Iddd(Method[IdddSpec]):
         )
 
     def complete(self, sampling: Sampling, settings: IdddSpec) -> IdddSpec:
-        if settings.dips is None and settings.dip_level is None:
+        update: Json = {}
+        if settings.dips is None and settings.dip_level is None and settings.prominence is None:
             # Missing traces raise false peaks, which harm a fill more than a lost weak event does.
-            return settings.model_copy(update={"dips": 4, "dip_level": 0.5 if sampling.denoise else 0.7})
-        return settings
+            update = {"dips": 4, "prominence": 0.5 if sampling.denoise else 0.65}
+        if settings.damping is None:
+            update["damping"] = 0.2 if sampling.denoise and sampling.live_share > 0.9 else 0.06
+        return settings.model_copy(update=update)
 
     def window_size(self, sampling: Sampling, settings: IdddSpec) -> WindowSize:
         axes = searched_axes(sampling.shape)
         least, recorded, most = (16, 10, 128) if len(axes) == 1 else (8, 30, 32)
+        if sampling.denoise:
+            # In a wider window the mask covers less noise, and a narrow range of dips can be resolved.
+            least = ceil(least * np.clip(4 / np.ptp(settings.dip_range), 1.5, 4))
         enough = max(least, ceil((recorded / sampling.live_share) ** (1 / len(axes))))
         traces = tuple(
             min(max(enough, (3 - len(axes)) * gap + 4), most) if axis in axes else 1
@@ -107,8 +113,8 @@ class Iddd(Method[IdddSpec]):
 
     def cost(self, size: WindowSize, settings: IdddSpec) -> float:
         axes = searched_axes(size.traces)
-        search = 6e-9 * sum(_scanned(size.traces, settings)) / prod(size.traces[axis] for axis in axes)
-        return search + 2e-8 * 2 ** len(axes) * settings.iterations
+        search = 1.2e-8 * sum(_scanned(size.traces, settings)) / prod(size.traces[axis] for axis in axes)
+        return search + 3e-8 * 2 ** len(axes) * settings.iterations
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: IdddSpec) -> Json:
         frames, warnings = tallies.get("frames", 0), []

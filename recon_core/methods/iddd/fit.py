@@ -3,7 +3,7 @@
 Every array holds one frequency slice in each place of its last axis.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import prod
 
 import numpy as np
@@ -12,28 +12,39 @@ from scipy import fft
 from recon_core.methods.iddd.search import ray
 from recon_core.typing import Array
 
+_SLACK = 0.25  # cycles per window
+
 
 def padded_length(nodes: int) -> int:
     """The pad counts as missing traces, so that events need not wrap around the window."""
     return int(fft.next_fast_len(2 * nodes))
 
 
-def dip_mask(dips: Array, frequencies: Array, shape: tuple[int, ...], width: float) -> Array:
+def dip_mask(
+    dips: Array, frequencies: Array, shape: tuple[int, ...], width: float, dip_range: Sequence[float]
+) -> Array:
     """W, (*wavenumbers, frequencies): a box of `width` cycles per window around the ray of each dip.
 
-    `dips` is (dips, axes), or (dips, axes, frequencies) if they differ. A wavenumber cell that a box
-    covers in part gets that share, so that W follows a dip smoothly.
+    `dips` is (dips, axes), or (dips, axes, frequencies) if they differ. Boxes are cut off just beyond
+    the rays of `dip_range`: at low frequencies they would let in any dip, ground roll too.
     """
-    lengths = [padded_length(nodes) for nodes in shape]
-    mask = np.zeros((*lengths, len(frequencies)), np.float32)
+    mask = np.zeros((*map(padded_length, shape), len(frequencies)), np.float32)
     for dip in dips:
         box = np.ones(len(frequencies), np.float32)
-        for along, nodes, length in reversed(list(zip(dip, shape, lengths, strict=True))):
-            distance = np.abs(ray(fft.fftfreq(length)[:, None] - along * frequencies, 1.0))
-            covered = np.clip((0.5 * width / nodes - distance) * length + 0.5, 0, 1).astype(np.float32)
-            box = covered.reshape(length, *[1] * (box.ndim - 1), -1) * box
+        for along, nodes in reversed(list(zip(dip, shape, strict=True))):
+            centre, half, slack = along * frequencies, 0.5 * width / nodes, _SLACK / nodes
+            low = np.maximum(centre - half, dip_range[0] * frequencies - slack)
+            high = np.minimum(centre + half, dip_range[1] * frequencies + slack)
+            covered = _covered(low, high, padded_length(nodes))
+            box = covered.reshape(len(covered), *[1] * (box.ndim - 1), -1) * box
         np.maximum(mask, box, out=mask)
     return mask
+
+
+def _covered(low: Array, high: Array, cells: int) -> Array:
+    """The share of each wavenumber cell between two limits, so that W follows a dip without jumps."""
+    distance = np.abs(ray(fft.fftfreq(cells)[:, None] - (low + high) / 2, 1.0))
+    return np.clip(((high - low) / 2 - distance) * cells + 0.5, 0, 1).astype(np.float32)
 
 
 class MaskedFourier:

@@ -71,7 +71,7 @@ class Gather:
         for frame, centre in enumerate(centres):
             self._poll()
             apart = max(1, settings.width / 2) / (centre * np.array(shape))
-            picks = pick_dips(spectrum[..., frame], scans, apart, settings.dips, settings.dip_level)
+            picks = pick_dips(spectrum[..., frame], scans, apart, settings)
             dips.append(picks[0])
             heights.append(picks[1])
         return Search(scans, spectrum, dips, heights, centres)
@@ -90,11 +90,15 @@ class Gather:
         for first in range(0, len(slices), width):
             frame, row = slices[first : first + width].T
             mask = dip_mask(
-                dips[: counts[frame].max(), :, frame], self.frequencies[row], shape, settings.width
+                dips[: counts[frame].max(), :, frame],
+                self.frequencies[row],
+                shape,
+                settings.width,
+                settings.dip_range,
             )
             scale = np.sqrt(self.energy[frame, row]).astype(np.float32)
             data = np.ascontiguousarray(self._spectra[..., frame, row] / scale)
-            steps = fit(MaskedFourier(mask, shape), data, self.live, settings.damping)
+            steps = fit(MaskedFourier(mask, shape), data, self.live, settings.damping or 0)
             for step, estimate in enumerate(islice(steps, settings.iterations)):
                 self._poll()
                 if len(probes):

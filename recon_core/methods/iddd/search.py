@@ -9,6 +9,7 @@ from math import ceil
 import numpy as np
 from scipy import fft, ndimage
 
+from recon_core.spec.methods.iddd import IdddSpec
 from recon_core.typing import Array
 
 OVERSAMPLING = 4
@@ -54,7 +55,7 @@ def dip_spectrum(
 
 
 def pick_dips(
-    spectrum: Array, scans: Sequence[Array], apart: Array, count: int | None, level: float | None
+    spectrum: Array, scans: Sequence[Array], apart: Array, settings: IdddSpec
 ) -> tuple[Array, Array]:
     """The peaks of one frame's spectrum, highest first: (peaks, axes) dips, and their relative heights.
 
@@ -64,14 +65,17 @@ def pick_dips(
     is_peak = (spectrum == ndimage.maximum_filter(spectrum, 3)) & (spectrum > 0)
     places = np.argwhere(is_peak[inner]) + 1
     heights = spectrum[tuple(places.T)]
-    heights = heights / heights.max(initial=0)
+    highest, background = heights.max(initial=1e-30), np.median(spectrum)
+    least = (settings.dip_level or 0) * highest
+    if settings.prominence:
+        least = max(least, min(highest, background + settings.prominence * (highest - background)))
     dips = np.stack([_vertex(spectrum, places, axis, scan) for axis, scan in enumerate(scans)], axis=1)
-    candidates = np.argsort(-heights, kind="stable")[: np.sum(heights >= (level or 0))]
+    candidates = np.argsort(-heights, kind="stable")[: np.sum(heights >= least)]
     chosen: list[int] = []
-    while len(candidates) and len(chosen) < (count or _MOST_PEAKS):
+    while len(candidates) and len(chosen) < (settings.dips or _MOST_PEAKS):
         chosen.append(candidates[0])
         candidates = candidates[(np.abs(dips[candidates] - dips[chosen[-1]]) >= apart).any(axis=1)]
-    return dips[chosen], heights[chosen]
+    return dips[chosen], heights[chosen] / highest
 
 
 def _vertex(spectrum: Array, places: Array, axis: int, scan: Array) -> Array:

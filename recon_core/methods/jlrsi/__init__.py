@@ -17,13 +17,23 @@ _WIDTHS = {1: (32, 128), 2: (12, 32), 3: (8, 12), 4: (6, 8)}
 """By the number of axes: the usual window, and the widest that long gaps may ask for."""
 _MOST_BYTES = 2**30
 _MOST_ENTRIES = 1_500_000
-_MOST_MAPPING_ENTRIES = 10_000_000
+_MOST_MAPPING_ENTRIES = 6_000_000
 """With larger matrices than these two, one step would be too long to be cancelled in time."""
 
 
 def _matrix_shape(shape: tuple[int, ...]) -> tuple[int, int]:
     lags = lags_for(shape)
     return prod(lags), prod(size - lag + 1 for size, lag in zip(shape, lags, strict=True))
+
+
+def _demands(shape: tuple[int, ...], sampling: Sampling) -> tuple[float, bool]:
+    """The bytes that a window needs, and whether it is within all limits."""
+    margin = margins((np.array(shape) > 1) & sampling.off_grid)
+    grid = tuple((shape + 2 * margin).tolist())
+    traces, entries = sampling.live_share * prod(shape), prod(_matrix_shape(grid))
+    dense = traces * prod(grid) * sampling.off_grid
+    needed = sampling.samples * (32 * prod(grid) + 64 * traces) + 16 * WIDTH * entries + 32 * dense
+    return needed, needed <= _MOST_BYTES and entries <= _MOST_ENTRIES and dense <= _MOST_MAPPING_ENTRIES
 
 
 class Jlrsi(Method[JlrsiSpec]):
@@ -35,32 +45,29 @@ class Jlrsi(Method[JlrsiSpec]):
 
     def window_size(self, sampling: Sampling, settings: JlrsiSpec) -> WindowSize:
         usual, widest = _WIDTHS[max(1, sum(size > 2 for size in sampling.shape))]
-        traces = tuple(min(max(usual, 2 * gap + 4), widest) for gap in sampling.gaps)
-        return WindowSize(traces, int(np.clip(round(0.256 / sampling.dt), 64, 128)))
+        traces = np.minimum(np.clip(2 * np.array(sampling.gaps) + 4, usual, widest), sampling.shape).tolist()
+        while max(traces) > 3 and not _demands(tuple(traces), sampling)[1]:
+            traces[traces.index(max(traces))] -= 1
+        return WindowSize(tuple(traces), int(np.clip(round(0.256 / sampling.dt), 64, 128)))
 
     def check(self, sampling: Sampling, size: WindowSize, settings: JlrsiSpec) -> list[str]:
-        shape = np.minimum(size.traces, sampling.shape)
-        grid = tuple(int(length) for length in shape + 2 * margins((shape > 1) & sampling.off_grid))
-        traces = sampling.live_share * prod(shape.tolist())
-        entries = prod(_matrix_shape(grid))
-        dense = traces * prod(grid) * sampling.off_grid
-        needed = sampling.samples * (32 * prod(grid) + 64 * traces) + 16 * WIDTH * entries + 32 * dense
-        if needed > _MOST_BYTES or entries > _MOST_ENTRIES or dense > _MOST_MAPPING_ENTRIES:
+        needed, fits = _demands(size.traces, sampling)
+        if not fits:
             raise ReconError(
-                f"A window of {' x '.join(map(str, shape))} traces is too large for jlrsi, whose matrices "
-                f"would need about {needed / 2**30:.1f} GB for each thread. Leave `window` out, or give a "
-                "smaller window.traces."
+                f"A window of {' x '.join(map(str, size.traces))} traces is too large for `jlrsi`, whose "
+                f"matrices would need about {needed / 2**30:.1f} GB for each thread. Give a smaller "
+                "`window.traces`, or leave `window` out."
             )
         if sampling.pattern == "regular":
             return [
-                "The missing traces form a regular pattern. jlrsi takes each frequency alone, so it fills "
-                "aliased events with the wrong dip. If there are steep events, use wiener or iddd."
+                "The missing traces form a regular pattern. `jlrsi` takes each frequency alone, so it fills "
+                "aliased events with the wrong dip. If there are steep events, use `wiener` or `iddd`."
             ]
         return []
 
     def cost(self, size: WindowSize, settings: JlrsiSpec) -> float:
         rows, columns = _matrix_shape(size.traces)
-        per_slice = 1.6e-10 * rows**2 * (columns + 2 * rows) / prod(size.traces) + 2e-8
+        per_slice = 2e-10 * rows**2 * (columns + 2 * rows) / prod(size.traces) + 4e-8
         return per_slice * settings.iterations
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: JlrsiSpec) -> Json:
@@ -70,10 +77,15 @@ class Jlrsi(Method[JlrsiSpec]):
             tallies[key] / tallies["windows"] for key in ("sparsity", "erratic", "random")
         )
         warnings = []
-        if erratic > 0.6:
+        if erratic > 0.5:
             warnings.append(
-                f"jlrsi took {erratic:.0%} of the recorded energy for erratic noise. Unless the data is "
-                f"that noisy, signal went with it: raise method.sparsity above {sparsity:.3g}."
+                f"`jlrsi` took {erratic:.0%} of the recorded energy for erratic noise. Unless the data is "
+                f"that noisy, signal went with it: raise `sparsity` above {sparsity:.3g}."
+            )
+        if sampling.off_grid and not sampling.denoise and erratic + random > 0.1:
+            warnings.append(
+                f"Traces that `jlrsi` moved onto their nodes hold only what it took for signal, without "
+                f"{erratic + random:.0%} of the energy on average. Check the noise output for leakage."
             )
         return {
             "summary": f"In the average window, {erratic:.1%} of the recorded energy was taken for erratic "

@@ -30,11 +30,11 @@ class Balance:
     threshold: float
     """One over ADMM's penalty on Y = H(S)."""
     data_penalty: float
-    """ADMM's penalty on the data, relative to that on an average node."""
+    """ADMM's penalty on all traces together, relative to that on all entries of the matrix."""
 
 
-FILLING = Balance(sparsity=1.0, knee=0.2, threshold=0.25, data_penalty=2.5)
-DENOISING = Balance(sparsity=0.8, knee=0.3, threshold=0.3, data_penalty=2.0)
+FILLING = Balance(sparsity=0.95, knee=0.2, threshold=0.22, data_penalty=1.6)
+DENOISING = Balance(sparsity=0.82, knee=0.3, threshold=0.26, data_penalty=1.6)
 
 SETTLED = 15
 """From this iteration on the problem stays the same: the knee is down and the noise is estimated."""
@@ -55,7 +55,7 @@ class Problem:
         self.fill = fill
         self.balance = balance
         counts = self.hankel.counts
-        self.penalty = balance.data_penalty * float(counts.mean())
+        self.penalty = balance.data_penalty * float(counts.sum()) / min(len(positions), len(counts))
         self.mapping = mapping(positions, shape)
         self.gain = gain(self.mapping, counts / self.penalty)
         self.neighbours = nearest_neighbours(positions, shape)

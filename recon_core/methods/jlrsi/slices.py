@@ -24,6 +24,11 @@ class Slices:
         self._chosen[:, band] = chosen
         self._scale = np.sqrt(robust[chosen]).astype(np.float32)
 
+        self._outliers = np.zeros_like(spectra)
+        lone = ~chosen & (energy > allowance)
+        excess = np.maximum(magnitudes - ceiling, 0) / np.maximum(magnitudes, 1e-30)
+        self._outliers[..., band] = spectra[..., band] * (excess * lone)
+
         self.data = spectra[:, self._chosen] / self._scale
         self.ceiling = ceiling[chosen].astype(np.float32) / self._scale
         """The magnitude above which a sample starts out as erratic noise."""
@@ -41,3 +46,7 @@ class Slices:
         spectra = np.zeros((*columns.shape[:-1], *self._layout), np.complex64)
         spectra[..., self._chosen] = columns * self._scale
         return self._frames.synthesise(spectra)
+
+    def to_erratic(self, columns: Array) -> Array:
+        """Like `to_traces`, but with the outliers of the slices that held too little else to be solved."""
+        return self.to_traces(columns) + self._frames.synthesise(self._outliers)

@@ -51,7 +51,7 @@ def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
         signal[:, batch], fitted[:, batch], erratic[:, batch] = state.signal, state.fitted, state.erratic
 
     inside = tuple(slice(edge, edge + size) for edge, size in zip(margin, window.shape, strict=True))
-    fitted, erratic = slices.to_traces(fitted), slices.to_traces(erratic)
+    fitted, erratic = slices.to_traces(fitted), slices.to_erratic(erratic)
     return Solution(
         data=slices.to_traces(signal.reshape(*shape, len(slices))[inside]),
         history=slices.to_traces(history),

@@ -17,8 +17,8 @@ class IdddSpec(BandSpec):
         ge=1,
         le=100,
         title="Number of dips",
-        description="Keep at most this many peaks of the dip spectrum in each window. With neither "
-        "this nor a level: 4 dips at a level of 0.7, or 0.5 when de-noising.",
+        description="Keep at most this many peaks of the dip spectrum in each window. With no number, "
+        "level or prominence: 4 dips at a prominence of 0.65, or 0.5 when de-noising.",
     )
     dip_level: float | None = Field(
         None,
@@ -26,6 +26,14 @@ class IdddSpec(BandSpec):
         le=1,
         title="Dip level",
         description="Keep the peaks that reach this share of the highest one.",
+    )
+    prominence: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        title="Prominence",
+        description="Like the level, but measured from the dip spectrum's median, which noise and "
+        "missing traces raise.",
     )
     dip_range: list[Annotated[float, Field(ge=-1000, le=1000)]] = Field(
         [-6.0, 6.0],
@@ -59,12 +67,13 @@ class IdddSpec(BandSpec):
         "changing amplitudes; narrower removes more noise and bridges longer gaps.",
         json_schema_extra=unit("cycles per window"),
     )
-    damping: float = Field(
-        0.06,
+    damping: float | None = Field(
+        None,
         ge=0,
         le=100,
         title="Damping",
-        description="The paper's mu. Raise it for noisy data; amplitudes then come out lower.",
+        description="The paper's mu. Raise it for noisy data; amplitudes then come out lower. "
+        "By default 0.06, or 0.2 when de-noising nearly complete data.",
     )
     iterations: int = Field(
         10, ge=1, le=10_000, title="Iterations", description="Steps of conjugate gradients."
