@@ -7,7 +7,7 @@ from scipy.fft import next_fast_len
 from recon_core.errors import ReconError
 from recon_core.frames import Frames
 from recon_core.methods.base import Sampling, WindowSize
-from recon_core.methods.thresholding.lanes import LANES
+from recon_core.methods.lanes import LANES
 from recon_core.methods.thresholding.program import padded_shape
 from recon_core.spec.methods.thresholding import ThresholdingSpec
 
@@ -79,8 +79,15 @@ def warnings_for(sampling: Sampling, settings: ThresholdingSpec) -> list[str]:
             "has an alias as strong as itself, so new traces come out nearly empty or wrong. Use `wiener` "
             "(or `auto`), or `iddd` for straight events."
         )
-    if sampling.denoise and getattr(settings, "alpha", None) == 1:
+    alpha = getattr(settings, "alpha", None)
+    if sampling.denoise and alpha == 1:
         warnings.append("With `alpha` 1 the recorded traces are not de-noised. Lower it, or leave it out.")
+    key = "level" if settings.schedule == "constant" else "end_level"
+    if settings.schedule != "percentile" and getattr(settings, key) >= (alpha or 1):
+        bound = "1" if alpha in (None, 1) else f"`alpha` ({alpha:g})"
+        warnings.append(
+            f"No coefficient passes the cut-off, so new traces are zero. Lower `{key}` below {bound}."
+        )
     return warnings
 
 

@@ -4,7 +4,7 @@ from math import prod
 
 import numpy as np
 
-from recon_core.methods.thresholding.lanes import LANES
+from recon_core.methods.lanes import LANES
 from recon_core.typing import Array
 
 _CACHE_LINE = 16  # floats

@@ -4,7 +4,7 @@ from math import cos, pi, sin
 
 from numba import intp
 
-from recon_core.methods.thresholding.elements import Element, get, inlined, minus, plus, put, scaled, times
+from recon_core.methods.lanes import Lanes, conj, inlined, load, store, swap_parts, times_i
 from recon_core.methods.thresholding.program import GROUPS, LENGTH, OTHER, PLACE, RADIX, ROOTS, SPAN, WIDTH
 from recon_core.typing import Array
 
@@ -20,11 +20,11 @@ def spread(work: Array, roots: Array, instruction: Array) -> None:
     source, even = instruction[OTHER], instruction[PLACE]
     odd, first = even + half * width, instruction[ROOTS]
     for node in range(half):
-        real, imaginary = roots[first + node, 0], roots[first + node, 1]
+        root = roots[first + node]
         for at in range(node * width, (node + 1) * width):
-            value = get(work, source + at)
-            put(work, even + at, value)
-            put(work, odd + at, times(value, real, imaginary))
+            value = load(work, source + at)
+            store(work, even + at, value)
+            store(work, odd + at, value * root)
 
 
 @inlined
@@ -34,9 +34,9 @@ def gather(work: Array, roots: Array, instruction: Array) -> None:
     target, even = instruction[OTHER], instruction[PLACE]
     odd, first = even + half * width, instruction[ROOTS]
     for node in range(half):
-        real, imaginary = roots[first + node, 0], -roots[first + node, 1]
+        root = conj(roots[first + node])
         for at in range(node * width, (node + 1) * width):
-            put(work, target + at, plus(get(work, even + at), times(get(work, odd + at), real, imaginary)))
+            store(work, target + at, load(work, even + at) + load(work, odd + at) * root)
 
 
 @inlined
@@ -74,7 +74,7 @@ def _butterfly(work: Array, at: int, step: int, roots: Array, turn: int, inverse
     none = 0 * turn  # a literal would have Numba compile a second version of the helpers
     a, b = _take(work, at, roots, none, inverse), _take(work, at + step, roots, turn, inverse)
     if radix == 2:
-        a, b = plus(a, b), minus(a, b)
+        a, b = a + b, a - b
     else:
         c = _take(work, at + 2 * step, roots, 2 * turn, inverse)
         if radix == 3:
@@ -93,54 +93,42 @@ def _butterfly(work: Array, at: int, step: int, roots: Array, turn: int, inverse
 
 
 @inlined
-def _take(work: Array, index: int, roots: Array, turn: int, inverse: bool) -> Element:
+def _take(work: Array, index: int, roots: Array, turn: int, inverse: bool) -> Lanes:
     """Swapping real and imaginary parts, on the way in and out, turns a DFT into its inverse."""
-    value = get(work, index)
+    value = load(work, index)
     if inverse:
-        value = value[1], value[0]
+        value = swap_parts(value)
         if turn:
-            value = times(value, roots[turn, 0], roots[turn, 1])
+            value *= roots[turn]
     return value
 
 
 @inlined
-def _give(work: Array, index: int, roots: Array, turn: int, inverse: bool, value: Element) -> None:
+def _give(work: Array, index: int, roots: Array, turn: int, inverse: bool, value: Lanes) -> None:
     if inverse:
-        value = value[1], value[0]
+        value = swap_parts(value)
     elif turn:
-        value = times(value, roots[turn, 0], roots[turn, 1])
-    put(work, index, value)
+        value *= roots[turn]
+    store(work, index, value)
 
 
 @inlined
-def _pair(even: Element, odd: Element) -> tuple[Element, Element]:
-    """even - i odd, and even + i odd: a DFT's outputs at opposite frequencies."""
-    return (even[0] + odd[1], even[1] - odd[0]), (even[0] - odd[1], even[1] + odd[0])
+def _three(a: Lanes, b: Lanes, c: Lanes) -> tuple[Lanes, ...]:
+    even, odd = a - 0.5 * (b + c), times_i(_SIN_THIRD * (b - c))
+    return a + (b + c), even - odd, even + odd
 
 
 @inlined
-def _three(a: Element, b: Element, c: Element) -> tuple[Element, ...]:
-    both = plus(b, c)
-    first, second = _pair(minus(a, scaled(both, 0.5)), scaled(minus(b, c), _SIN_THIRD))
-    return plus(a, both), first, second
+def _four(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> tuple[Lanes, ...]:
+    even, odd = a - c, times_i(b - d)
+    return (a + c) + (b + d), even - odd, (a + c) - (b + d), even + odd
 
 
 @inlined
-def _four(a: Element, b: Element, c: Element, d: Element) -> tuple[Element, ...]:
-    even, odd = plus(a, c), plus(b, d)
-    first, third = _pair(minus(a, c), minus(b, d))
-    return plus(even, odd), first, minus(even, odd), third
-
-
-@inlined
-def _five(a: Element, b: Element, c: Element, d: Element, e: Element) -> tuple[Element, ...]:
-    outer, inner, outer_odd, inner_odd = plus(b, e), plus(c, d), minus(b, e), minus(c, d)
-    first, fourth = _pair(
-        plus(plus(a, scaled(outer, _COS_FIFTH)), scaled(inner, _COS_TWO_FIFTHS)),
-        plus(scaled(outer_odd, _SIN_FIFTH), scaled(inner_odd, _SIN_TWO_FIFTHS)),
-    )
-    second, third = _pair(
-        plus(plus(a, scaled(outer, _COS_TWO_FIFTHS)), scaled(inner, _COS_FIFTH)),
-        minus(scaled(outer_odd, _SIN_TWO_FIFTHS), scaled(inner_odd, _SIN_FIFTH)),
-    )
-    return plus(plus(a, outer), inner), first, second, third, fourth
+def _five(a: Lanes, b: Lanes, c: Lanes, d: Lanes, e: Lanes) -> tuple[Lanes, ...]:
+    outer, inner, outer_odd, inner_odd = b + e, c + d, times_i(b - e), times_i(c - d)
+    even = a + _COS_FIFTH * outer + _COS_TWO_FIFTHS * inner
+    odd = _SIN_FIFTH * outer_odd + _SIN_TWO_FIFTHS * inner_odd
+    second_even = a + _COS_TWO_FIFTHS * outer + _COS_FIFTH * inner
+    second_odd = _SIN_TWO_FIFTHS * outer_odd - _SIN_FIFTH * inner_odd
+    return a + outer + inner, even - odd, second_even - second_odd, second_even + second_odd, even + odd

@@ -3,8 +3,8 @@
 from math import log, sqrt
 from typing import get_args
 
-from recon_core.methods.thresholding import lanes
-from recon_core.methods.thresholding.elements import Lanes, inlined
+from recon_core.methods import lanes
+from recon_core.methods.lanes import Lanes, inlined
 from recon_core.spec.methods.thresholding import Threshold
 
 THRESHOLDS: tuple[str, ...] = get_args(Threshold)
@@ -15,20 +15,19 @@ _LOG_TWO, _ROOT_TWO, _HALF_PULL = log(2), sqrt(2), 0.5 / 1.5**1.5
 @inlined
 def gain(power: Lanes, cutoff: Lanes, threshold: int, exponent: float) -> Lanes:
     """`power` and `cutoff` are both squared magnitudes; `threshold` is an index into THRESHOLDS."""
+    ratio = cutoff / lanes.maximum(power, lanes.maximum(cutoff, 1e-37))
     if threshold == _HARD:
-        kept = lanes.repeat(1.0)
+        kept = lanes.real(1.0)
     elif threshold == _STEIN:
-        kept = 1.0 - cutoff / power
+        kept = 1.0 - ratio
     elif not lanes.any_above(power, cutoff):  # the other gains cost more than a mispredicted branch
-        kept = lanes.repeat(0.0)
+        kept = lanes.real(0.0)
+    elif threshold == _SOFT:
+        kept = 1.0 - lanes.sqrt(ratio)
+    elif threshold == _HALF:
+        kept = _half(lanes.sqrt(ratio * lanes.sqrt(ratio)))
     else:
-        ratio = lanes.where_above(power, cutoff, cutoff / power, 1.0)
-        if threshold == _SOFT:
-            kept = 1.0 - lanes.sqrt(ratio)
-        elif threshold == _HALF:
-            kept = _half(lanes.sqrt(ratio * lanes.sqrt(ratio)))
-        else:
-            kept = 1.0 - _exp2(_log2(ratio) * (exponent / 2))
+        kept = 1.0 - _exp2(_log2(ratio) * (exponent / 2))
     return lanes.where_above(power, cutoff, kept, 0.0)
 
 
@@ -45,7 +44,7 @@ def _half(ratio: Lanes) -> Lanes:
 @inlined
 def _log2(value: Lanes) -> Lanes:
     """The series of atanh, on the mantissa."""
-    normal = lanes.where_above(value, 1e-37, value, 1e-37)
+    normal = lanes.maximum(value, 1e-37)
     whole = lanes.exponent_of(normal)
     middle = lanes.two_to_the(whole) * _ROOT_TWO
     odd = (normal - middle) / (normal + middle)
@@ -57,8 +56,8 @@ def _log2(value: Lanes) -> Lanes:
 @inlined
 def _exp2(value: Lanes) -> Lanes:
     """For values up to zero: Taylor's series, on the distance to the nearest whole number."""
-    bounded = lanes.where_above(value, -100.0, value, -100.0)
-    whole = lanes.whole_part(bounded - 0.5)
+    bounded = lanes.maximum(value, -100.0)
+    whole = lanes.rint(bounded)
     x = (bounded - whole) * _LOG_TWO
     series = 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
     return series * lanes.two_to_the(whole)

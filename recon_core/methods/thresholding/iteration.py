@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon_core.methods.lanes import LANES
 from recon_core.methods.thresholding.batch import Batch, Task
 from recon_core.methods.thresholding.blocks import from_blocks
-from recon_core.methods.thresholding.lanes import LANES
 from recon_core.methods.thresholding.parts import parts
 from recon_core.methods.thresholding.rule import kept_counts, levels
 from recon_core.typing import Array

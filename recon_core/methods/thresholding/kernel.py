@@ -1,17 +1,14 @@
 """The compiled iteration: it runs a `Program` on blocks of frequency slices, one slice in each lane."""
 
 from collections.abc import Callable
-from inspect import getsource
 from typing import Any
-from zlib import crc32
 
 from numba import boolean, njit
 
-from recon_core.methods.thresholding import butterflies, elements, gains, lanes, program
+from recon_core.methods import lanes
+from recon_core.methods.lanes import Lanes, inlined, load, load_real, power_of, real, store, store_real
+from recon_core.methods.thresholding import butterflies, gains, program
 from recon_core.methods.thresholding.butterflies import gather, spread, stage
-from recon_core.methods.thresholding.elements import Lanes, get, inlined, minus, plus, power_of, put, scaled
-from recon_core.methods.thresholding.gains import gain
-from recon_core.methods.thresholding.lanes import load, repeat, store, where_above
 from recon_core.methods.thresholding.program import LENGTH, OPERATION, OTHER, PLACE
 from recon_core.typing import Array
 
@@ -25,7 +22,7 @@ def _run(
     blocks: tuple[Array, Array, Array, Array, Array, Array, Array],
     rule: tuple[int, float, float, float],
 ) -> None:
-    """Run the instructions once for each step, block after block. `batch.Batch` describes the arrays."""
+    """Run the instructions once for each step, block after block. `batch` lays out the arrays."""
     roots, work, slots, probes = shared
     starts, observed, estimate, coefficients, powers, cutoffs, history = blocks
     threshold, exponent, weight, floor = rule
@@ -47,10 +44,10 @@ def _run(
                 elif operation == program.ADD:
                     _add(work, state, power, instruction)
                 elif operation == program.SHRINK:
-                    _shrink(work, state, load(cutoff, 0), threshold, exponent, instruction)
+                    _shrink(work, state, load_real(cutoff, 0), threshold, exponent, instruction)
                 elif operation == program.RESIDUAL:
                     least = _residual(work, observed[block], estimate[block], slots, weight) * floor
-                    store(cutoff, 0, where_above(least, load(cutoff, 0), least, load(cutoff, 0)))
+                    store_real(cutoff, 0, lanes.maximum(least, load_real(cutoff, 0)))
                 else:
                     _record(work, estimate[block], history[block, step], probes)
 
@@ -58,13 +55,13 @@ def _run(
 @inlined
 def _residual(work: Array, observed: Array, estimate: Array, slots: Array, weight: float) -> Lanes:
     """Returns the energy too, which is also the mean power of the residual's transform."""
-    energy = repeat(0.0)
+    energy = real(0.0)
     for node in range(len(slots)):
-        value = repeat(0.0), repeat(0.0)
+        value = real(0.0)
         if slots[node] >= 0:
-            value = scaled(minus(get(observed, slots[node]), get(estimate, node)), weight)
-            energy = energy + power_of(value)
-        put(work, node, value)
+            value = weight * (load(observed, slots[node]) - load(estimate, node))
+            energy += power_of(value)
+        store(work, node, value)
     return energy
 
 
@@ -72,10 +69,10 @@ def _residual(work: Array, observed: Array, estimate: Array, slots: Array, weigh
 def _add(work: Array, coefficients: Array, powers: Array, instruction: Array) -> None:
     place, first = instruction[PLACE], instruction[OTHER]
     for index in range(instruction[LENGTH]):
-        value = plus(get(coefficients, first + index), get(work, place + index))
-        put(coefficients, first + index, value)
+        value = load(coefficients, first + index) + load(work, place + index)
+        store(coefficients, first + index, value)
         if len(powers):
-            store(powers, first + index, power_of(value))
+            store_real(powers, first + index, power_of(value))
 
 
 @inlined
@@ -84,18 +81,18 @@ def _shrink(
 ) -> None:
     place, first = instruction[PLACE], instruction[OTHER]
     for index in range(instruction[LENGTH]):
-        value = get(coefficients, first + index)
-        value = scaled(value, gain(power_of(value), cutoff, threshold, exponent))
-        put(coefficients, first + index, value)
-        put(work, place + index, value)
+        value = load(coefficients, first + index)
+        value *= real(gains.gain(power_of(value), cutoff, threshold, exponent))
+        store(coefficients, first + index, value)
+        store(work, place + index, value)
 
 
 @inlined
 def _record(work: Array, estimate: Array, history: Array, probes: Array) -> None:
     for node in range(len(estimate)):
-        put(estimate, node, get(work, node))
+        store(estimate, node, load(work, node))
     for probe in range(len(probes)):
-        put(history, probe, get(work, probes[probe]))
+        store(history, probe, load(work, probes[probe]))
 
 
 def _compiled(sources: int) -> Callable[..., int]:
@@ -109,4 +106,4 @@ def _compiled(sources: int) -> Callable[..., int]:
     return run
 
 
-run = _compiled(crc32("".join(map(getsource, (butterflies, elements, gains, lanes, program))).encode()))
+run = _compiled(lanes.checksum(butterflies, gains, program))

@@ -43,7 +43,7 @@ class Program:
     instructions: Array
     """(instructions, 8), int64."""
     roots: Array
-    """(roots, 2), float32: for each axis in turn, exp(-2 pi i k / its padded size)."""
+    """complex64: for each axis in turn, exp(-2 pi i k / its padded size)."""
     shape: tuple[int, ...]
     """Of the grid that holds the residual and the estimate: half the padded shape."""
     work: int
@@ -61,7 +61,7 @@ class Program:
         return self.instructions[self.instructions[:, OPERATION] > ADD]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def program_for(shape: tuple[int, ...]) -> Program:
     padded = padded_shape(shape)
     grid = tuple(max(1, size // 2) for size in padded)
@@ -70,8 +70,7 @@ def program_for(shape: tuple[int, ...]) -> Program:
     body, work = _slab(lengths, place=nodes, roots=0)
     instructions = np.vstack([(RESIDUAL, 0, 0, nodes, 1, 0, 0, 0), body, (RECORD, 0, 0, nodes, 1, 0, 0, 0)])
     roots = np.concatenate([np.exp(-2j * np.pi * np.arange(length) / length) for length in lengths])
-    table = np.column_stack([roots.real, roots.imag]).astype(np.float32)
-    return Program(instructions, table, grid, work, prod(lengths))
+    return Program(instructions, roots.astype(np.complex64), grid, work, prod(lengths))
 
 
 def _slab(lengths: list[int], place: int, roots: int) -> tuple[Array, int]:
