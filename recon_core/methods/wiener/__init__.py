@@ -1,86 +1,74 @@
-"""`wiener`: least-squares prediction under a covariance that is learnt from the recorded traces."""
+"""`wiener`: least-squares prediction under a covariance that is learnt from the recorded traces.
 
-from functools import reduce
+`model` is the estimator for one patch, and `kernel` its algebra. `sweep` runs it over a window, on the
+frames of `slices`, which `steering` bends along the events. `ensemble` blends the passes by evidence.
+"""
 
-import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from dataclasses import replace
+from math import prod
 
-from recon_core.frames import Frames
+from recon_core.errors import ReconError
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
-from recon_core.methods.wiener.dips import dictionary
-from recon_core.methods.wiener.kernel import solve
-from recon_core.spec.base import BandSpec
-from recon_core.typing import Array
+from recon_core.methods.wiener import design
+from recon_core.methods.wiener.passes import Passes
+from recon_core.methods.wiener.recipe import Recipe
+from recon_core.methods.wiener.scene import Scene
+from recon_core.spec.methods.wiener import WienerSpec
 
-_WIDTHS = (28, 10, 5, 4)
-_STEPS = 6
-
-
-def _pool(values: Array, bins: float) -> Array:
-    near = gaussian_filter1d(np.eye(len(values), dtype=np.float32), bins)
-    return (near @ values.reshape(len(values), -1)).reshape(values.shape)
+SECONDS_PER_SAMPLE = (2e-6, 4e-6, 6e-6, 1e-5)
+"""By the number of axes, with the default settings."""
+_MOST_PATCH_NODES = 1300
+_MOST_DIPS = (20.0, 6.0, 2.0, 1.0)  # periods per trace, by the number of axes: memory grows with them
 
 
-class Wiener(Method[BandSpec]):
+class Wiener(Method[WienerSpec]):
     true_positions = True
     estimates_uncertainty = True
 
-    def solve(self, window: Window, settings: BandSpec) -> Solution:
-        frames = Frames(window.samples, window.frame)
-        band = frames.band(window.dt, settings.fmin_hz, settings.fmax_hz)
-        spectra = frames.analyse(window.traces).transpose(2, 0, 1)
-        data = np.ascontiguousarray(np.stack([spectra.real, spectra.imag], 2)[band])
-        power = (data**2).sum(2).mean(1)[:, None] + np.float32(1e-20)
-        data /= np.sqrt(power)[:, :, None]
-        known, nodes = window.positions, np.argwhere(window.wanted)
-        places = np.concatenate([known, window.probes])
-        between = tuple((places != np.rint(places)).any(axis=0).tolist())
-        waves = dictionary(window.shape, between, frames.length, band.start, band.stop)
-        among = waves.table.pairs(known, known)
-        prior = reduce(np.multiply.outer, [1 / (1 + (dips / 2) ** 2) for dips in waves.dips]).ravel()
-        prior = (prior / prior.sum()).astype(np.float32)[:, None]
-        shares, noise, history = prior * np.ones_like(power), np.full_like(power, 0.1), []
+    def solve(self, window: Window, settings: WienerSpec) -> Solution:
+        passes = Passes(Scene(window, settings))
+        passes.run(_recipes(passes.scene, settings))
+        return passes.solution()
 
-        def traces(parts: Array) -> Array:
-            full = np.zeros((len(spectra), parts.shape[1], frames.count), np.complex64)
-            full[band] = (parts[:, :, 0] + 1j * parts[:, :, 1]) * np.sqrt(power)
-            return frames.synthesise(full.transpose(1, 2, 0))
+    def window_size(self, sampling: Sampling, settings: WienerSpec) -> WindowSize:
+        return design.window_size(sampling)
 
-        for step in range(1, _STEPS + 1):
-            window.poll()
-            last = step == _STEPS
-            across = waves.table.pairs(np.concatenate([window.probes, nodes[: len(nodes) * last]]), known)
-            each = np.repeat(noise[:, None], len(known), 1)
-            weights, precision, mean, explained, seen, due = solve(
-                waves.covariance(shares), each, data, among, across, not last, last
+    def check(self, sampling: Sampling, size: WindowSize, settings: WienerSpec) -> list[str]:
+        axes, given = len(sampling.shape), settings.patch_traces
+        if given and len(given) not in (1, axes):
+            raise ReconError(
+                f"`method.patch_traces` has {len(given)} sizes, but the data have {axes} spatial "
+                f"{'axis' if axes == 1 else 'axes'}. Give one size for each axis, or one for all."
             )
-            history.append(traces(mean[:, : len(window.probes)]))
-            if not last:
-                ratio = _pool(shares * waves.power(seen).clip(0), 6) / _pool(
-                    shares * waves.power(due).clip(1e-9), 6
-                )
-                shares = np.minimum(shares * ratio**1.5, 10) + 1e-5 * prior
-                ratio = _pool(noise * (weights**2).sum((1, 2))[:, None], 2) / _pool(
-                    noise * precision.sum(1), 2
-                )
-                noise = np.maximum(noise * ratio, 1e-4)
-        filled, error = np.zeros((*window.shape, window.samples), np.float32), np.zeros(window.shape)
-        filled[window.wanted] = traces(mean[:, len(window.probes) :])
-        left = shares.sum(1, keepdims=True) + noise - explained[:, len(window.probes) :, 0]
-        error[window.wanted] = np.sqrt(
-            (left.clip(0) * power).sum((0, 2)) * 2 / frames.length / window.samples
-        )
-        return Solution(filled, np.stack(history), error, fitted=traces(data - each * weights))
+        if given and (nodes := prod(_patch(given, size.traces))) > _MOST_PATCH_NODES:
+            raise ReconError(
+                f"`method.patch_traces` makes patches of {nodes:,} nodes, and the limit is "
+                f"{_MOST_PATCH_NODES:,}. Give smaller sizes, or leave it out."
+            )
+        return design.warnings(sampling, size)
 
-    def window_size(self, sampling: Sampling, settings: BandSpec) -> WindowSize:
-        width = _WIDTHS[len(sampling.shape) - 1]
-        return WindowSize(tuple(max(width, min(gap + 6, 2 * width)) for gap in sampling.gaps), 64)
+    def steps(self, settings: WienerSpec) -> int:
+        return settings.refinements + 1 + settings.steer
 
-    def steps(self, settings: BandSpec) -> int:
-        return _STEPS
+    def cost(self, size: WindowSize, settings: WienerSpec) -> float:
+        share = (settings.refinements + 2) / 6 * (1 if settings.steer else 0.5)
+        return SECONDS_PER_SAMPLE[design.rank(size.traces)] * share
 
-    def cost(self, size: WindowSize, settings: BandSpec) -> float:
-        return 3e-7 if len(size.traces) == 1 else 2e-6
+
+def _recipes(scene: Scene, settings: WienerSpec) -> list[Recipe]:
+    recipes = [design.scout(scene, settings.refinements)]
+    if settings.max_dip:
+        steepest = min(settings.max_dip / scene.period, _MOST_DIPS[design.rank(scene.shape)])
+        recipes[0] = replace(recipes[0], dips=replace(recipes[0].dips, steepest=steepest))
+    if settings.steer:
+        recipes.append(design.steered(scene, settings.refinements))
+    if settings.patch_traces:
+        recipes = [replace(recipe, patch=_patch(settings.patch_traces, scene.shape)) for recipe in recipes]
+    return [replace(recipe, least_noise=settings.min_noise, robust=settings.robust) for recipe in recipes]
+
+
+def _patch(given: list[int], shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(map(min, given * (len(shape) // len(given)), shape))
 
 
 METHOD = Wiener()

@@ -1,5 +1,6 @@
 """The table of lags on which a stationary covariance is held, and where pairs of traces fall in it."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,15 @@ _ENTRIES_PER_STEP = (4, 2, 1, 1)
 class Pairs(NamedTuple):
     """C[i, j] = sum over taps of weight * table[first[i, j] + offsets[tap]], conjugated where `mirrored`.
 
-    A tap's weight is the product, over the axes a that are interpolated, of weights[i, j, a, digits[tap, a]].
+    The taps' weights are the outer product of weights[i, j, axis] over the axes that are interpolated.
     """
 
     first: Array
     mirrored: Array
     weights: Array
-    digits: Array
     offsets: Array
+    taps: Array
+    """Room for the weights of one pair."""
 
 
 class LagTable:
@@ -44,12 +46,14 @@ class LagTable:
         """Per axis, in steps."""
         self.shape = tuple(len(lags) for lags in self.lags)
         self._strides = np.cumprod([1, *self.shape[:0:-1]])[::-1]
+        knots = np.array(list(np.ndindex(*[4] * sum(between))), np.int64)
+        self._offsets = knots[:, ::-1] @ self._strides[np.array(between)]
 
     def pairs(self, rows: Array, columns: Array) -> Pairs:
         """The lags from the positions `columns` to the positions `rows`."""
         lags = (rows[:, None].astype(np.float64) - columns) * self.density
         mirrored = lags[..., 0] < 0
-        lags[mirrored] *= -1
+        lags *= np.where(mirrored, -1, 1)[..., None]
         off = np.array(self.between)
         entries = np.floor(lags)
         first = (entries.astype(np.int64) - off - self._lowest) @ self._strides
@@ -57,5 +61,10 @@ class LagTable:
         rest = 1 - part
         spline = [rest**3, 4 - 6 * part**2 + 3 * part**3, 4 - 6 * rest**2 + 3 * rest**3, part**3]
         weights = np.ascontiguousarray(np.stack(spline, axis=-1) / 6, np.float32)
-        digits = np.array(list(np.ndindex(*[4] * off.sum())), np.int64)
-        return Pairs(first, mirrored, weights, digits, digits @ self._strides[off])
+        return Pairs(first, mirrored, weights, self._offsets, np.empty(len(self._offsets), np.float32))
+
+    def at_zero(self, table: Array) -> Array:
+        """(frequencies, 1, frames): the variance, given a table (frequencies, lags, 2, frames)."""
+        first = -(self._lowest + self.between) @ self._strides
+        weights = reduce(np.kron, [np.array([1, 4, 1, 0]) / 6] * sum(self.between), np.ones(1))
+        return (weights.astype(np.float32) @ table[:, first + self._offsets, 0])[:, None]

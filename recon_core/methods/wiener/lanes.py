@@ -14,6 +14,8 @@ from numba.extending import intrinsic, models, register_model
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_NAME = f"v{LANES}f32"
+_INDEX = ir.IntType(32)
 _PAIR = ir.LiteralStructType([_VECTOR, _VECTOR])
 _ZERO, _ONE = ir.Constant(_VECTOR, [0.0] * LANES), ir.Constant(_VECTOR, [1.0] * LANES)
 
@@ -40,9 +42,13 @@ def _pair(builder: Any, real: Any, imaginary: Any) -> Any:
     return builder.insert_value(builder.insert_value(ir.Constant(_PAIR, None), real, 0), imaginary, 1)
 
 
-def _call(builder: Any, name: str, *vectors: Any) -> Any:
-    signature = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
-    return builder.call(builder.module.declare_intrinsic(f"llvm.{name}.v{LANES}f32", fnty=signature), vectors)
+def _call(builder: Any, name: str, *values: Any, gives: Any = _VECTOR) -> Any:
+    signature = ir.FunctionType(gives, [value.type for value in values])
+    return builder.call(builder.module.declare_intrinsic(f"llvm.{name}", fnty=signature), values)
+
+
+def _fused(builder: Any, a: Any, b: Any, total: Any) -> Any:
+    return _call(builder, f"fmuladd.{_NAME}", a, b, total)
 
 
 def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
@@ -77,15 +83,38 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.none(array, index, value), generate
 
 
+def _everywhere(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(value.type, LANES), None), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, LANES), [0] * LANES))
+
+
+@intrinsic
+def move(_: Any, source: Any, origin: Any, target: Any, destination: Any, low: Any, high: Any) -> Any:
+    """target.flat[destination + k] = source.flat[origin + k], for the lanes k from `low` up to `high`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lane = ir.Constant(ir.VectorType(_INDEX, LANES), list(range(LANES)))
+        low, high = (_everywhere(builder, builder.trunc(value, _INDEX)) for value in arguments[4:])
+        mask = builder.and_(builder.icmp_signed(">=", lane, low), builder.icmp_signed("<", lane, high))
+        arrays = (context.make_array(signature.args[k])(context, builder, arguments[k]) for k in (0, 2))
+        read, write = (
+            builder.bitcast(builder.gep(array.data, [place]), _VECTOR.as_pointer())
+            for array, place in zip(arrays, arguments[1:4:2], strict=True)
+        )
+        values = _call(builder, f"masked.load.{_NAME}.p0", read, _INDEX(4), mask, _ZERO)
+        _call(builder, f"masked.store.{_NAME}.p0", values, write, _INDEX(4), mask, gives=ir.VoidType())
+        return context.get_dummy_value()
+
+    return types.none(source, types.int64, target, types.int64, types.int64, types.int64), generate
+
+
 @intrinsic
 def real(_: Any, number: Any) -> Any:
     """The same real number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         single = context.cast(builder, arguments[0], signature.args[0], types.float32)
-        first = builder.insert_element(_ZERO, single, ir.IntType(32)(0))
-        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
-        return _pair(builder, builder.shuffle_vector(first, first, everywhere), _ZERO)
+        return _pair(builder, _everywhere(builder, single), _ZERO)
 
     return _lanes(number), generate
 
@@ -105,8 +134,8 @@ def conj(_: Any, a: Any) -> Any:
 
 
 @intrinsic
-def minus(_: Any, a: Any) -> Any:
-    return _emit(lambda builder, a: (builder.fneg(a[0]), builder.fneg(a[1])), 1)
+def subtract(_: Any, a: Any, b: Any) -> Any:
+    return _emit(lambda builder, a, b: (builder.fsub(a[0], b[0]), builder.fsub(a[1], b[1])), 2)
 
 
 @intrinsic
@@ -125,9 +154,7 @@ def add_scaled(_: Any, total: Any, a: Any, factor: Any) -> Any:
     """total + a Re(factor)."""
 
     def formula(builder: Any, total: Any, a: Any, b: Any) -> tuple[Any, Any]:
-        return _call(builder, "fmuladd", a[0], b[0], total[0]), _call(
-            builder, "fmuladd", a[1], b[0], total[1]
-        )
+        return _fused(builder, a[0], b[0], total[0]), _fused(builder, a[1], b[0], total[1])
 
     return _emit(formula, 3)
 
@@ -137,9 +164,9 @@ def add_product(_: Any, total: Any, a: Any, b: Any) -> Any:
     """total + a b."""
 
     def formula(builder: Any, total: Any, a: Any, b: Any) -> tuple[Any, Any]:
-        first, second = (_call(builder, "fmuladd", a[0], b[part], total[part]) for part in (0, 1))
-        first = _call(builder, "fmuladd", builder.fneg(a[1]), b[1], first)
-        return first, _call(builder, "fmuladd", a[1], b[0], second)
+        first, second = (_fused(builder, a[0], b[part], total[part]) for part in (0, 1))
+        first = _fused(builder, builder.fneg(a[1]), b[1], first)
+        return first, _fused(builder, a[1], b[0], second)
 
     return _emit(formula, 3)
 
@@ -149,6 +176,8 @@ def inverse_root(_: Any, a: Any, least: Any) -> Any:
     """1 / sqrt(max(Re a, Re least))."""
 
     def formula(builder: Any, a: Any, least: Any) -> tuple[Any, Any]:
-        return builder.fdiv(_ONE, _call(builder, "sqrt", _call(builder, "maxnum", a[0], least[0]))), _ZERO
+        return builder.fdiv(
+            _ONE, _call(builder, f"sqrt.{_NAME}", _call(builder, f"maxnum.{_NAME}", a[0], least[0]))
+        ), _ZERO
 
     return _emit(formula, 2)

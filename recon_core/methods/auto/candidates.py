@@ -1,0 +1,101 @@
+"""The predictors that `auto` tries."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft, sparse
+
+from recon_core.methods.wiener import design
+from recon_core.methods.wiener.recipe import DipGrid, Recipe
+from recon_core.methods.wiener.scene import Scene
+from recon_core.methods.wiener.sweep import Estimate
+from recon_core.neighbours import linear_operator
+from recon_core.typing import Array
+
+DESCRIPTIONS = {
+    "scout": "wiener over a wide range of dips",
+    "plane": "wiener in long time windows with finely spaced dips, for straight or crossing events",
+    "narrow": "wiener in small patches that follow the moveout, for quickly changing events",
+    "wide": "wiener in large patches that follow the moveout, for noise and gaps",
+    "steered": "wiener in patches that follow the moveout",
+    "linear": "linear interpolation",
+}
+"""In the order in which they run."""
+ITERATIONS = 5
+LINEAR_TRUST = 0.03
+_FOLDS = 5
+_PLANE_DIPS = (
+    DipGrid(0.35, 0.015, 2.0, 0.35),
+    DipGrid(0.35, 0.08, 0.8, 0.2),
+    DipGrid(0.35, 0.12, 0.4, 0.2),
+    DipGrid(0.35, 0.15, 0.3, 0.2),
+)
+
+
+def recipes(scene: Scene) -> list[Recipe]:
+    """Each steered pass follows the blend of all before it, so the most trusted comes last."""
+    index, frame = design.rank(scene.shape), scene.window.frame
+    scout, steered = design.scout(scene, ITERATIONS), design.steered(scene, ITERATIONS - 1)
+    plane = replace(
+        scout,
+        name="plane",
+        patch=design.patch_size(scene, 1.2),
+        frame=design.frame_length(scene, max(2 * scout.frame, 20 * scene.period)),
+        dips=_PLANE_DIPS[index],
+        iterations=6,
+        coherence=1000.0,
+        unlearnt=1e-3,
+    )
+    narrow = replace(
+        steered,
+        name="narrow",
+        patch=design.patch_size(scene, 0.6),
+        frame=design.frame_length(scene, 8 * round(scene.period)),
+        overlap=steered.overlap if index == 0 else scout.overlap,
+        coherence=50.0,
+    )
+    wide = replace(
+        steered,
+        name="wide",
+        patch=design.patch_size(scene, 1.55),
+        frame=design.frame_length(scene, 2 * frame),
+        overlap=narrow.overlap,
+        coherence=200.0,
+        trust=0.7,
+    )
+    return [scout, plane, narrow, wide, steered]
+
+
+def linear(scene: Scene, like: Estimate) -> Estimate:
+    """Straight lines, scored by hiding every fifth trace in turn. It borrows the variances of `like`."""
+    count, traces = len(scene.traces), _band_limited(scene)
+    left_out = np.zeros_like(traces)
+    order = np.lexsort(scene.positions.T[::-1])
+    for fold in range(min(_FOLDS, count) if count > 1 else 0):
+        hidden = order[fold::_FOLDS]
+        shown = np.setdiff1d(order, hidden)
+        left_out[hidden] = _interpolate(scene, traces, shown, scene.trace_nodes[hidden])
+    mean = _interpolate(scene, traces, order, scene.point_nodes)
+    if scene.fits_traces:
+        # It cannot de-noise, so on the recorded traces it offers what the model does.
+        recorded = scene.live.ravel()[scene.point_nodes]
+        mean[recorded] = like.mean[recorded]
+    return replace(like, mean=mean, left_out=left_out)
+
+
+def _interpolate(scene: Scene, traces: Array, shown: Array, nodes: Array) -> Array:
+    places = scene.trace_nodes[shown]
+    fold = np.bincount(places, minlength=scene.live.size)
+    entries = (1 / fold[places]).astype(np.float32), (places, shown)
+    binning = sparse.csr_array(entries, shape=(len(fold), len(traces)))
+    operator, _ = linear_operator((fold > 0).reshape(scene.shape))
+    return (operator[nodes] @ binning @ traces).astype(np.float32)
+
+
+def _band_limited(scene: Scene) -> Array:
+    if scene.limits_hz == (0, None):
+        return scene.traces
+    samples = scene.traces.shape[1]
+    spectra, bins = fft.rfft(scene.traces, 2 * samples), scene.bins(2 * samples)
+    spectra[:, : bins.start] = spectra[:, bins.stop :] = 0
+    return fft.irfft(spectra)[:, :samples]

@@ -1,0 +1,65 @@
+"""What `auto` tried and why it chose: counted in each window, and put into words for the job."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from recon_core import figures
+from recon_core.methods.auto.candidates import DESCRIPTIONS
+from recon_core.methods.base import Sampling
+from recon_core.methods.wiener.passes import Passes
+from recon_core.typing import Json
+
+_HOLES = {
+    "none": "No trace is missing",
+    "random": "Traces are missing at random",
+    "regular": "Traces are missing in a regular pattern",
+    "gaps": "Traces are missing in gaps",
+}
+_BEST_SNR_DB = 99.0
+
+
+def tally(passes: Passes) -> dict[str, float]:
+    """Sums over the wanted nodes for the weights, and over the recorded traces near them for the errors."""
+    scene = passes.scene
+    wanted = np.flatnonzero(scene.window.wanted.ravel()[scene.nodes])
+    estimates = passes.estimates
+    judged = np.all([estimate.left_out.any(axis=1) for estimate in estimates.values()], axis=0)
+    tallies = {"energy": float(scene.energies[judged].sum())}
+    for (name, estimate), share in zip(estimates.items(), passes.ensemble.shares(wanted), strict=True):
+        tallies[f"{name} weight"] = float(share)
+        tallies[f"{name} error"] = float(((scene.traces - estimate.left_out)[judged] ** 2).sum())
+    return tallies
+
+
+def summarise(sampling: Sampling, tallies: Mapping[str, float]) -> Json:
+    total = sum(tallies.get(f"{name} weight", 0.0) for name in DESCRIPTIONS)
+    if not total:
+        return {"summary": f"{_HOLES[sampling.pattern]}, and there was nothing to predict.", "tried": []}
+    tried: list[Json] = [
+        {
+            "name": name,
+            "method": "linear" if name == "linear" else "wiener",
+            "description": description,
+            "left_out_snr_db": _snr_db(tallies["energy"], tallies[f"{name} error"]),
+            "weight": round(tallies[f"{name} weight"] / total, 3),
+        }
+        for name, description in DESCRIPTIONS.items()
+    ]
+    best = max(tried, key=lambda entry: entry["weight"])
+    summary = (
+        f"{_HOLES[sampling.pattern]}. {len(tried)} predictors were tried in every window, and weighted place "
+        f"by place by how well each predicts recorded traces from their neighbours. The most weight, "
+        f"{best['weight']:.0%}, went to {best['description']}: it predicts them at "
+        f"{best['left_out_snr_db']:.1f} dB, and linear interpolation at {tried[-1]['left_out_snr_db']:.1f} dB. "
+        "These scores only rank the predictors; the blind test is the measure of the result."
+    )
+    rows = [
+        [entry["description"], entry["left_out_snr_db"], round(100 * entry["weight"], 1)] for entry in tried
+    ]
+    table = figures.table("tried", "What auto tried", ["Predictor", "Left-out SNR (dB)", "Weight (%)"], rows)
+    return {"summary": summary, "chosen": best["name"], "tried": tried, "figures": [table]}
+
+
+def _snr_db(energy: float, error: float) -> float:
+    return round(min(10 * float(np.log10((energy + 1e-30) / (error + 1e-30))), _BEST_SNR_DB), 2)

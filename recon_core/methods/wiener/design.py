@@ -1,0 +1,123 @@
+"""The sizes of windows and patches, from the pattern of holes; and the two passes of `wiener`."""
+
+from math import ceil, prod
+
+import numpy as np
+
+from recon_core.methods.base import Sampling, WindowSize
+from recon_core.methods.wiener.recipe import DipGrid, Recipe
+from recon_core.methods.wiener.scene import Scene
+from recon_core.qc.holes import gap_lengths
+
+LONGEST_FRAME = 1024
+_FRAME_SECONDS, _FRAME_RANGE = 0.256, (64, 512)
+
+# By the number of axes that are longer than one node.
+_WINDOW = (160, 40, 14, 8)
+_TRACES_PER_PATCH = (13, 50, 56, 64)  # where half are recorded
+_WIDEST_PATCH = (160, 32, 10, 6)
+_FOOTHOLD = (10, 4, 2, 1)  # nodes of a patch beyond a gap
+_SCOUT_DIPS = (
+    DipGrid(0.4, 0.03, 2.5, 0.35),
+    DipGrid(0.6, 0.12, 1.5, 0.35),
+    DipGrid(0.6, 0.2, 0.8, 0.35),
+    DipGrid(0.6, 0.3, 0.55, 0.35),
+)
+_STEERED_DIPS = (
+    DipGrid(0.25, 0.08, 1.5, 0.08),
+    DipGrid(0.2, 0.35, 0.5, 0.08),
+    DipGrid(0.25, 0.8, 0.4, 0.08),
+    DipGrid(0.3, 1.0, 0.4, 0.08),
+)
+_SCOUT_OVERLAP, _STEERED_OVERLAP = (0.4, 0.3, 0.2, 0.0), (0.55, 0.5, 0.35, 0.25)
+
+
+def rank(shape: tuple[int, ...]) -> int:
+    """The index into tables by the number of axes."""
+    return max(sum(size > 1 for size in shape) - 1, 0)
+
+
+def window_size(sampling: Sampling) -> WindowSize:
+    """Windows hold many patches, so they need overlap only enough to see across a gap."""
+    index = rank(sampling.shape)
+    widest = [max(_WINDOW[index], min(3 * gap, 2 * _WINDOW[index])) for gap in sampling.gaps]
+    needs = [(gap + _FOOTHOLD[index]) / width for gap, width in zip(sampling.gaps, widest, strict=True)]
+    overlap = round(min(max(0.15, *needs), 0.5), 2)
+    traces = []
+    for size, width in zip(sampling.shape, widest, strict=True):
+        further = max(0, ceil((size / width - 1) / (1 - overlap)))
+        traces.append(ceil(size / (1 + further * (1 - overlap))))
+    return WindowSize(
+        tuple(traces), int(np.clip(round(_FRAME_SECONDS / sampling.dt), *_FRAME_RANGE)), overlap
+    )
+
+
+def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
+    """The smallest patch that bridges the gaps and holds `scale` times the usual number of traces.
+
+    It grows along the axis on which it spans the fewest recorded lines.
+    """
+    live, index = scene.live, rank(scene.shape)
+    density = len(scene.traces) / live.size
+    wanted = scale * _TRACES_PER_PATCH[index] * (2 * np.clip(density, 0.5, 1)) ** (0.5 if index else 0.8)
+    limits = np.minimum(scene.shape, _WIDEST_PATCH[index])
+    gaps = np.array(gap_lengths([(live, ~live)]))
+    patch = np.minimum(np.where(gaps > 1, gaps + ceil(scale * _FOOTHOLD[index]), 2), limits)
+    lines = [
+        np.moveaxis(live, axis, 0).reshape(size, -1).any(axis=1).mean()
+        for axis, size in enumerate(live.shape)
+    ]
+    while prod(patch) * density < wanted and (patch < limits).any():
+        patch[np.where(patch < limits, patch * lines, np.inf).argmin()] += 1
+    return tuple(patch.tolist())
+
+
+def frame_length(scene: Scene, samples: float) -> int:
+    return 2 * int(np.clip(round(samples / 2), 2, min(LONGEST_FRAME // 2, max(2, scene.traces.shape[1]))))
+
+
+def scout(scene: Scene, iterations: int) -> Recipe:
+    """Looks for dips over a wide range. On a line its frames are long, to keep steep events inside."""
+    index = rank(scene.shape)
+    return Recipe(
+        name="scout",
+        patch=patch_size(scene, 0.85),
+        frame=frame_length(scene, scene.window.frame * (1 if index else 2)),
+        dips=_SCOUT_DIPS[index],
+        iterations=iterations,
+        steered=False,
+        trust=0.2,
+        overlap=_SCOUT_OVERLAP[index],
+        coherence=200.0,
+        unlearnt=0.01,
+    )
+
+
+def steered(scene: Scene, iterations: int) -> Recipe:
+    """Follows the strongest event, and so expects what is left of the dips to be small."""
+    index = rank(scene.shape)
+    return Recipe(
+        name="steered",
+        patch=patch_size(scene),
+        frame=frame_length(scene, scene.window.frame),
+        dips=_STEERED_DIPS[index],
+        iterations=iterations,
+        steered=True,
+        trust=1.0,
+        overlap=_STEERED_OVERLAP[index],
+    )
+
+
+def warnings(sampling: Sampling, size: WindowSize) -> list[str]:
+    found = []
+    if LONGEST_FRAME < size.samples < sampling.samples:
+        found.append(
+            f"Time windows were cut to {LONGEST_FRAME:,} samples, the longest that this method uses."
+        )
+    widest = _WIDEST_PATCH[rank(sampling.shape)]
+    if (gap := max(sampling.gaps)) >= widest:
+        found.append(
+            f"Gaps of up to {gap:,} traces are wider than this method can bridge ({widest - 1}). New traces "
+            "fade to zero inside them; set `min_confidence` to leave those out."
+        )
+    return found
