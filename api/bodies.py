@@ -3,9 +3,9 @@
 from typing import Any
 
 from fastapi import Depends, Request
-from recon_core.spec.loading import load_spec
 
 from recon_core.spec.base import Model
+from recon_core.spec.loading import load_spec
 from recon_core.typing import Json
 
 DOCUMENTED: list[type[Model]] = []
@@ -21,8 +21,8 @@ def json_body(model: type[Model]) -> Any:
     return Depends(parse)
 
 
-def json_request(model: type[Model]) -> Json:
-    """The `openapi_extra` of a route that uses `json_body`."""
+def json_request(model: type[Model], **constraints: object) -> Json:
+    """The `openapi_extra` of a route that uses `json_body`, with any JSON Schema keywords of its own."""
     DOCUMENTED.append(model)
-    schema = {"$ref": f"#/components/schemas/{model.__name__}"}
+    schema = {"$ref": f"#/components/schemas/{model.__name__}", **constraints}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}

@@ -1,6 +1,6 @@
 """Every error as an RFC 9457 problem document."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request
@@ -9,6 +9,7 @@ from sqlalchemy.exc import OperationalError, TimeoutError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
+from starlette.routing import Match
 
 from api.schemas import KeyProblem, Problem
 from recon_core.errors import NeedsInputError, ReconError, SpecError
@@ -69,8 +70,17 @@ async def _invalid_request(request: Request, error: RequestValidationError) -> R
     return await _recon_error(request, SpecError(found))
 
 
-async def _http_error(_: Request, error: HTTPException) -> Response:
-    return problem(error.status_code, _ROUTER_DETAILS.get(error.detail, error.detail), headers=error.headers)
+async def _http_error(request: Request, error: HTTPException) -> Response:
+    headers = {"Allow": ", ".join(_allowed(request))} if error.status_code == 405 else error.headers
+    return problem(error.status_code, _ROUTER_DETAILS.get(error.detail, error.detail), headers=headers)
+
+
+def _allowed(request: Request) -> Iterator[str]:
+    """The methods of every route at this address. Starlette names only those of the first."""
+    address = {"type": "http", "path": request.scope["path"], "root_path": "", "headers": []}
+    for method in ("GET", "HEAD", "POST", "PATCH", "DELETE"):
+        if any(route.matches(address | {"method": method})[0] is Match.FULL for route in request.app.routes):
+            yield method
 
 
 async def _cut_off(_: Request, error: ClientDisconnect) -> Response:

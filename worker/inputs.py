@@ -113,20 +113,14 @@ def saved_reads(store: Store, job: Job) -> dict[str, Json]:
 def open_inputs(
     store: Store, spec: JobSpec, reads: dict[str, Json], scanning: Progress | None = None
 ) -> Inputs:
-    """A job's files. Reference and training data have their own overrides, from `reads`.
-
-    Where those are silent they follow the dataset, as in `seisrecon run`: in the coordinate scalar, and
-    in the interval unless the file states another.
-    """
+    """A job's files. Reference and training data follow the dataset, but for their own `reads`."""
     assert spec.dataset is not None
     dataset = open_file(store, spec.dataset, spec.read, scanning)
 
     def companion(dataset_id: str) -> SegyFile:
-        read = ReadSpec.parse({"coordinate_scalar": spec.read.coordinate_scalar} | reads[dataset_id])
-        file = open_file(store, dataset_id, read, scanning)
-        if read.dt_us is None and file.dt_us in (None, dataset.layout.dt_us):
-            return file.with_read(read.model_copy(update={"dt_us": dataset.dt_us}))
-        return file
+        return open_file(store, dataset_id, ReadSpec.parse(reads[dataset_id]), scanning).as_companion_of(
+            dataset
+        )
 
     reference = None if spec.reference is None else companion(spec.reference)
     return Inputs(dataset, reference, [companion(id) for id in spec.training])

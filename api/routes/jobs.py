@@ -52,7 +52,7 @@ def accepted(job: Job, response: Response) -> schemas.Job:
     return show_job(job)
 
 
-@router.post("/jobs", status_code=202, openapi_extra=json_request(JobSpec))
+@router.post("/jobs", status_code=202, openapi_extra=json_request(JobSpec, required=["dataset"]))
 def submit_job(
     spec: Annotated[JobSpec, json_body(JobSpec)],
     response: Response,

@@ -85,7 +85,9 @@ def test_a_missing_interval_is_supplied_with_no_second_upload(service, line_file
     refusal = expect(service.client.post("/jobs", json={"dataset": dataset}), 422)
     assert "read.dt_us" in refusal["detail"]
     assert refusal["errors"][0]["key"] == "read.dt_us"
-    assert_output(service, service.submit({"dataset": dataset, "read": {"dt_us": 4000}, **QUICK}), expected)
+    reference = service.upload(write_line(tmp_path / "whole.sgy", interval_us=0, missing=0))
+    spec = {"dataset": dataset, "reference": reference, "read": {"dt_us": 4000}, **QUICK}
+    assert_output(service, service.submit(spec), expected)
 
     saved = expect(service.client.patch(f"/datasets/{dataset}", json={"read": {"dt_us": 4000}}), 200)
     assert (saved["status"], saved["needs"]) == ("ready", None)

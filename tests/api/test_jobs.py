@@ -85,7 +85,8 @@ def test_problems_name_their_keys(service):
     assert "'status'" in expect(service.client.get("/jobs?state=failed"), 422)["detail"]
     assert expect(service.client.get("/jobs?limit=0"), 422)["errors"][0]["key"] == "limit"
     expect(service.client.get("/nothing"), 404)
-    expect(service.client.put("/jobs"), 405)
+    expect(refused := service.client.put("/jobs/1"), 405)
+    assert refused.headers["allow"] == "GET, PATCH, DELETE"
     expect(service.client.get("/jobs/%00"), 404)
 
 
