@@ -21,7 +21,13 @@ const pageFor = (path) => PAGES.find(([pattern]) => pattern.test(path));
 let visit;
 
 function failure(error) {
-  if (error.status === 404) return empty("Not found", error.message, h("a.button", { href: "/jobs" }, "All jobs"), h("a.button", { href: "/datasets" }, "All data"));
+  if (error.status === 404)
+    return empty(
+      "Not found",
+      error.message,
+      h("a.button", { href: "/jobs" }, "All jobs"),
+      h("a.button", { href: "/datasets" }, "All data"),
+    );
   return empty("This page could not be shown", error.message, button("Try again", reopen, ".primary"));
 }
 
@@ -31,7 +37,8 @@ async function open() {
   visit?.abort();
   const { signal } = (visit = Object.assign(new AbortController(), { path: location.pathname }));
   const [pattern, name] = pageFor(location.pathname) ?? PAGES[0];
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = location.pathname.startsWith(link.pathname) ? "page" : null;
+  for (const link of document.querySelectorAll("nav a"))
+    link.ariaCurrent = location.pathname.startsWith(link.pathname) ? "page" : null;
   // Each visit has an element of its own, so a page that was left cannot draw over the next.
   const main = h(".page", loading());
   fill(document.querySelector("main"), main);
@@ -49,7 +56,13 @@ async function open() {
 
 function followLink(event) {
   const link = event.target.closest("a[href]");
-  const plainClick = !(event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
+  const plainClick = !(
+    event.defaultPrevented ||
+    event.ctrlKey ||
+    event.metaKey ||
+    event.shiftKey ||
+    event.altKey
+  );
   if (!link || !plainClick || link.hash || link.origin !== location.origin || !pageFor(link.pathname)) return;
   event.preventDefault();
   navigate(link.href);
@@ -58,10 +71,14 @@ function followLink(event) {
 
 async function showUser() {
   const user = await get("/session");
-  const signOut = button("Sign out", async () => {
-    await remove("/session");
-    location.assign("/signin");
-  }, ".quiet");
+  const signOut = button(
+    "Sign out",
+    async () => {
+      await remove("/session");
+      location.assign("/signin");
+    },
+    ".quiet",
+  );
   if (!user.open) fill(document.getElementById("user"), h("span.name", user.name), signOut);
 }
 

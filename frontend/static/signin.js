@@ -4,7 +4,11 @@ const [token, problem] = ["token", "problem"].map((id) => document.getElementByI
 
 document.querySelector("form").addEventListener("submit", async (event) => {
   event.preventDefault();
-  const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ token: token.value.trim() }) };
+  const request = {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({ token: token.value.trim() }),
+  };
   try {
     const response = await fetch("/api/v1/session", request);
     if (!response.ok) problem.textContent = (await response.json()).detail;

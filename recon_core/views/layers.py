@@ -7,6 +7,7 @@ import numpy as np
 
 from recon_core.segy import SegyFile
 from recon_core.typing import Array
+from recon_core.views import slabs
 
 ByNode = Callable[[Array], Array]
 """Takes node numbers of any shape, with -1 for none, and gives a value for each."""
@@ -30,7 +31,7 @@ def file_layer(file: SegyFile, rows: ByNode, marks: ByNode) -> Layer:
     """`rows` gives the file's row on each node, or -1."""
     return Layer(
         lambda nodes: rows(nodes) >= 0,
-        lambda nodes, samples: file.read_traces(rows(nodes), samples=samples),
+        lambda nodes, samples: slabs.read_traces(file, rows(nodes), samples),
         marks,
     )
 

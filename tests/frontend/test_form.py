@@ -7,7 +7,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 from recon_core.spec.methods import METHOD_SPECS
-from tests.frontend.browser import card, drag, screen_place, settle
+from tests.frontend.browser import SECTIONS, captions, card, drag, press, screen_place, settle
+from tests.geometry import surveys
 
 
 def shown_spec(page):
@@ -102,3 +103,23 @@ def test_a_sweep_ranks_its_jobs_by_blind_snr(page, service, cube):
     assert len({job["blind_snr_db"] for job in jobs}) == 3
     expect(card(page, "Ranking").get_by_role("link")).to_have_text([job["name"] for job in jobs])
     expect(card(page, "Verdict")).to_contain_text("Best: method.iterations 30")
+
+
+def test_a_trial_on_the_gather_in_sight(page, service, tmp_path):
+    shots = surveys.shot_line(shots=5).thinned(0.2)
+    shots = shots[shots.words["field_record"] != 1003]
+    shots.write(tmp_path / "shots.sgy")
+    geometry = {"gather_by": ["field_record"], "axes": [{"key": "channel"}]}
+    page.goto(f"/datasets/{service.upload(tmp_path / 'shots.sgy')}?geometry={json.dumps(geometry)}")
+    settle(page)
+    page.get_by_role("textbox", name="Field record").fill("1002")
+    press(page, "Enter")
+    page.locator(SECTIONS).click()
+    press(page, "ArrowRight")
+    assert captions(page)[0] == "Field record 1004"
+    page.get_by_role("button", name="Trial on this view").click()
+    page.get_by_role("button", name="Run trial").click()
+    assert current_job(page, service)["spec"]["select"] == [
+        {"key": "field_record", "low": 1004, "high": 1004}
+    ]
+    assert captions(page)[0] == "Field record 1004"

@@ -83,10 +83,11 @@ def test_the_example_needs_no_file(page, service):
         assert from_plot(card(page, title).locator(".plot"), "plot.data[0].y.some(Number.isFinite)")
 
 
-def test_what_is_not_seismic_data_is_refused_beside_its_name(page):
+def test_what_is_not_seismic_data_is_refused_beside_its_name(page, cube):
     page.refusals.append(422)
-    page.goto("/datasets")
-    settle(page, ".listing")
+    page.goto("/datasets?q=cube.sgy")
+    row = page.get_by_role("row", name="cube.sgy").last
+    expect(row.get_by_role("cell")).to_contain_text(["Ready", str((~cube.missing).sum()), "64"])
     drop(page, "letter.txt", b"Dear reader, this is no SEG-Y file. " * 200)
     drop(page, "nothing.sgy", b"")
     uploads = page.get_by_role("list", name="Uploads").get_by_role("listitem")

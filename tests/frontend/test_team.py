@@ -58,6 +58,9 @@ def test_jobs_on_different_grids_are_compared_side_by_side(page, service, cube):
     page.goto("/jobs?q=rival")
     for name in ("few", "many", "dense"):
         page.get_by_label(f"Compare rival {name}").check()
+    page.get_by_role("button", name="Rank").click()
+    expect(card(page, "Verdict")).to_contain_text("Best: rival")
+    page.go_back()
     page.get_by_role("button", name="Compare").click()
     settle(page)
     page.get_by_role("textbox", name="Inline").fill("103")
@@ -83,6 +86,16 @@ def test_jobs_on_different_grids_are_compared_side_by_side(page, service, cube):
     settle(page)
     assert not np.array(drawn(page))[:, recorded].any()
     assert sections(page, "plot.layout.xaxis3.matches") == "x"
+
+
+def test_a_trial_is_compared_within_its_box_and_another_survey_apart(page, service, cube, line):
+    box = [{"key": "crossline", "low": 306, "high": 320}]
+    trial = service.run({"dataset": cube.dataset, "method": "linear", "select": box})["id"]
+    page.goto(f"/compare?jobs={cube.job},{trial}")
+    settle(page)
+    assert sections(page, "plot.layout.xaxis.range") == [305, 321]
+    page.goto(f"/compare?jobs={cube.job},{line.job}")
+    expect(page.locator(".plot.medium .xtitle")).to_have_text(["Crossline", "CDP"])
 
 
 @pytest.fixture(scope="module")

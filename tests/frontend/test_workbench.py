@@ -82,6 +82,9 @@ def test_zoom_is_linked_brings_every_sample_and_is_in_the_address(page, line):
     page.goto(f"/jobs/{line.job}")
     settle(page)
     expect(page.locator(".resolution")).to_contain_text("filtered")
+    assert "marks" in sections(
+        page, "plot.data.filter(trace => trace.yaxis === 'y').map(trace => trace.meta)"
+    )
     plot, whole = page.locator(SECTIONS), ranges(page)
     drag(page, screen_place(plot, 1100, 400, 2), screen_place(plot, 1200, 1200, 2))
     expect(page.locator(".resolution")).to_have_text("Full resolution")

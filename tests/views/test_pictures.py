@@ -3,7 +3,7 @@ import pytest
 
 from recon_core import ReconError, views
 from recon_core.segy import SegyFile, create_segy
-from recon_core.views import pictures
+from recon_core.views import pictures, slabs
 from recon_core.views.reduce import Mark
 from tests.views.scenes import DT, coded, line_scene, over_the_wire, scene_of, write_grid
 
@@ -112,6 +112,17 @@ def test_a_section_is_at_most_2_mb_and_is_read_in_parts(tmp_path, monkeypatch):
     assert 1.5e6 < len(views.section(scene, views.View(width=8192, height=8192)).encode()) <= 2e6
     assert sum(sizes) == 2500 * 1800
     assert max(sizes) <= 2e6
+
+
+def test_neighbouring_time_slices_share_one_pass_over_the_file(cube, monkeypatch):
+    passes, read = [], SegyFile.read_traces
+    monkeypatch.setattr(slabs, "LEAST_ROWS", 1)
+    monkeypatch.setattr(SegyFile, "read_traces", lambda *given: passes.append(given) or read(*given))
+    for inlines, y0 in ((slice(3, None), 16), (slice(4, None), 18)):
+        for sample in range(20):
+            flat = over_the_wire(views.time_slice, cube, along=1, time_ms=4 * sample, y0=y0)
+            np.testing.assert_array_equal(flat.arrays["values"], CUBE[inlines, :, sample])
+    assert len(passes) == 4
 
 
 def test_too_long_a_line_is_narrowed_and_says_so(tmp_path, monkeypatch):

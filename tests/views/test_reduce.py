@@ -16,7 +16,7 @@ def gain(count, cells, share_of_new_nyquist):
 @pytest.mark.parametrize(("count", "cells"), SIZES)
 def test_what_the_cells_cannot_hold_is_removed_not_folded(count, cells):
     for share in np.linspace(1, count / cells, 25):
-        assert gain(count, cells, share).max() < 0.01  # 40 dB, below one grey level of most screens' range
+        assert gain(count, cells, share).max() < 0.01  # 40 dB
 
 
 @pytest.mark.parametrize(("count", "cells"), SIZES)

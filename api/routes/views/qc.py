@@ -18,7 +18,7 @@ from recon_core import views
 from recon_core.typing import Json
 
 _IMPORT = re.compile(r'(?<= from ")\.[^"]+(?=";)')
-_PANEL_SIZE = {"width": 600, "height": 560}
+_PANEL_SIZE = {"width": 480, "height": 520}
 _DIFFERENCES = ("reference_difference", "noise", "blind_difference", "input_difference", "erratic")
 
 
@@ -86,7 +86,7 @@ def _script_json(value: Json) -> str:
 
 @cache
 def _assets() -> dict[str, str]:
-    styles = (frontend.STATIC / "css" / f"{name}.css" for name in ("base", "layout", "plots"))
+    styles = (frontend.STATIC / "css" / f"{name}.css" for name in ("base", "layout", "parts", "plots"))
     return {
         "style": "\n".join(path.read_text("utf-8") for path in styles),
         "plotly": re.sub(r"<(?=/script|!--)", r"\\x3C", PLOTLY.read_text("utf-8"), flags=re.IGNORECASE),

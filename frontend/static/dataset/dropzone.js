@@ -13,9 +13,20 @@ let running = 0;
 /** Returns the dataset's id, or nothing if the upload failed or was cancelled. */
 async function transfer(file) {
   const controller = new AbortController();
-  const [bar, text] = [h("progress", { max: file.size || 1, value: 0, "aria-label": `Upload of ${file.name}` }), h("span.muted")];
+  const [bar, text] = [
+    h("progress", { max: file.size || 1, value: 0, "aria-label": `Upload of ${file.name}` }),
+    h("span.muted"),
+  ];
   const name = h("span.name", file.name);
-  const row = transfers.appendChild(h("li", name, bar, text, button("Cancel", () => controller.abort(), ".quiet")));
+  const row = transfers.appendChild(
+    h(
+      "li",
+      name,
+      bar,
+      text,
+      button("Cancel", () => controller.abort(), ".quiet"),
+    ),
+  );
   const onprogress = (sent) => {
     bar.value = sent;
     fill(text, `${bytes(sent)} of ${bytes(file.size)}`);
@@ -24,7 +35,12 @@ async function transfer(file) {
   running += 1;
   try {
     const id = await upload(file, onprogress, controller.signal);
-    fill(row, h("a.name", { href: datasetPath(id), onclick: () => row.remove() }, file.name), h("span.muted", "Uploaded"), dismiss);
+    fill(
+      row,
+      h("a.name", { href: datasetPath(id), onclick: () => row.remove() }, file.name),
+      h("span.muted", "Uploaded"),
+      dismiss,
+    );
     return { id, row };
   } catch (error) {
     if (aborted(error)) row.remove();
@@ -52,9 +68,23 @@ export function dropzone(large) {
     receive([...input.files]);
     input.value = "";
   });
-  const text = h("div", h("h2", "Drop a SEG-Y or SU file here"), h("p.muted", "A line, gathers, a cube or 5-D prestack. The geometry is read from the headers."));
-  const actions = h(".row", button("Choose a file", () => input.click(), ".primary"), exampleButton(), input);
-  return h(`section.dropzone${large ? ".large" : ""}`, { "aria-label": "Upload" }, h(".invite", text, actions), transfers);
+  const text = h(
+    "div",
+    h("h2", "Drop a SEG-Y or SU file here"),
+    h("p.muted", "A line, gathers, a cube or 5-D prestack. The geometry is read from the headers."),
+  );
+  const actions = h(
+    ".row",
+    button("Choose a file", () => input.click(), ".primary"),
+    exampleButton(),
+    input,
+  );
+  return h(
+    `section.dropzone${large ? ".large" : ""}`,
+    { "aria-label": "Upload" },
+    h(".invite", text, actions),
+    transfers,
+  );
 }
 
 /** A file may be dropped anywhere, on any page. */
@@ -65,12 +95,18 @@ export function acceptDrops() {
     event.preventDefault();
     handler(event);
   };
-  addEventListener("dragover", withFiles(() => highlight(true)));
+  addEventListener(
+    "dragover",
+    withFiles(() => highlight(true)),
+  );
   addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || highlight(false));
-  addEventListener("drop", withFiles(({ dataTransfer }) => {
-    highlight(false);
-    if (!transfers.isConnected) navigate("/datasets");
-    receive([...dataTransfer.files]);
-  }));
+  addEventListener(
+    "drop",
+    withFiles(({ dataTransfer }) => {
+      highlight(false);
+      if (!transfers.isConnected) navigate("/datasets");
+      receive([...dataTransfer.files]);
+    }),
+  );
   addEventListener("beforeunload", (event) => running && event.preventDefault());
 }

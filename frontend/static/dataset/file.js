@@ -26,19 +26,38 @@ export function readingForm(dataset, context) {
 }
 
 function layoutFacts({ layout, counts, dead_by_cause: causes, start_ms: start, length_unit: unit }) {
-  const dead = Object.fromEntries(Object.entries(causes).filter(([, number]) => number).map(([cause, number]) => [`dead (${cause})`, count(number)]));
+  const dead = Object.fromEntries(
+    Object.entries(causes)
+      .filter(([, number]) => number)
+      .map(([cause, number]) => [`dead (${cause})`, count(number)]),
+  );
   const { file_bytes: _size, sample_format: code, sample_format_name: format, ...rest } = layout;
   return describedFacts({
-    ...rest, sample_format: `${format} (code ${code})`, first_sample: `${start} ms`, length_unit: unit,
-    live_traces: count(counts.live), ...dead, auxiliary_traces: count(counts.auxiliary),
+    ...rest,
+    sample_format: `${format} (code ${code})`,
+    first_sample: `${start} ms`,
+    length_unit: unit,
+    live_traces: count(counts.live),
+    ...dead,
+    auxiliary_traces: count(counts.auxiliary),
   });
 }
 
 export function fileCards({ file, text_header: text }) {
   const columns = ["Key", "Byte", "Lowest", "Highest"];
   const rows = file.headers.map(({ key, byte, min, max }) => [key, byte, min, max]);
-  return h(".file-cards",
-    card("Text header", null, text?.trim() ? h("pre.text-header", { tabindex: 0 }, text) : h("p.muted", "The file has none.")),
-    card("Header ranges", csvButton(() => [columns, ...rows], "Header ranges"), table(columns, rows, [1, 2, 3])),
-    card("File", null, layoutFacts(file)));
+  return h(
+    ".file-cards",
+    card(
+      "Text header",
+      null,
+      text?.trim() ? h("pre.text-header", { tabindex: 0 }, text) : h("p.muted", "The file has none."),
+    ),
+    card(
+      "Header ranges",
+      csvButton(() => [columns, ...rows], "Header ranges"),
+      table(columns, rows, [1, 2, 3]),
+    ),
+    card("File", null, layoutFacts(file)),
+  );
 }

@@ -9,7 +9,14 @@ import { flatten } from "../lib/paths.js";
 import { button, card, notice } from "../lib/widgets.js";
 
 const COMMON = /^geometry(\.gather_by|\.axes(\.\d+(\.(key|start|stop|step|densify))?)?)?$/;
-const COUNTS = { live: "live", dead: "dead", absent: "absent", duplicate: "duplicate", off_node: "off their node", outside: "outside" };
+const COUNTS = {
+  live: "live",
+  dead: "dead",
+  absent: "absent",
+  duplicate: "duplicate",
+  off_node: "off their node",
+  outside: "outside",
+};
 
 /** What to show in the editor: the overrides, and the keys that were proposed where they name none. */
 function startingValues(overrides, found) {
@@ -17,19 +24,37 @@ function startingValues(overrides, found) {
   return { gather_by: found?.spec.gather_by, axes, ...overrides };
 }
 
-function gridSummary({ kind, reason, axes, gathers, gather_by: keys, counts }) {
+function gridSummary({ kind, reason, axes, gathers, gather_by: keys, counts, nodes: total }) {
   const shape = axes.map(({ nodes }) => count(nodes)).join(" × ");
+  const ragged = axes.reduce((product, { nodes }) => product * nodes, gathers) > total;
   const figures = Object.entries(COUNTS).filter(([key], index) => index < 3 || counts[key]);
   return [
-    h("p", h("b", keys.length ? `${plural(gathers, "gather")} of ${shape} nodes` : `${shape} nodes`), ` · ${kind}`),
+    h(
+      "p",
+      h(
+        "b",
+        keys.length
+          ? `${plural(gathers, "gather")} of ${ragged ? "up to " : ""}${shape} nodes`
+          : `${shape} nodes`,
+      ),
+      ` · ${kind}`,
+    ),
     h("p.note", reason),
-    h(".counts", figures.map(([key, label]) => h(".figure", h("b", count(counts[key])), h("span", label)))),
+    h(
+      ".counts",
+      figures.map(([key, label]) => h(".figure", h("b", count(counts[key])), h("span", label))),
+    ),
   ];
 }
 
 /** `preview(geometry)` shows a draft and gives its layout. The result's `start()` shows the first. */
 export function geometryEditor(dataset, context, draft, preview, signal) {
-  const fields = field("geometry", context.root.properties.geometry, startingValues(draft ?? dataset.overrides.geometry, dataset.geometry), context);
+  const fields = field(
+    "geometry",
+    context.root.properties.geometry,
+    startingValues(draft ?? dataset.overrides.geometry, dataset.geometry),
+    context,
+  );
   const [summary, problems] = [h(".stack.grid-summary", { role: "status" }), h("div")];
   // With axes named, an empty list of gather keys means none, not "propose some".
   const read = () => (fields.read()?.axes ? { gather_by: [], ...fields.read() } : (fields.read() ?? {}));
@@ -39,14 +64,17 @@ export function geometryEditor(dataset, context, draft, preview, signal) {
     remember({ geometry: null });
     reopen();
   };
-  const save = button("Save", () => store(read()), ".primary", { title: "Make this the default for jobs on this dataset" });
+  const save = button("Save", () => store(read()), ".primary", {
+    title: "Make this the default for jobs on this dataset",
+  });
   const hasSaved = Object.keys(dataset.overrides.geometry).length > 0;
   const reset = button("Use proposed", () => store(hasSaved ? {} : null), ".quiet");
   const all = h("input", { type: "checkbox", onchange: () => form.classList.toggle("all", all.checked) });
   let shown;
 
   function markRare() {
-    for (const item of form.querySelectorAll("[data-key]")) item.toggleAttribute("data-rare", !COMMON.test(item.dataset.key));
+    for (const item of form.querySelectorAll("[data-key]"))
+      item.toggleAttribute("data-rare", !COMMON.test(item.dataset.key));
   }
 
   function showFound({ spec }) {
@@ -74,17 +102,29 @@ export function geometryEditor(dataset, context, draft, preview, signal) {
     } catch (error) {
       if (aborted(error)) return;
       if (error.status !== 422) shown = undefined;
-      fill(problems, showProblems(form, error).map((message) => notice("error", message)));
+      fill(
+        problems,
+        showProblems(form, error).map((message) => notice("error", message)),
+      );
     }
   }
 
   const later = debounce(update, 500, signal);
   const oninput = ({ target }) => target.inputMode === "decimal" && !target.problem() && later();
-  const form = h("form", { onchange: update, oninput, onsubmit: (event) => event.preventDefault() }, fields, problems, h("label.check.muted", all, "All settings"));
+  const form = h(
+    "form",
+    { onchange: update, oninput, onsubmit: (event) => event.preventDefault() },
+    fields,
+    problems,
+    h("label.check.muted", all, "All settings"),
+  );
   markRare();
   all.checked = [...form.querySelectorAll("[data-rare]")].some((item) => item.read() !== undefined);
   form.classList.toggle("all", all.checked);
   const element = card("Geometry", [reset, save], h(".scroll", summary, form));
   element.classList.add("grid-editor");
-  return Object.assign(element, { start: update });
+  return Object.assign(element, {
+    start: update,
+    draft: () => (JSON.stringify(read()) === saved ? null : read()),
+  });
 }

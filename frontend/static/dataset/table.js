@@ -6,9 +6,21 @@ import { bytes, count, moment } from "../lib/format.js";
 import { badge, table } from "../lib/widgets.js";
 
 export function datasetTable(datasets) {
-  const row = ({ id, name, status, layout, size_bytes: size, owner, created_at: made }) => [
-    h("a.name", { href: datasetPath(id), title: name }, name), badge(status), count(layout?.trace_count), count(layout?.sample_count), bytes(size),
-    h("span.name", owner), moment(made), status === "ready" ? h("a", { href: withQuery("/new", { dataset: id }), "aria-label": `New job on ${name}` }, "New job") : "",
+  const row = ({ id, name, status, file, size_bytes: size, owner, created_at: made }) => [
+    h("a.name", { href: datasetPath(id), title: name }, name),
+    badge(status),
+    count(file?.trace_count),
+    count(file?.sample_count),
+    bytes(size),
+    h("span.name", owner),
+    moment(made),
+    status === "ready"
+      ? h("a", { href: withQuery("/new", { dataset: id }), "aria-label": `New job on ${name}` }, "New job")
+      : "",
   ];
-  return table(["Dataset", "Status", "Traces", "Samples", "Size", "Owner", "Uploaded", ""], datasets.map(row), [2, 3, 4]);
+  return table(
+    ["Dataset", "Status", "Traces", "Samples", "Size", "Owner", "Uploaded", ""],
+    datasets.map(row),
+    [2, 3, 4],
+  );
 }

@@ -12,7 +12,9 @@ export function curl(spec, needsToken) {
     needsToken && '-H "Authorization: Bearer $SEISRECON_TOKEN"',
     "-H 'Content-Type: application/json'",
     `--data-raw ${quoted(JSON.stringify(spec, null, 2))}`,
-  ].filter(Boolean).join(" \\\n  ");
+  ]
+    .filter(Boolean)
+    .join(" \\\n  ");
 }
 
 export function codeCard(needsToken, load) {
@@ -21,7 +23,10 @@ export function codeCard(needsToken, load) {
   const text = h("textarea.code", { spellcheck: "false", wrap: "off", rows: 9 });
   const render = () => {
     text.value = language === "json" ? JSON.stringify(spec, null, 2) : curl(spec, needsToken);
-    [text.readOnly, text.ariaLabel] = [language !== "json", language === "json" ? "The job as JSON" : "The job as curl"];
+    [text.readOnly, text.ariaLabel] = [
+      language !== "json",
+      language === "json" ? "The job as JSON" : "The job as curl",
+    ];
     fill(problem);
   };
   text.addEventListener("change", async (event) => {
@@ -32,10 +37,18 @@ export function codeCard(needsToken, load) {
       fill(problem, error.message);
     }
   });
-  const tabs = segments("Format", [["json", "JSON"], ["curl", "curl"]], language, (chosen) => {
-    tabs.press((language = chosen));
-    render();
-  });
+  const tabs = segments(
+    "Format",
+    [
+      ["json", "JSON"],
+      ["curl", "curl"],
+    ],
+    language,
+    (chosen) => {
+      tabs.press((language = chosen));
+      render();
+    },
+  );
   const element = card("For scripts", [tabs, copyButton(text)], text, problem);
   element.show = (changed) => {
     spec = changed;

@@ -21,19 +21,32 @@ function parseKey(text) {
 }
 
 function textInput(text, parse, attributes) {
-  const input = h("input", { type: "text", autocomplete: "off", spellcheck: "false", value: text ?? "", ...attributes });
+  const input = h("input", {
+    type: "text",
+    autocomplete: "off",
+    spellcheck: "false",
+    value: text ?? "",
+    ...attributes,
+  });
   input.read = () => (input.value.trim() ? parse(input.value.trim()) : undefined);
   return input;
 }
 
 function keyInput(text, parse, context, placeholder) {
-  const list = h("datalist", { id: uniqueId() }, context.headerKeys.map((value) => h("option", { value })));
+  const list = h(
+    "datalist",
+    { id: uniqueId() },
+    context.headerKeys.map((value) => h("option", { value })),
+  );
   return Object.assign(textInput(text, parse, { list: list.id, placeholder }), { extra: list });
 }
 
 function choiceInput(choices, value, usual) {
   const others = choices.filter((choice) => choice !== usual);
-  const options = [["", usual == null ? "auto" : plain(usual)], ...others.map((choice) => [choice, plain(choice)])];
+  const options = [
+    ["", usual == null ? "auto" : plain(usual)],
+    ...others.map((choice) => [choice, plain(choice)]),
+  ];
   const input = select(options, others.includes(value) ? value : "");
   input.read = () => others.find((choice) => String(choice) === input.value);
   return input;
@@ -62,10 +75,13 @@ export function inputFor(schema, value, context, required) {
   const text = value == null ? "" : [value].flat().map(keyText).join(", ");
   if (isHeaderKey(arms)) return keyInput(text, parseKey, context, "name or byte");
   if (arms.every(choicesOf)) return choiceInput(arms.flatMap(choicesOf), value, usual);
-  if (arms.length > 1) return textInput(value instanceof Object ? JSON.stringify(value) : text, parseAnything, { placeholder });
-  if (arm.type === "boolean") return usual == null ? choiceInput([true, false], value, usual) : checkInput(value, usual);
+  if (arms.length > 1)
+    return textInput(value instanceof Object ? JSON.stringify(value) : text, parseAnything, { placeholder });
+  if (arm.type === "boolean")
+    return usual == null ? choiceInput([true, false], value, usual) : checkInput(value, usual);
   if (arm.type === "array") {
-    if (arm.items && isHeaderKey(armsOf(arm.items, context.root))) return keyInput(text, (given) => splitList(given).map(parseKey), context, placeholder);
+    if (arm.items && isHeaderKey(armsOf(arm.items, context.root)))
+      return keyInput(text, (given) => splitList(given).map(parseKey), context, placeholder);
     return textInput(text, (given) => splitList(given).map(parseValue), { placeholder });
   }
   if (!isNumber(arm)) return textInput(text, (given) => given, { maxlength: arm.maxLength });

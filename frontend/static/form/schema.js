@@ -4,7 +4,16 @@
 export function resolve(schema, root) {
   if (!schema.$ref) return schema;
   const { $ref, ...own } = schema;
-  return { ...resolve($ref.split("/").slice(1).reduce((part, step) => part[step], root), root), ...own };
+  return {
+    ...resolve(
+      $ref
+        .split("/")
+        .slice(1)
+        .reduce((part, step) => part[step], root),
+      root,
+    ),
+    ...own,
+  };
 }
 
 /** The forms that a value may take, apart from null. */

@@ -10,7 +10,11 @@ function rangesFor(dimension, ends) {
   if (dimension.labels) {
     const values = dimension.labels.slice(low - 1, high).map((label) => label.split(",").map(Number));
     const extreme = (pick, index) => values.reduce((most, row) => pick(most, row[index]), values[0][index]);
-    return dimension.keys.map((key, index) => ({ key, low: extreme(Math.min, index), high: extreme(Math.max, index) }));
+    return dimension.keys.map((key, index) => ({
+      key,
+      low: extreme(Math.min, index),
+      high: extreme(Math.max, index),
+    }));
   }
   // Coordinates scatter about their nodes, so the range reaches to the edge of the bins.
   const margin = dimension.gather || Math.abs(dimension.step) === 1 ? 0 : Math.abs(dimension.step) / 2;
@@ -18,7 +22,8 @@ function rangesFor(dimension, ends) {
 }
 
 /** `ranges` holds [low, high], or nothing, for each dimension. */
-export const selection = ({ dimensions }, ranges) => dimensions.flatMap((dimension, index) => (ranges[index] ? rangesFor(dimension, ranges[index]) : []));
+export const selection = ({ dimensions }, ranges) =>
+  dimensions.flatMap((dimension, index) => (ranges[index] ? rangesFor(dimension, ranges[index]) : []));
 
 /** One gather, and at most a small box around the place `at`. */
 function quickRanges({ dimensions }, at) {
@@ -38,7 +43,10 @@ export function firstTrial(layout) {
   const sizes = layout.dimensions.map(({ size }) => size);
   const longest = sizes.indexOf(Math.max(...sizes));
   const { start, step, size } = layout.dimensions[longest];
-  return ranges.with(longest, [0.25, 0.75].map((share) => start + step * share * (size - 1)));
+  return ranges.with(
+    longest,
+    [0.25, 0.75].map((share) => start + step * share * (size - 1)),
+  );
 }
 
 /** What the workbench has in sight: the zoomed range, with neighbours enough along the other axes. */
@@ -52,9 +60,14 @@ export function rangesInSight(layout, state) {
 
 /** The range of one dimension that `select` covers, for drawing it; null if it leaves that one whole. */
 export function rangeOf(dimension, select) {
-  const rows = dimension.keys.map((key) => select.find((row) => JSON.stringify(row.key) === JSON.stringify(key)));
+  const rows = dimension.keys.map((key) =>
+    select.find((row) => JSON.stringify(row.key) === JSON.stringify(key)),
+  );
   if (!rows.some(Boolean)) return null;
   if (!dimension.labels) return [rows[0].low, rows[0].high];
-  const inside = (label) => label.split(",").every((value, index) => !rows[index] || (value >= rows[index].low && value <= rows[index].high));
+  const inside = (label) =>
+    label
+      .split(",")
+      .every((value, index) => !rows[index] || (value >= rows[index].low && value <= rows[index].high));
   return [dimension.labels.findIndex(inside) + 1, dimension.labels.findLastIndex(inside) + 1];
 }

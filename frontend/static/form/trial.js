@@ -12,15 +12,31 @@ import { firstTrial, rangeOf, selection } from "./selection.js";
 
 /** `source()` gives the form's {dataset, geometry}. `read()` on the result gives the spec's `select`. */
 export function trialChooser(context, initial, source, signal) {
-  const ranges = field("select", { ...context.root.properties.select, title: "Header ranges", description: "" }, initial, context);
-  const plot = h(".plot.trial-map", { role: "img", "aria-label": "Map of the traces. Drag a box to select it." });
+  const ranges = field(
+    "select",
+    { ...context.root.properties.select, title: "Header ranges", description: "" },
+    initial,
+    context,
+  );
+  const plot = h(".plot.trial-map", {
+    role: "img",
+    "aria-label": "Map of the traces. Drag a box to select it.",
+  });
   const note = h("p.help");
   const body = h(".stack", { hidden: !initial?.length }, plot, note, ranges);
-  const scope = segments("Extent", [[false, "All the data"], [true, "Quick trial"]], !body.hidden, (trial) => {
-    scope.press(trial);
-    body.hidden = !trial;
-    announce();
-  });
+  const scope = segments(
+    "Extent",
+    [
+      [false, "All the data"],
+      [true, "Quick trial"],
+    ],
+    !body.hidden,
+    (trial) => {
+      scope.press(trial);
+      body.hidden = !trial;
+      announce();
+    },
+  );
   const element = h(".stack", scope, body);
   const announce = () => element.dispatchEvent(new Event("change", { bubbles: true }));
   const next = latest(signal);
@@ -40,10 +56,18 @@ export function trialChooser(context, initial, source, signal) {
   }
 
   async function load({ dataset, geometry }, key) {
-    const [base, query, abort] = [`${datasetPath(dataset)}/views`, { geometry: geometry && JSON.stringify(geometry) }, next()];
+    const [base, query, abort] = [
+      `${datasetPath(dataset)}/views`,
+      { geometry: geometry && JSON.stringify(geometry) },
+      next(),
+    ];
     const layout = await get(base, query, abort);
     const plane = planeOf(readState(layout, new URLSearchParams()));
-    const picture = await getPacket(`${base}/map`, { ...query, ...plane, at: layout.at, width: 300, height: 140 }, abort);
+    const picture = await getPacket(
+      `${base}/map`,
+      { ...query, ...plane, at: layout.at, width: 300, height: 140 },
+      abort,
+    );
     const other = map.key !== undefined;
     map = { key, layout, plane, picture };
     if (other || !ranges.read()) choose(firstTrial(layout));
@@ -54,11 +78,25 @@ export function trialChooser(context, initial, source, signal) {
     if (key !== map.key) await load(source(), key);
     const { layout, plane, picture } = map;
     plot.classList.toggle("strip", !picture.y);
-    const side = (index, span) => (span ? (rangeOf(layout.dimensions[index], ranges.read() ?? []) ?? edges(span)) : [-0.5, 0.5]);
-    const figure = mapFigure(picture, sizeOf(plot), [outline(side(plane.along, picture.x), side(plane.across, picture.y))]);
+    const side = (index, span) =>
+      span ? (rangeOf(layout.dimensions[index], ranges.read() ?? []) ?? edges(span)) : [-0.5, 0.5];
+    const figure = mapFigure(picture, sizeOf(plot), [
+      outline(side(plane.along, picture.x), side(plane.across, picture.y)),
+    ]);
     // Plotly offers its selection box only to traces that have points.
-    figure.data.push({ type: "scatter", mode: "markers", x: [picture.x.first], y: [picture.y?.first ?? 0], opacity: 0 });
-    Object.assign(figure.layout, { dragmode: "select", selectdirection: picture.y ? "d" : "h", selections: [], hovermode: "closest" });
+    figure.data.push({
+      type: "scatter",
+      mode: "markers",
+      x: [picture.x.first],
+      y: [picture.y?.first ?? 0],
+      opacity: 0,
+    });
+    Object.assign(figure.layout, {
+      dragmode: "select",
+      selectdirection: picture.y ? "d" : "h",
+      selections: [],
+      hovermode: "closest",
+    });
     figure.data.at(-1).hoverinfo = "skip";
     figure.layout.xaxis.fixedrange = false;
     if (picture.y) figure.layout.yaxis.fixedrange = false;

@@ -7,7 +7,12 @@ import { card, facts } from "../lib/widgets.js";
 
 const given = (value) => value != null && value.length !== 0;
 
-export const describedFacts = (described) => facts(Object.entries(described ?? {}).filter(([, value]) => given(value)).map(([key, value]) => [words(key), value]));
+export const describedFacts = (described) =>
+  facts(
+    Object.entries(described ?? {})
+      .filter(([, value]) => given(value))
+      .map(([key, value]) => [words(key), value]),
+  );
 
 export function specCard(spec, title = "Settings") {
   const pairs = Object.entries(flatten(spec)).filter(([key, value]) => key !== "name" && given(value));

@@ -1,16 +1,18 @@
 // The top of a job's page: its name, where it came from, and what can be done with it.
 
 import { navigate } from "../lib/address.js";
-import { datasetPath, jobPath, patch, post, PREFIX, remove, withQuery } from "../lib/api.js";
+import { datasetPath, jobPath, patch, post, PREFIX, withQuery } from "../lib/api.js";
+import { deleteButton } from "../lib/deletion.js";
 import { h } from "../lib/dom.js";
 import { duration, moment } from "../lib/format.js";
-import { badge, button, confirmed, dotted, heading, menu, pageHead } from "../lib/widgets.js";
+import { badge, button, dotted, heading, menu, pageHead } from "../lib/widgets.js";
 import { withoutTrial } from "./names.js";
 import { active } from "./progress.js";
 
 const FILES = { report: "Report (JSON)", noise: "Removed noise (SEG-Y)", erratic: "Erratic noise (SEG-Y)" };
 
-export const runTime = ({ started_at: start, finished_at: end }) => (start && end ? (new Date(end) - new Date(start)) / 1000 : null);
+export const runTime = ({ started_at: start, finished_at: end }) =>
+  start && end ? (new Date(end) - new Date(start)) / 1000 : null;
 
 export async function submit(spec) {
   navigate(jobPath((await post("/jobs", spec)).id));
@@ -23,21 +25,47 @@ export function describedJob(job, exportUrl) {
   const path = jobPath(job.id);
   const trial = job.spec.select?.length > 0;
   const meta = dotted(
-    job.status !== "succeeded" && !active(job) && badge(job.status), trial && badge("trial"),
-    h("a", { href: datasetPath(job.dataset) }, job.dataset_name), job.method, job.owner, moment(job.created_at),
-    runTime(job) !== null && duration(runTime(job)));
-  const file = (name, text, style = "") => h(`a${style}`, { href: `${PREFIX}${path}/${name}`, download: "" }, text);
-  const qc = exportUrl && h("a", { href: exportUrl(), download: "", onclick: () => (qc.href = exportUrl()) }, "QC as one HTML file");
-  const deletion = button("Delete job…", async () => {
-    if (!(await confirmed(`Delete “${job.name}” and its output? This cannot be undone.`, "Delete"))) return;
-    await remove(path);
-    navigate("/jobs");
-  }, ".danger-text");
-  const others = h("a", { href: withQuery("/jobs", { dataset: job.dataset, picked: job.id }) }, "Compare with other jobs");
+    job.status !== "succeeded" && !active(job) && badge(job.status),
+    trial && badge("trial"),
+    h("a", { href: datasetPath(job.dataset) }, job.dataset_name),
+    job.method,
+    job.owner,
+    moment(job.created_at),
+    runTime(job) !== null && duration(runTime(job)),
+  );
+  const file = (name, text, style = "") =>
+    h(`a${style}`, { href: `${PREFIX}${path}/${name}`, download: "" }, text);
+  const qc =
+    exportUrl &&
+    h(
+      "a",
+      { href: exportUrl(), download: "", onclick: () => (qc.href = exportUrl()) },
+      "QC as one HTML file",
+    );
+  const deletion = deleteButton(
+    "Delete job…",
+    path,
+    `Delete “${job.name}” and its output? This cannot be undone.`,
+  );
+  const others = h(
+    "a",
+    { href: withQuery("/jobs", { dataset: job.dataset, picked: job.id }) },
+    "Compare with other jobs",
+  );
   const done = job.status === "succeeded";
-  return pageHead(heading(job.name, (name) => patch(path, { name })), meta,
-    !active(job) && menu("More", qc, job.files.filter((name) => FILES[name]).map((name) => file(name, FILES[name])), done && others, deletion),
+  return pageHead(
+    heading(job.name, (name) => patch(path, { name })),
+    meta,
+    !active(job) &&
+      menu(
+        "More",
+        qc,
+        job.files.filter((name) => FILES[name]).map((name) => file(name, FILES[name])),
+        done && others,
+        deletion,
+      ),
     h("a.button", { href: withQuery("/new", { from: job.id }) }, "Rerun with changes"),
     done && trial && button("Run on all data", () => submit(inFull(job.spec))),
-    done && file("output", "Download SEG-Y", ".button.primary"));
+    done && file("output", "Download SEG-Y", ".button.primary"),
+  );
 }

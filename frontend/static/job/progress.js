@@ -6,7 +6,12 @@ import { badge } from "../lib/widgets.js";
 
 export const active = ({ status }) => status === "queued" || status === "running";
 
-const STAGES = { waiting: "Waiting for a worker", planning: "Planning", solving: "Solving", assembling: "Writing the output" };
+const STAGES = {
+  waiting: "Waiting for a worker",
+  planning: "Planning",
+  solving: "Solving",
+  assembling: "Writing the output",
+};
 
 export function progressText({ stage, progress, seconds_left: left, tiles, tiles_done: done }) {
   const parts = [
@@ -18,11 +23,18 @@ export function progressText({ stage, progress, seconds_left: left, tiles, tiles
   return parts.filter(Boolean).join(" · ");
 }
 
-export const progressBar = (share, label = "Progress") => h("progress", { max: 1, value: share, "aria-label": label });
+export const progressBar = (share, label = "Progress") =>
+  h("progress", { max: 1, value: share, "aria-label": label });
 
 /** For a table: progress while it runs, the verdict once it has succeeded. */
 export function statusCell(job) {
-  if (job.status === "running") return h("span.row", { title: progressText(job) }, progressBar(job.progress), `${Math.floor(100 * job.progress)}%`);
+  if (job.status === "running")
+    return h(
+      "span.row",
+      { title: progressText(job) },
+      progressBar(job.progress),
+      `${Math.floor(100 * job.progress)}%`,
+    );
   const element = job.verdict ? badge(job.verdict.level, words(job.verdict.level)) : badge(job.status);
   element.title = job.verdict?.text ?? job.error ?? "";
   return element;

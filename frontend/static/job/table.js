@@ -7,14 +7,22 @@ import { table } from "../lib/widgets.js";
 import { runTime } from "./header.js";
 import { statusCell } from "./progress.js";
 
-export const margin = ({ blind_snr_db: blind, baseline_snr_db: baseline }) => (blind == null ? null : blind - baseline);
+export const margin = ({ blind_snr_db: blind, baseline_snr_db: baseline }) =>
+  blind == null ? null : blind - baseline;
 
 export const jobLink = (job) => h("a.name", { href: jobPath(job.id), title: job.name }, job.name);
 
 /** The columns that every table of jobs may show: [heading, cell, whether it is a number]. */
 export const COLUMNS = {
-  name: ["Job", (job) => h("div", jobLink(job), job.notes && h("p.name.muted", { title: job.notes }, job.notes))],
-  dataset: ["Dataset", (job) => h("a.name.subtle", { href: datasetPath(job.dataset), title: job.dataset_name }, job.dataset_name)],
+  name: [
+    "Job",
+    (job) => h("div", jobLink(job), job.notes && h("p.name.muted", { title: job.notes }, job.notes)),
+  ],
+  dataset: [
+    "Dataset",
+    (job) =>
+      h("a.name.subtle", { href: datasetPath(job.dataset), title: job.dataset_name }, job.dataset_name),
+  ],
   method: ["Method", (job) => job.method],
   status: ["Result", statusCell],
   blind: ["Blind SNR", (job) => decibels(job.blind_snr_db), true],
@@ -29,5 +37,9 @@ export const COLUMNS = {
 export function jobTable(jobs, columns) {
   const chosen = columns.filter(Boolean).map((column) => COLUMNS[column] ?? column);
   const numeric = chosen.flatMap(([, , isNumber], index) => (isNumber ? [index] : []));
-  return table(chosen.map(([name]) => name), jobs.map((job, row) => chosen.map(([, cell]) => cell(job, row))), numeric);
+  return table(
+    chosen.map(([name]) => name),
+    jobs.map((job, row) => chosen.map(([, cell]) => cell(job, row))),
+    numeric,
+  );
 }

@@ -8,7 +8,9 @@ export const PREFIX = "/api/v1";
 /** A problem document. `errors` pairs dotted spec keys with messages. */
 export class ApiError extends Error {
   constructor(status, problem) {
-    super(typeof problem.detail === "string" ? problem.detail : `The service answered with status ${status}.`);
+    super(
+      typeof problem.detail === "string" ? problem.detail : `The service answered with status ${status}.`,
+    );
     this.status = status;
     this.errors = problem.errors ?? [];
   }
@@ -22,13 +24,16 @@ export function withQuery(path, query = {}) {
 }
 
 export async function send(method, path, { query, json, body, headers = {}, signal } = {}) {
-  if (json !== undefined) [body, headers] = [JSON.stringify(json), { ...headers, "Content-Type": "application/json" }];
+  if (json !== undefined)
+    [body, headers] = [JSON.stringify(json), { ...headers, "Content-Type": "application/json" }];
   let response;
   try {
     response = await fetch(withQuery(PREFIX + path, query), { method, body, headers, signal });
   } catch (error) {
     if (aborted(error)) throw error;
-    throw new ApiError(0, { detail: "The service does not answer. Check that it is running, then try again." });
+    throw new ApiError(0, {
+      detail: "The service does not answer. Check that it is running, then try again.",
+    });
   }
   if (response.status === 401) location.reload(); // The same address then shows the sign-in page.
   if (!response.ok) throw new ApiError(response.status, await response.json().catch(() => ({})));

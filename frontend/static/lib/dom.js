@@ -45,6 +45,22 @@ export function latest(parent) {
   };
 }
 
+/** Calls made while `action` runs lead to one more run. Each call's promise waits until all are over. */
+export function oneAtATime(action) {
+  let [running, again] = [null, false];
+  async function run() {
+    while (again) {
+      again = false;
+      await action();
+    }
+    running = null;
+  }
+  return () => {
+    again = true;
+    return (running ??= run());
+  };
+}
+
 export const aborted = (error) => error?.name === "AbortError";
 
 export function sleep(ms, signal) {

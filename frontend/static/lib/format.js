@@ -5,8 +5,9 @@ const minus = (text) => text.replace(/^-/, "−");
 
 export const count = (value) => (value == null ? NONE : value.toLocaleString("en-US"));
 export const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
-export const decibels = (value) => (value == null ? NONE : `${minus(value.toFixed(1))} dB`);
-export const gain = (value) => (value > 0 ? "+" : "") + decibels(value);
+export const decibels = (value) =>
+  value == null ? NONE : `${minus(value.toFixed(1).replace("-0.0", "0.0"))} dB`;
+export const gain = (value) => (value >= 0.05 ? "+" : "") + decibels(value);
 export const amplitude = (value) => (value == null ? NONE : minus(String(Number(value.toPrecision(6)))));
 /** A header value, without the noise of binary fractions. */
 export const tidy = (value) => Number(value.toPrecision(12));
@@ -17,7 +18,9 @@ export const timeText = ({ name, unit, value }) => (unit ? `${value} ${unit}` : 
 
 /** "Inline 120, 400 ms": where a picture lies. */
 export function whereabouts({ place, time }) {
-  return [...place.map(({ name, value }) => `${words(name)} ${value}`), time && timeText(time)].filter(Boolean).join(", ");
+  return [...place.map(({ name, value }) => `${words(name)} ${value}`), time && timeText(time)]
+    .filter(Boolean)
+    .join(", ");
 }
 
 export function words(key) {
@@ -43,15 +46,25 @@ export function moment(stamp) {
   if (!stamp) return NONE;
   const date = new Date(stamp);
   const year = date.getFullYear() === new Date().getFullYear() ? undefined : "numeric";
-  return date.toLocaleString(undefined, { year, month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" });
+  return date.toLocaleString(undefined, {
+    year,
+    month: "short",
+    day: "numeric",
+    hour: "2-digit",
+    minute: "2-digit",
+  });
 }
 
 /** Any JSON value, on one line. */
 export function plain(value) {
   if (value == null) return NONE;
   if (typeof value === "boolean") return value ? "yes" : "no";
-  if (typeof value === "number") return String(Number.isInteger(value) ? value : Number(value.toPrecision(9)));
-  if (Array.isArray(value)) return value.length ? value.map(plain).join(value.some((item) => item instanceof Object) ? "; " : ", ") : NONE;
+  if (typeof value === "number")
+    return String(Number.isInteger(value) ? value : Number(value.toPrecision(9)));
+  if (Array.isArray(value))
+    return value.length
+      ? value.map(plain).join(value.some((item) => item instanceof Object) ? "; " : ", ")
+      : NONE;
   if (typeof value !== "object") return value;
   const given = Object.entries(value).filter(([, item]) => item != null);
   return given.map(([key, item]) => `${key} ${plain(item)}`).join(", ");

@@ -34,31 +34,66 @@ export function listing({ path, filters, render, busy, signal }) {
 
   function control({ key, label, options }) {
     const value = query().get(key) ?? "";
-    if (options) return labelled(label, select([["", "All"], ...options], value, (chosen) => set({ [key]: chosen })));
-    const input = h("input", { type: "search", value, maxlength: 200, class: key === "q" ? "search" : "word", placeholder: key === "q" ? null : "Anyone" });
-    input.addEventListener("input", debounce(() => set({ [key]: input.value.trim() }), 250, signal));
+    if (options)
+      return labelled(
+        label,
+        select([["", "All"], ...options], value, (chosen) => set({ [key]: chosen })),
+      );
+    const input = h("input", {
+      type: "search",
+      value,
+      maxlength: 200,
+      class: key === "q" ? "search" : "word",
+      placeholder: key === "q" ? null : "Anyone",
+    });
+    input.addEventListener(
+      "input",
+      debounce(() => set({ [key]: input.value.trim() }), 250, signal),
+    );
     return labelled(label, input);
   }
 
   async function load() {
     const abort = next();
-    const request = Object.fromEntries([...filters.map(({ key }) => key), "cursor"].map((key) => [key, query().get(key)]));
+    const request = Object.fromEntries(
+      [...filters.map(({ key }) => key), "cursor"].map((key) => [key, query().get(key)]),
+    );
     let last;
     const show = (page) => {
       if (JSON.stringify(page) !== last) {
         last = JSON.stringify(page);
         refill(body, render(page.items, Object.values(request).some(Boolean)));
-        const newer = button(earlier.length || !request.cursor ? "‹ Newer" : "‹ Newest", () => turn(earlier.pop()), "", { disabled: !request.cursor });
-        const older = button("Older ›", () => earlier.push(request.cursor) && turn(page.next), "", { disabled: !page.next });
+        const newer = button(
+          earlier.length || !request.cursor ? "‹ Newer" : "‹ Newest",
+          () => turn(earlier.pop()),
+          "",
+          { disabled: !request.cursor },
+        );
+        const older = button("Older ›", () => earlier.push(request.cursor) && turn(page.next), "", {
+          disabled: !page.next,
+        });
         refill(pager, (request.cursor || page.next) && [newer, older]);
       }
       return !page.items.some(busy);
     };
     await poll(() => get(path, { ...request, limit: PAGE_SIZE }, abort), show, abort, 1000).catch((error) => {
-      if (!aborted(error)) fill(body, notice("error", error.message, button("Start again", () => set({}))));
+      if (!aborted(error))
+        fill(
+          body,
+          notice(
+            "error",
+            error.message,
+            button("Start again", () => set({})),
+          ),
+        );
     });
   }
 
   load();
-  return h("section.card.listing", h(".toolbar", { role: "search" }, h(".row", filters.map(control))), body, pager);
+  return h(
+    "section.card.listing",
+    h(".toolbar", { role: "search" }, h(".row", filters.map(control))),
+    body,
+    pager,
+  );
 }

@@ -2,7 +2,8 @@
 
 /** {"method.name": "pocs", ...}. A list of plain values stays whole. */
 export function flatten(value, prefix = "") {
-  const nested = value instanceof Object && (!Array.isArray(value) || value.some((item) => item instanceof Object));
+  const nested =
+    value instanceof Object && (!Array.isArray(value) || value.some((item) => item instanceof Object));
   if (!nested) return { [prefix]: value };
   const parts = Object.entries(value).map(([key, item]) => flatten(item, prefix ? `${prefix}.${key}` : key));
   return Object.assign({}, ...parts);
@@ -23,7 +24,9 @@ export function differences(specs) {
   const keys = new Set(flat.flatMap(Object.keys).filter((key) => key !== "name"));
   const parts = [...keys].map((key) => key.split(".")[0]);
   const part = (key) => parts.indexOf(key.split(".")[0]);
-  const rows = [...keys].sort((a, b) => part(a) - part(b)).map((key) => [key, flat.map((spec) => spec[key] ?? null)]);
+  const rows = [...keys]
+    .sort((a, b) => part(a) - part(b))
+    .map((key) => [key, flat.map((spec) => spec[key] ?? null)]);
   const text = (value) => JSON.stringify(value?.length === 0 ? null : value);
   return rows.filter(([, values]) => new Set(values.map(text)).size > 1);
 }

@@ -15,8 +15,14 @@ function sendPart(path, offset, part, onprogress, signal) {
     request.setRequestHeader("Upload-Offset", offset);
     request.setRequestHeader("Content-Type", "application/octet-stream");
     request.upload.onprogress = ({ loaded }) => onprogress(offset + loaded);
-    request.onload = () => (request.status < 300 ? resolve(request.response) : reject(new ApiError(request.status, request.response ?? {})));
-    request.onerror = () => reject(new ApiError(0, { detail: "The connection broke. Choose the same file again to go on from here." }));
+    request.onload = () =>
+      request.status < 300
+        ? resolve(request.response)
+        : reject(new ApiError(request.status, request.response ?? {}));
+    request.onerror = () =>
+      reject(
+        new ApiError(0, { detail: "The connection broke. Choose the same file again to go on from here." }),
+      );
     request.onabort = () => reject(signal.reason);
     signal.throwIfAborted();
     signal.addEventListener("abort", () => request.abort(), { once: true });
@@ -28,14 +34,23 @@ function sendPart(path, offset, part, onprogress, signal) {
 export async function upload(file, onprogress, signal) {
   if (!file.size) throw new Error("The file is empty. Choose a SEG-Y or SU file.");
   const memo = `upload ${file.size} ${file.lastModified} ${file.name}`;
-  const earlier = localStorage.getItem(memo) && (await get(`/uploads/${localStorage.getItem(memo)}`).catch(() => null));
+  const earlier =
+    localStorage.getItem(memo) && (await get(`/uploads/${localStorage.getItem(memo)}`).catch(() => null));
   let state = earlier || (await post("/uploads", { name: file.name.slice(0, 200), size_bytes: file.size }));
   const path = `/uploads/${state.id}`;
   localStorage.setItem(memo, state.id);
-  for (let failures = 0; !state.dataset; ) {
+  for (let failures = 0; !state.dataset;) {
     try {
-      if (failures) state = await sleep(Math.min(500 * failures, 4000), signal).then(() => get(path, {}, signal));
-      if (!state.dataset) state = await sendPart(path, state.offset, file.slice(state.offset, state.offset + PART_BYTES), onprogress, signal);
+      if (failures)
+        state = await sleep(Math.min(500 * failures, 4000), signal).then(() => get(path, {}, signal));
+      if (!state.dataset)
+        state = await sendPart(
+          path,
+          state.offset,
+          file.slice(state.offset, state.offset + PART_BYTES),
+          onprogress,
+          signal,
+        );
       failures = 0;
     } catch (error) {
       const passing = RETRY_STATUSES.includes(error.status);

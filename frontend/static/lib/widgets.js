@@ -4,7 +4,11 @@ import { aborted, fill, h, uniqueId } from "./dom.js";
 import { plain, words } from "./format.js";
 
 /** A message from the service, with the keys that it puts in backticks set as code. */
-export const message = (text) => h("span.lines", text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", part) : part)));
+export const message = (text) =>
+  h(
+    "span.lines",
+    text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", part) : part)),
+  );
 
 export function notice(kind, ...content) {
   const parts = content.map((part) => (typeof part === "string" ? message(part) : part));
@@ -19,22 +23,43 @@ export const empty = (title, text, ...actions) =>
 export const badge = (status, text = words(status)) => h("span.badge", { "data-status": status }, text);
 
 export const warnings = (list) =>
-  list?.length > 0 && h("ul.warnings", { "aria-label": "Warnings" }, list.map((text) => h("li", message(text))));
+  list?.length > 0 &&
+  h(
+    "ul.warnings",
+    { "aria-label": "Warnings" },
+    list.map((text) => h("li", message(text))),
+  );
 
 export function card(title, actions, ...content) {
-  return h("section.card", { "aria-label": title }, h("header", h("h2", title), h(".row", actions)), ...content);
+  return h(
+    "section.card",
+    { "aria-label": title },
+    h("header", h("h2", title), h(".row", actions)),
+    ...content,
+  );
 }
 
 export const facts = (pairs) =>
-  h("dl.facts", pairs.filter(Boolean).map(([name, value]) => [h("dt", name), h("dd", cell(value))]));
+  h(
+    "dl.facts",
+    pairs.filter(Boolean).map(([name, value]) => [h("dt", name), h("dd", cell(value))]),
+  );
 
 const cell = (value) => (value instanceof Node ? value : plain(value));
 
 /** `numeric` lists the columns to set right. */
 export function table(columns, rows, numeric = []) {
   const align = (index) => (numeric.includes(index) ? ".number" : "");
-  const head = h("tr", columns.map((name, index) => h(`th${align(index)}`, { scope: "col" }, name)));
-  const body = rows.map((row) => h("tr", row.map((value, index) => h(`td${align(index)}`, cell(value)))));
+  const head = h(
+    "tr",
+    columns.map((name, index) => h(`th${align(index)}`, { scope: "col" }, name)),
+  );
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      row.map((value, index) => h(`td${align(index)}`, cell(value))),
+    ),
+  );
   return h(".scroll", h("table", h("thead", head), h("tbody", body)));
 }
 
@@ -74,9 +99,12 @@ export function labelled(text, control, suffix) {
 
 /** Joined buttons, of which one is pressed. `options` are [value, text, tooltip]. */
 export function segments(label, options, value, onchange) {
-  const buttons = options.map(([key, text, title]) => h("button", { type: "button", title, onclick: () => onchange(key) }, text));
+  const buttons = options.map(([key, text, title]) =>
+    h("button", { type: "button", title, onclick: () => onchange(key) }, text),
+  );
   const element = h(".segments", { role: "group", "aria-label": label }, buttons);
-  element.press = (chosen) => buttons.forEach((item, index) => (item.ariaPressed = String(options[index][0] === chosen)));
+  element.press = (chosen) =>
+    buttons.forEach((item, index) => (item.ariaPressed = String(options[index][0] === chosen)));
   element.press(value);
   return element;
 }
@@ -89,57 +117,58 @@ export function menu(label, ...content) {
 export function closeMenusOnLeave() {
   const open = () => document.querySelectorAll("details.menu[open]");
   addEventListener("click", ({ target }) => {
-    for (const item of open()) item.open = item.contains(target) && !target.closest(".panel > a, .panel > button");
+    for (const item of open())
+      item.open = item.contains(target) && !target.closest(".panel > a, .panel > button");
   });
   addEventListener("keydown", ({ key }) => key === "Escape" && open().forEach((item) => (item.open = false)));
 }
 
-export function confirmed(question, action) {
-  const choice = (value, text, style) => h(`button${style}`, { value }, text);
-  const form = h("form.row.end", { method: "dialog" }, choice("", "Keep", ""), choice("yes", action, ".danger"));
-  const dialog = document.body.appendChild(h("dialog", { "aria-label": action }, h("p", question), form));
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.onclose = () => {
-      dialog.remove();
-      resolve(dialog.returnValue === "yes");
-    };
-  });
-}
-
 /** Copies the text of `source`. Plain HTTP on a network has no clipboard API, hence the older way. */
 export function copyButton(source) {
-  const element = button("Copy", async () => {
-    if (navigator.clipboard) await navigator.clipboard.writeText(source.value ?? source.textContent);
-    else {
-      if (source.select) source.select();
-      else getSelection().selectAllChildren(source);
-      document.execCommand("copy");
-    }
-    element.textContent = "Copied";
-    setTimeout(() => (element.textContent = "Copy"), 1500);
-  }, ".quiet");
+  const element = button(
+    "Copy",
+    async () => {
+      if (navigator.clipboard) await navigator.clipboard.writeText(source.value ?? source.textContent);
+      else {
+        if (source.select) source.select();
+        else getSelection().selectAllChildren(source);
+        document.execCommand("copy");
+      }
+      element.textContent = "Copied";
+      setTimeout(() => (element.textContent = "Copy"), 1500);
+    },
+    ".quiet",
+  );
   return element;
 }
 
 /** A page's heading, which `rename` makes editable in place. */
 export function heading(name, rename) {
   const title = h("h1", { title: name }, name);
-  const edit = button("Rename", () => {
-    const input = h("input", { value: title.textContent, "aria-label": "Name", maxlength: 200, required: true });
-    const submit = async (event) => {
-      event.preventDefault();
-      try {
-        await rename(input.value);
-        fill(element, fill(title, input.value), edit);
-      } catch (error) {
-        toast(error.message);
-      }
-    };
-    const cancel = button("Cancel", () => fill(element, title, edit));
-    fill(element, h("form.row", { onsubmit: submit }, input, h("button.primary", "Save"), cancel));
-    input.select();
-  }, ".quiet");
+  const edit = button(
+    "Rename",
+    () => {
+      const input = h("input", {
+        value: title.textContent,
+        "aria-label": "Name",
+        maxlength: 200,
+        required: true,
+      });
+      const submit = async (event) => {
+        event.preventDefault();
+        try {
+          await rename(input.value);
+          fill(element, fill(title, input.value), edit);
+        } catch (error) {
+          toast(error.message);
+        }
+      };
+      const cancel = button("Cancel", () => fill(element, title, edit));
+      fill(element, h("form.row", { onsubmit: submit }, input, h("button.primary", "Save"), cancel));
+      input.select();
+    },
+    ".quiet",
+  );
   const element = h(".heading", title, edit);
   return element;
 }
@@ -148,4 +177,5 @@ export const pageHead = (title, meta, ...actions) =>
   h("header.page-head", h(".page-title", title, meta && h("p.meta", meta)), h(".row", actions));
 
 /** Items joined by middle dots. */
-export const dotted = (...items) => items.filter(Boolean).flatMap((item, index) => (index ? [" · ", item] : [item]));
+export const dotted = (...items) =>
+  items.filter(Boolean).flatMap((item, index) => (index ? [" · ", item] : [item]));

@@ -11,18 +11,36 @@ import { refill } from "../lib/listing.js";
 import { card } from "../lib/widgets.js";
 
 const STEPS = [
-  ["Upload", "See the headers, the sections and a map of live, dead and absent traces before you run anything."],
+  [
+    "Upload",
+    "See the headers, the sections and a map of live, dead and absent traces before you run anything.",
+  ],
   ["Reconstruct", "The default needs no parameters. Try a small box first, or sweep a parameter."],
   ["Check", "Recorded traces are hidden and rebuilt, so every result comes with a measured SNR."],
 ];
 
-const intro = () => h(".intro", h("h1", "Fill, regularise and de-noise seismic data"), h("p", "And see how far to trust the result."));
-const steps = () => h("ol.steps", STEPS.map(([title, text]) => h("li", h("h2", title), h("p.muted", text))));
+const intro = () =>
+  h(
+    ".intro",
+    h("h1", "Fill, regularise and de-noise seismic data"),
+    h("p", "And see how far to trust the result."),
+  );
+const steps = () =>
+  h(
+    "ol.steps",
+    STEPS.map(([title, text]) => h("li", h("h2", title), h("p.muted", text))),
+  );
 
 function recent([jobs, datasets]) {
   return [
-    jobs.items.length > 0 && card("Recent jobs", h("a", { href: "/jobs" }, "All jobs"), jobTable(jobs.items, ["name", "dataset", "method", "status", "blind", "owner", "created"])),
-    datasets.items.length > 0 && card("Recent data", h("a", { href: "/datasets" }, "All data"), datasetTable(datasets.items)),
+    jobs.items.length > 0 &&
+      card(
+        "Recent jobs",
+        h("a", { href: "/jobs" }, "All jobs"),
+        jobTable(jobs.items, ["name", "dataset", "method", "status", "blind", "owner", "created"]),
+      ),
+    datasets.items.length > 0 &&
+      card("Recent data", h("a", { href: "/datasets" }, "All data"), datasetTable(datasets.items)),
   ];
 }
 
@@ -30,9 +48,11 @@ export async function show(main, _, signal) {
   setTitle("");
   const load = () => Promise.all(["/jobs", "/datasets"].map((path) => get(path, { limit: 6 }, signal)));
   const lists = await load();
-  if (lists.every(({ items }) => !items.length)) return fill(main, h(".narrow.welcome", intro(), dropzone(true), steps()));
+  if (lists.every(({ items }) => !items.length))
+    return fill(main, h(".narrow.welcome", intro(), dropzone(true), steps()));
   const body = h(".stack", recent(lists));
   fill(main, h(".narrow", h("h1.unseen", "seisrecon"), dropzone(false), body));
-  const settled = ([jobs, datasets]) => !jobs.items.some(active) && datasets.items.every(({ status }) => status !== "scanning");
+  const settled = ([jobs, datasets]) =>
+    !jobs.items.some(active) && datasets.items.every(({ status }) => status !== "scanning");
   return settled(lists) || poll(load, (now) => (refill(body, recent(now)), settled(now)), signal, 1000);
 }

@@ -1,8 +1,9 @@
 // One job: its progress, then its verdict, sections, spectra and scores.
 
-import { describedJob } from "../job/header.js";
 import { recordCards, specCard } from "../job/details.js";
 import { methodCards } from "../job/figures.js";
+import { describedJob } from "../job/header.js";
+import { loadResult } from "../job/load.js";
 import { chooseDifference, differenceChoices, jobPanels } from "../job/panels.js";
 import { active, progressBar, progressText } from "../job/progress.js";
 import { qualityCards } from "../job/quality.js";
@@ -11,73 +12,123 @@ import { verdict } from "../job/verdict.js";
 import { query, remember, setTitle } from "../lib/address.js";
 import { get, jobPath, patch, poll, post, PREFIX, withQuery } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { button, card, message, notice, select } from "../lib/widgets.js";
+import { button, card, message, notice, select, toast } from "../lib/widgets.js";
 import { loadPlotly } from "../plots/plotly.js";
 import { linkedSpectra } from "../workbench/spectra.js";
 import { viewQuery } from "../workbench/state.js";
 import { workbench } from "../workbench/workbench.js";
 
+const NO_SECTIONS =
+  "The dataset has been deleted, so there are no sections. The output and the scores remain.";
+
 function notesCard(job) {
   const status = h("span.muted", { role: "status" });
-  const text = h("textarea", { "aria-label": "Notes on this job", maxlength: 10000, placeholder: "What you tried, what you saw. The whole team sees it.", value: job.notes });
-  text.addEventListener("input", () => fill(status, "Not saved"));
-  const save = button("Save notes", async () => {
-    await patch(jobPath(job.id), { notes: text.value });
-    job.notes = text.value;
-    fill(status, "Saved");
+  const text = h("textarea", {
+    "aria-label": "Notes on this job",
+    maxlength: 10000,
+    placeholder: "What you tried, what you saw. The whole team sees it.",
+    value: job.notes,
   });
-  return card("Notes", [status, save], text);
+  text.addEventListener("input", () => fill(status, "Not saved"));
+  async function save() {
+    await patch(jobPath(job.id), { notes: text.value });
+    fill(status, "Saved");
+  }
+  text.addEventListener("change", () => save().catch((error) => toast(error.message)));
+  return card("Notes", [status, button("Save notes", save)], text);
 }
 
 async function follow(main, job, signal) {
   const [bar, text] = [progressBar(job.progress), h("p", { role: "status" }, progressText(job))];
   const cancel = button("Cancel job", () => post(`${jobPath(job.id)}/cancel`));
-  fill(main, describedJob(job), h("section.card.running", { "aria-label": "Progress" }, h(".row.spread", text, cancel), bar,
-    h("p.muted", "The result opens here when it is ready. You can leave this page; the job goes on.")), h(".grid", specCard(job.spec)));
+  fill(
+    main,
+    describedJob(job),
+    h(
+      "section.card.running",
+      { "aria-label": "Progress" },
+      h(".row.spread", text, cancel),
+      bar,
+      h("p.muted", "The result opens here when it is ready. You can leave this page; the job goes on."),
+    ),
+    h(".grid", specCard(job.spec)),
+  );
   loadPlotly().catch(() => {}); // Only a head start; whatever draws first reports a failure.
-  return poll(() => get(jobPath(job.id), {}, signal), (now) => {
-    bar.value = now.progress;
-    fill(text, progressText(now));
-    return !active(now);
-  }, signal);
+  return poll(
+    () => get(jobPath(job.id), {}, signal),
+    (now) => {
+      bar.value = now.progress;
+      fill(text, progressText(now));
+      return !active(now);
+    },
+    signal,
+  );
 }
 
 function showEnded(main, job) {
-  const cause = job.status === "failed"
-    ? notice("error", h("div", h("strong", "This job failed. "), message(job.error)))
-    : notice("info", "This job was cancelled, so it has no result.");
+  const cause =
+    job.status === "failed"
+      ? notice("error", h("div", h("strong", "This job failed. "), message(job.error)))
+      : notice("info", "This job was cancelled, so it has no result.");
   fill(main, describedJob(job), cause, h(".grid", specCard(job.spec), notesCard(job)));
 }
 
 /** What needs the traces themselves: {bench, spectra, uncertainty, exportUrl}. */
 function views(job, report, layout, signal) {
   const base = `${jobPath(job.id)}/views`;
-  let difference = chooseDifference(layout.layers, query().get("difference"));
+  let difference = chooseDifference(layout.layers, query().get("difference"), report.holdout);
   const panels = () => jobPanels(base, difference);
-  const choice = select(differenceChoices(layout.layers), difference, (layer) => {
-    remember({ difference: (difference = layer) });
-    bench.change(bench.state.panel === null ? {} : { panel: 2 });
-  }, { "aria-label": "Kind of difference" });
-  const names = () => panels().map((panel, index) => ({ ...panel, button: index === 2 ? "Difference" : panel.name }));
-  const bench = workbench({ layout, panels: names, map: { base, layer: "output" }, title: job.name, extras: choice, signal });
-  const exportUrl = () => withQuery(`${PREFIX}${base}/qc`, { ...viewQuery(bench.state), across: bench.state.across, along: bench.state.along, layer: difference, display: location.search.slice(1) });
+  const choice = select(
+    differenceChoices(layout.layers),
+    difference,
+    (layer) => {
+      remember({ difference: (difference = layer) });
+      bench.change(bench.state.panel === null ? {} : { panel: 2 });
+    },
+    { "aria-label": "Kind of difference" },
+  );
+  const names = () =>
+    panels().map((panel, index) => ({ ...panel, button: index === 2 ? "Difference" : panel.name }));
+  const bench = workbench({
+    layout,
+    panels: names,
+    map: { base, layer: "output" },
+    title: job.name,
+    extras: choice,
+    signal,
+  });
+  const exportUrl = () =>
+    withQuery(`${PREFIX}${base}/qc`, {
+      ...viewQuery(bench.state),
+      across: bench.state.across,
+      along: bench.state.along,
+      layer: difference,
+      display: location.search.slice(1),
+    });
   return {
-    bench, exportUrl, spectra: linkedSpectra(bench, panels, signal),
+    bench,
+    exportUrl,
+    spectra: linkedSpectra(bench, panels, signal),
     uncertainty: layout.uncertainty && uncertaintyCard(bench, layout, base, report.uncertainty, signal),
   };
 }
 
 async function showResult(main, job, signal) {
-  const path = jobPath(job.id);
-  const noViews = (error) => (error.status === 409 ? error : Promise.reject(error)); // The dataset has been deleted.
-  const [report, layout] = await Promise.all([get(`${path}/report`, {}, signal), get(`${path}/views`, {}, signal).catch(noViews)]);
-  const parts = layout instanceof Error ? null : views(job, report, layout, signal);
-  fill(main,
-    h(parts ? ".first-screen" : ".stack", describedJob(job, parts?.exportUrl), verdict(report), parts?.bench ?? notice("info", layout.message)),
+  const { report, layout } = await loadResult(job, signal);
+  const parts = layout && views(job, report, layout, signal);
+  fill(
+    main,
+    h(
+      parts ? ".first-screen" : ".stack",
+      describedJob(job, parts?.exportUrl),
+      verdict(report),
+      parts?.bench ?? notice("info", NO_SECTIONS),
+    ),
     parts?.spectra,
     h(".grid", qualityCards([{ name: job.name, report }]), parts?.uncertainty),
     h(".grid", methodCards(report.method)),
-    h(".grid", recordCards(report), notesCard(job)));
+    h(".grid", recordCards(report), notesCard(job)),
+  );
 }
 
 export async function show(main, id, signal) {

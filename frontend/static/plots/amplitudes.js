@@ -6,7 +6,8 @@ function agcGains({ values, x, y }, half) {
   const gains = new Float32Array(values.length);
   const energy = new Float64Array(rows + 1);
   for (let column = 0; column < columns; column++) {
-    for (let row = 0; row < rows; row++) energy[row + 1] = energy[row] + (values[row * columns + column] || 0) ** 2;
+    for (let row = 0; row < rows; row++)
+      energy[row + 1] = energy[row] + (values[row * columns + column] || 0) ** 2;
     const floor = (1e-8 * energy[rows]) / rows; // Keeps a mute from being blown up.
     for (let row = 0; row < rows; row++) {
       const [low, high] = [Math.max(row - half, 0), Math.min(row + half + 1, rows)];
@@ -44,7 +45,10 @@ export function displayed(panels, { clip, gain, agc }, timeDown) {
   };
   let limit = 0;
   for (const { basis } of panels) limit ||= percentile(scaled(basis, basis), clip);
-  return { values: panels.map(({ picture, basis }) => scaled(picture, basis)), limit: (limit || 1) / 10 ** (gain / 20) };
+  return {
+    values: panels.map(({ picture, basis }) => scaled(picture, basis)),
+    limit: (limit || 1) / 10 ** (gain / 20),
+  };
 }
 
 /** The picture with `factor` rows per sample, on a cubic through the samples. Traces are never mixed. */
@@ -55,13 +59,22 @@ export function interpolated(picture, factor) {
   for (let row = 0; row < y.cells * factor; row++) {
     const place = (row + 0.5) / factor - 0.5;
     const t = place - Math.floor(place);
-    const [a, b, c, d] = [-1, 0, 1, 2].map((shift) => x.cells * Math.min(Math.max(Math.floor(place) + shift, 0), y.cells - 1));
+    const [a, b, c, d] = [-1, 0, 1, 2].map(
+      (shift) => x.cells * Math.min(Math.max(Math.floor(place) + shift, 0), y.cells - 1),
+    );
     for (let column = 0; column < x.cells; column++) {
-      const before = values[a + column], left = values[b + column], right = values[c + column], after = values[d + column];
+      const before = values[a + column],
+        left = values[b + column],
+        right = values[c + column],
+        after = values[d + column];
       const bend = 2 * before - 5 * left + 4 * right - after + t * (3 * (left - right) + after - before);
       fine[row * x.cells + column] = left + 0.5 * t * (right - before + t * bend); // Catmull-Rom
     }
   }
   const step = y.step / factor;
-  return { ...picture, values: fine, y: { first: y.first + (step - y.step) / 2, step, cells: y.cells * factor } };
+  return {
+    ...picture,
+    values: fine,
+    y: { first: y.first + (step - y.step) / 2, step, cells: y.cells * factor },
+  };
 }

@@ -1,6 +1,6 @@
 // A plot in a card, with its exports.
 
-import { h } from "../lib/dom.js";
+import { aborted, h } from "../lib/dom.js";
 import { saveCsv } from "../lib/download.js";
 import { button, card, toast } from "../lib/widgets.js";
 import { curvesFigure, curvesTable } from "./curves.js";
@@ -18,7 +18,8 @@ export function plotCard(title, { figure, note, actions = [], events } = {}) {
   const caption = h("p.note", note);
   const element = card(title, [actions, pngButton(plot, title)], plot, caption);
   const show = (content) => draw(plot, content, events);
-  if (figure) setTimeout(() => show(figure(sizeOf(plot))).catch((error) => toast(error.message)));
+  const first = async () => plot.isConnected && show(await figure(sizeOf(plot)));
+  if (figure) setTimeout(() => first().catch((error) => aborted(error) || toast(error.message)));
   return Object.assign(element, { plot, caption, show });
 }
 

@@ -16,44 +16,62 @@ export const NEW_COLOUR = "#c96500";
 const FAINTEST = 0.35; // One missing trace in a cell of many is still plain to see.
 
 /** Each mark has a band of the scale, in which the share of a cell that it covers sets the strength. */
-function scale(veil) {
-  const shade = (mark, strength) => {
-    const { colour } = MARKS[mark];
-    if (veil) return `rgba(${colour},${mark > NEW ? 0.45 * strength : 0})`;
-    if (mark <= RECORDED) return `rgb(${colour})`;
-    return `rgb(${colour.map((value, channel) => Math.round(value * strength + MARKS[RECORDED].colour[channel] * (1 - strength)))})`;
-  };
-  return MARKS.flatMap((_, mark) => [
-    [mark / MARKS.length, shade(mark, FAINTEST)],
-    [(mark + 1) / MARKS.length, shade(mark, 1)],
-  ]);
+function bandedTrace({ marks, shares, x }, y, shade) {
+  const z = Float32Array.from(marks, (mark, cell) => mark + 0.01 + (0.98 * shares[cell]) / 255);
+  const band = (_, mark) =>
+    [FAINTEST, 1].map((strength, end) => [(mark + end) / MARKS.length, shade(mark, strength)]);
+  const cells = { z: rowsOf(z, x.cells), x0: x.first, dx: x.step, y0: y?.first ?? 0, dy: y?.step ?? 1 };
+  const scale = { zmin: 0, zmax: MARKS.length, colorscale: MARKS.flatMap(band), showscale: false };
+  return { type: "heatmap", ...cells, ...scale, hoverinfo: "skip", meta: "marks" };
 }
 
-/** A heatmap of a picture's marks: opaque, or as a `veil` over the amplitudes where traces are missing. */
-export function marksTrace({ marks, shares, x }, y, veil = false) {
-  const z = Float32Array.from(marks, (mark, cell) => mark + 0.01 + (0.98 * shares[cell]) / 255);
-  return {
-    type: "heatmap", z: rowsOf(z, x.cells), x0: x.first, dx: x.step, y0: y?.first ?? 0, dy: y?.step ?? 1,
-    zmin: 0, zmax: MARKS.length, colorscale: scale(veil), showscale: false, hoverinfo: "skip", meta: "marks",
-  };
+/** A picture's marks, as a map or, with no `y`, as a strip. */
+export function marksTrace(picture, y) {
+  const mixed = (colour, strength) =>
+    colour.map((value, channel) =>
+      Math.round(value * strength + MARKS[RECORDED].colour[channel] * (1 - strength)),
+    );
+  return bandedTrace(
+    picture,
+    y,
+    (mark, strength) => `rgb(${mixed(MARKS[mark].colour, mark > RECORDED ? strength : 1)})`,
+  );
+}
+
+/** To lay over reduced amplitudes: the more traces a cell lacks, the more it takes the colour of a gap. */
+export function veilTrace(picture, y, colour) {
+  return bandedTrace(picture, y, (mark, strength) => `rgba(${colour},${mark > NEW ? 0.7 * strength : 0})`);
 }
 
 /** A dot on each new trace of a time slice. */
 export function newDots({ marks, x, y }) {
   const cells = [...marks.keys()].filter((cell) => marks[cell] === NEW);
   return {
-    type: "scatter", mode: "markers", hoverinfo: "skip", meta: "marks", marker: { size: 3.5, color: `rgb(${MARKS[NEW].colour})` },
-    x: cells.map((cell) => x.first + (cell % x.cells) * x.step), y: cells.map((cell) => y.first + Math.floor(cell / x.cells) * y.step),
+    type: "scatter",
+    mode: "markers",
+    hoverinfo: "skip",
+    meta: "marks",
+    marker: { size: 3.5, color: `rgb(${MARKS[NEW].colour})` },
+    x: cells.map((cell) => x.first + (cell % x.cells) * x.step),
+    y: cells.map((cell) => y.first + Math.floor(cell / x.cells) * y.step),
   };
 }
 
 /** A key to the marks that occur in the pictures. */
 export function marksKey(pictures) {
-  const seen = new Set(pictures.flatMap(({ marks, shares }) => [...new Set(marks), shares.some((share) => share > 0 && share < 255) && RECORDED]));
-  return MARKS.map(({ name, colour }, mark) => {
-    if (!mark || !seen.has(mark)) return null;
-    const swatch = h("i");
-    swatch.style.background = `rgb(${colour})`;
-    return h("span.key", swatch, name);
-  });
+  const seen = new Set(
+    pictures.flatMap(({ marks, shares }) => [
+      ...new Set(marks),
+      shares.some((share) => share > 0 && share < 255) && RECORDED,
+    ]),
+  );
+  return MARKS.map(
+    ({ name, colour }, mark) => mark > 0 && seen.has(mark) && keyEntry(name, `rgb(${colour})`),
+  );
+}
+
+export function keyEntry(name, colour) {
+  const swatch = h("i");
+  swatch.style.background = colour;
+  return h("span.key", swatch, name);
 }

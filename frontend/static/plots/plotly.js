@@ -4,9 +4,22 @@ import { fileName, save } from "../lib/download.js";
 
 export const INK = "#1d2733";
 export const MUTED = "#5c6877";
-export const SERIES = ["#1769aa", "#d9730d", "#22886b", "#9a4fb3", "#c23b4b", "#6b7a1f", "#0e93a8", "#7a5c48"];
+export const SERIES = [
+  "#1769aa",
+  "#d9730d",
+  "#22886b",
+  "#9a4fb3",
+  "#c23b4b",
+  "#6b7a1f",
+  "#0e93a8",
+  "#7a5c48",
+];
 const RULE = "#c9d0d8";
-const FONT = { family: "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Arial, sans-serif", size: 12, color: INK };
+const FONT = {
+  family: "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Arial, sans-serif",
+  size: 12,
+  color: INK,
+};
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, showAxisRangeEntryBoxes: false };
 
 let loaded;
@@ -18,7 +31,9 @@ export function loadPlotly() {
         script.onload = () => resolve(window.Plotly);
         script.onerror = () => {
           loaded = undefined;
-          reject(new Error("The plotting library did not load. Check that the service is running, then reload."));
+          reject(
+            new Error("The plotting library did not load. Check that the service is running, then reload."),
+          );
         };
         document.head.append(script);
       });
@@ -28,17 +43,40 @@ export function loadPlotly() {
 /** Plotly reads tags, entities, %{templates} and $TeX$ in any text. This keeps text as text. */
 export const literal = (text) => String(text).replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
-export const shorten = (text, length) => (text.length > length ? `${text.slice(0, Math.max(length - 1, 1))}…` : text);
+export const shorten = (text, length) =>
+  text.length > length ? `${text.slice(0, Math.max(length - 1, 1))}…` : text;
 
 export function axis(title, more = {}) {
-  const line = { showline: true, linecolor: RULE, mirror: true, ticks: "outside", ticklen: 3, tickcolor: RULE };
+  const line = {
+    showline: true,
+    linecolor: RULE,
+    mirror: true,
+    ticks: "outside",
+    ticklen: 3,
+    tickcolor: RULE,
+  };
   const label = { text: literal(title ?? ""), standoff: 6, font: { color: MUTED, size: 12 } };
-  return { ...line, title: label, showgrid: false, zeroline: false, gridcolor: "#edf0f3", exponentformat: "none", ...more };
+  return {
+    ...line,
+    title: label,
+    showgrid: false,
+    zeroline: false,
+    gridcolor: "#edf0f3",
+    exponentformat: "none",
+    ...more,
+  };
 }
 
 export const colourBar = (title, more = {}) => ({
-  thickness: 9, outlinewidth: 0, xpad: 8, ypad: 0, x: 1, tickfont: { size: 10.5 }, exponentformat: "e",
-  title: { text: literal(title), side: "right", font: { size: 11, color: MUTED } }, ...more,
+  thickness: 9,
+  outlinewidth: 0,
+  xpad: 8,
+  ypad: 0,
+  x: 1,
+  tickfont: { size: 10.5 },
+  exponentformat: "e",
+  title: { text: literal(title), side: "right", font: { size: 11, color: MUTED } },
+  ...more,
 });
 
 /** A tick format that stays short for amplitudes of any size. */
@@ -47,21 +85,49 @@ export const amplitudeTicks = (largest) => (largest >= 0.01 && largest < 1e5 ? "
 /** The share of the width that each of `count` panels takes. */
 export function domains(count, gap = 0.012) {
   const width = (1 - gap * (count - 1)) / count;
-  return Array.from({ length: count }, (_, index) => [index * (width + gap), Math.min(1, index * (width + gap) + width)]);
+  return Array.from({ length: count }, (_, index) => [
+    index * (width + gap),
+    Math.min(1, index * (width + gap) + width),
+  ]);
 }
+
+export const PANEL_MARGIN = { l: 58, r: 72, t: 24, b: 40, autoexpand: false };
+/** For the vertical axis of every panel but the first. */
+export const FOLLOWER = { matches: "y", showticklabels: false, title: undefined, ticks: "" };
+/** The vertical axis of a strip. */
+export const FLAT = { visible: false, range: [-0.5, 0.5], fixedrange: true };
 
 export const suffix = (index) => (index ? String(index + 1) : "");
 
 export function panelTitle(text, [left, right], width) {
   const room = Math.floor(((right - left) * width) / 7);
-  const place = { xref: "paper", yref: "paper", x: left, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false };
+  const place = {
+    xref: "paper",
+    yref: "paper",
+    x: left,
+    y: 1,
+    xanchor: "left",
+    yanchor: "bottom",
+    showarrow: false,
+  };
   return { ...place, text: literal(shorten(text, room)), font: { size: 13, weight: 600 }, yshift: 1 };
 }
 
-export function panelMessage(text, [left, right]) {
-  const place = { xref: "paper", yref: "paper", x: (left + right) / 2, y: 0.5, xanchor: "center", showarrow: false };
+export function panelMessage(given, [left, right]) {
+  const text = given ?? "No traces here";
+  const place = {
+    xref: "paper",
+    yref: "paper",
+    x: (left + right) / 2,
+    y: 0.5,
+    xanchor: "center",
+    showarrow: false,
+  };
   return { ...place, text: literal(text), font: { color: MUTED, size: 13 }, bgcolor: "#fff", borderpad: 6 };
 }
+
+/** Heatmap cells that a CSS pixel can show. In WebKit, Plotly draws no finer than CSS pixels. */
+export const sharpness = () => (navigator.vendor.startsWith("Apple") ? 1 : devicePixelRatio);
 
 export const sizeOf = (element) => ({ width: element.clientWidth, height: element.clientHeight });
 
@@ -70,7 +136,10 @@ const resizer = new ResizeObserver((entries) => {
     if (!target.isConnected) {
       resizer.unobserve(target);
       window.Plotly.purge(target);
-    } else if (target.clientWidth && (target.layout.width !== target.clientWidth || target.layout.height !== target.clientHeight)) {
+    } else if (
+      target.clientWidth &&
+      (target.layout.width !== target.clientWidth || target.layout.height !== target.clientHeight)
+    ) {
       window.Plotly.relayout(target, sizeOf(target));
     }
   }
@@ -82,11 +151,21 @@ export async function draw(element, { data, layout }, events = {}) {
   if (!element.isConnected) return;
   const first = !element.layout;
   const base = {
-    font: FONT, paper_bgcolor: "#fff", plot_bgcolor: "#fff", showlegend: false,
-    margin: { l: 54, r: 14, t: 10, b: 42 }, width: element.clientWidth || 600, height: element.clientHeight || 300,
+    font: FONT,
+    paper_bgcolor: "#fff",
+    plot_bgcolor: "#fff",
+    showlegend: false,
+    margin: { l: 54, r: 14, t: 10, b: 42 },
+    width: element.clientWidth || 600,
+    height: element.clientHeight || 300,
     hoverlabel: { bgcolor: "#fff", bordercolor: RULE, font: FONT, namelength: -1 },
   };
-  await Plotly.react(element, data, { ...base, ...layout }, events.plotly_doubleclick ? CONFIG : { ...CONFIG, doubleClick: "reset" });
+  await Plotly.react(
+    element,
+    data,
+    { ...base, ...layout },
+    events.plotly_doubleclick ? CONFIG : { ...CONFIG, doubleClick: "reset" },
+  );
   if (!first) return;
   for (const [name, handler] of Object.entries(events)) element.on(name, handler);
   resizer.observe(element);
@@ -101,7 +180,9 @@ export async function savePng(element, title) {
 
 /** The pointer's place in the data of subplot `index`, or null if it is outside. */
 export function pointerAt(element, event, index) {
-  const area = element.querySelector(`.draglayer .x${suffix(index)}y${suffix(index)} .nsewdrag`)?.getBoundingClientRect();
+  const area = element
+    .querySelector(`.draglayer .x${suffix(index)}y${suffix(index)} .nsewdrag`)
+    ?.getBoundingClientRect();
   if (!area) return null;
   const shares = [(event.clientX - area.left) / area.width, (area.bottom - event.clientY) / area.height];
   if (shares.some((share) => share < 0 || share > 1)) return null;

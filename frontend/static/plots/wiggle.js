@@ -22,10 +22,15 @@ function addWiggle(line, lobes, centre, swings, y) {
 }
 
 export function wiggleTraces({ x, y, values, marks, shares }, limit, markNew) {
-  const groups = [INK, NEW_COLOUR].map((colour) => ({ colour, line: { x: [], y: [] }, lobes: { x: [], y: [] } }));
+  const groups = [INK, NEW_COLOUR].map((colour) => ({
+    colour,
+    line: { x: [], y: [] },
+    lobes: { x: [], y: [] },
+  }));
   for (let column = 0; column < x.cells; column++) {
     if (Number.isNaN(values[column])) continue;
-    const swing = (_, row) => Math.abs(x.step) * Math.max(-SWING, Math.min(SWING, values[row * x.cells + column] / limit));
+    const swing = (_, row) =>
+      Math.abs(x.step) * Math.max(-SWING, Math.min(SWING, values[row * x.cells + column] / limit));
     const { line, lobes } = groups[Number(markNew && marks[column] === NEW && shares[column] > 127)];
     addWiggle(line, lobes, x.first + column * x.step, Array.from({ length: y.cells }, swing), y);
   }

@@ -3,6 +3,7 @@
 import { h } from "../lib/dom.js";
 import { menu } from "../lib/widgets.js";
 import { clamp, LIMITS } from "./state.js";
+import { panned, WHOLE, zoomed } from "./zoom.js";
 
 const HELP = [
   ["F", "Flip between the panels in place; with Shift, back"],
@@ -21,14 +22,29 @@ const HELP = [
 ];
 
 export function keysMenu() {
-  const element = menu("Keys", h("dl.keys", HELP.map(([keys, text]) => [h("dt", keys.split(" ").map((key) => h("kbd", key))), h("dd", text)])));
+  const element = menu(
+    "Keys",
+    h(
+      "dl.keys",
+      HELP.map(([keys, text]) => [
+        h(
+          "dt",
+          keys.split(" ").map((key) => h("kbd", key)),
+        ),
+        h("dd", text),
+      ]),
+    ),
+  );
   element.classList.add("upward");
   return element;
 }
 
-export function listenForKeys({ state, change, steering, zoom, pan, panelCount }, signal) {
+export function listenForKeys({ state, change, steering, plot, panelCount }, signal) {
+  const zoom = (scale) => plot.pictures && change(zoomed(state, plot.pictures[0], scale));
+  const pan = (right, up) => plot.pictures && change(panned(state, plot.pictures[0], right, up));
   const gain = (step) => change({ gain: clamp(state.gain + step, LIMITS.gain) });
-  const flip = (step) => change({ panel: state.panel === null ? 0 : (state.panel + step + panelCount) % panelCount });
+  const flip = (step) =>
+    change({ panel: state.panel === null ? 0 : (state.panel + step + panelCount) % panelCount });
   const actions = {
     f: (shift) => panelCount > 1 && flip(shift ? -1 : 1),
     0: () => change({ panel: null }),
@@ -43,7 +59,7 @@ export function listenForKeys({ state, change, steering, zoom, pan, panelCount }
     a: () => pan(-1, 0),
     s: () => pan(0, -1),
     d: () => pan(1, 0),
-    r: () => change({ x: null, y: null }),
+    r: () => change(WHOLE),
     "[": () => gain(-3),
     "]": () => gain(3),
     v: () => change({ style: state.style === "wiggle" ? "density" : "wiggle" }),
@@ -51,11 +67,18 @@ export function listenForKeys({ state, change, steering, zoom, pan, panelCount }
     m: () => change({ marks: !state.marks }),
   };
   for (let panel = 0; panel < panelCount; panel++) actions[panel + 1] = () => change({ panel });
-  addEventListener("keydown", (event) => {
-    const action = actions[event.key?.toLowerCase()];
-    const typing = event.target.closest?.("input:not([type=checkbox]), textarea, select, dialog");
-    if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action(event.shiftKey);
-  }, { signal });
+  addEventListener(
+    "keydown",
+    (event) => {
+      const action = actions[event.key?.toLowerCase()];
+      // A list keeps its up and down arrows; the other keys go on working after a choice in it.
+      const typing = event.target.closest?.(
+        "input:not([type=checkbox]), textarea, select:not(.workbench *), dialog",
+      );
+      if (!action || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      action(event.shiftKey);
+    },
+    { signal },
+  );
 }

@@ -13,7 +13,9 @@ export function locatorShapes(state, picture) {
   if (state.slice !== null) return state.x || state.y ? [outline(state.x ?? wide, state.y ?? tall)] : [];
   if (state.across === null) return state.x ? [outline(state.x, tall)] : [];
   const line = [state.at[state.across], state.at[state.across]];
-  return [planeOf(state).along === state.along ? outline(state.x ?? wide, line) : outline(line, state.x ?? tall)];
+  return [
+    planeOf(state).along === state.along ? outline(state.x ?? wide, line) : outline(line, state.x ?? tall),
+  ];
 }
 
 /** The change of state that brings the clicked place into sight. */
@@ -32,14 +34,22 @@ export function mapLoader(source, show, signal) {
   let key, pending, whole;
   return (state, element) => {
     const plane = planeOf(state);
-    const [width, height] = [element.clientWidth - (show === "traces" ? 60 : 140), element.clientHeight - 50].map((size) => Math.max(size, 40));
+    const [width, height] = [
+      element.clientWidth - (show === "traces" ? 60 : 140),
+      element.clientHeight - 50,
+    ].map((size) => Math.max(size, 40));
     const request = { ...source.query, layer: source.layer, show, ...plane, width, height };
     // Only a map that shows a part of its plane depends on the place within it.
-    const place = state.at.filter((_, index) => whole === false || (index !== plane.along && index !== plane.across));
+    const place = state.at.filter(
+      (_, index) => whole === false || (index !== plane.along && index !== plane.across),
+    );
     if (JSON.stringify([request, place]) !== key) {
       key = JSON.stringify([request, place]);
       pending = getPacket(`${source.base}/map`, { ...request, at: state.at }, next());
-      pending.then(({ narrowed }) => (whole = !narrowed), (error) => aborted(error) || (key = undefined));
+      pending.then(
+        ({ narrowed }) => (whole = !narrowed),
+        (error) => aborted(error) || (key = undefined),
+      );
     }
     return pending;
   };
@@ -57,7 +67,14 @@ export function locator(layout, source, state, change, signal) {
   element.refresh = async () => {
     element.picture = await load(state, plot);
     part.hidden = !element.picture.narrowed;
-    await draw(plot, (element.picture.y ? mapFigure : overviewFigure)(element.picture, sizeOf(plot), locatorShapes(state, element.picture)));
+    await draw(
+      plot,
+      (element.picture.y ? mapFigure : overviewFigure)(
+        element.picture,
+        sizeOf(plot),
+        locatorShapes(state, element.picture),
+      ),
+    );
   };
   return element;
 }

@@ -14,15 +14,39 @@ function typed(dimension, text) {
   const { labels } = dimension;
   if (!labels) return parseFloat(text);
   const wanted = text.split(/[\s,]+/).map(parseFloat);
-  const distance = (label) => Math.hypot(...label.split(",").map((part, index) => parseFloat(part) - wanted[index] || 0));
-  return labels.reduce((best, label, index) => (distance(label) < distance(labels[best]) ? index : best), 0) + 1;
+  const distance = (label) =>
+    Math.hypot(...label.split(",").map((part, index) => parseFloat(part) - wanted[index] || 0));
+  return (
+    labels.reduce((best, label, index) => (distance(label) < distance(labels[best]) ? index : best), 0) + 1
+  );
 }
 
 function stepper(dimension, move, moveTo) {
   const name = words(dimension.name);
-  const input = h("input", { id: uniqueId(), inputmode: "decimal", onchange: () => moveTo(typed(dimension, input.value)) });
-  const arrow = (sign, text, word) => h("button", { type: "button", "aria-label": `${word} ${dimension.name.replaceAll("_", " ")}`, onclick: () => move(sign) }, text);
-  const element = h(".stepper", h("label", { for: input.id, title: withUnit(name, dimension.unit) }, dimension.unit === "ms" ? withUnit(name, "ms") : name), h(".segments", arrow(-1, "‹", "Previous"), input, arrow(1, "›", "Next")));
+  const input = h("input", {
+    id: uniqueId(),
+    inputmode: "decimal",
+    onchange: () => moveTo(typed(dimension, input.value)),
+  });
+  const arrow = (sign, text, word) =>
+    h(
+      "button",
+      {
+        type: "button",
+        "aria-label": `${word} ${dimension.name.replaceAll("_", " ")}`,
+        onclick: () => move(sign),
+      },
+      text,
+    );
+  const element = h(
+    ".stepper",
+    h(
+      "label",
+      { for: input.id, title: withUnit(name, dimension.unit) },
+      dimension.unit === "ms" ? withUnit(name, "ms") : name,
+    ),
+    h(".segments", arrow(-1, "‹", "Previous"), input, arrow(1, "›", "Next")),
+  );
   return Object.assign(element, { input });
 }
 
@@ -31,7 +55,10 @@ export function navigator(layout, state, change) {
   const numbers = dimensions.map((_, index) => index);
   const dimensionOf = (key) => (key === TIME ? time : dimensions[key]);
   const valueOf = (key) => (key === TIME ? state.slice : state.at[key]);
-  const fixed = () => (state.slice === null ? numbers : [TIME, ...numbers.filter((key) => key !== state.across)]).filter((key) => key !== state.along);
+  const fixed = () =>
+    (state.slice === null ? numbers : [TIME, ...numbers.filter((key) => key !== state.across)]).filter(
+      (key) => key !== state.along,
+    );
   let chosen;
   const active = () => (fixed().includes(chosen) ? chosen : state.slice === null ? state.across : TIME);
 
@@ -44,22 +71,50 @@ export function navigator(layout, state, change) {
 
   function turn(key) {
     chosen = undefined;
-    const middle = snap(time, state.y && state.slice === null ? (state.y[0] + state.y[1]) / 2 : time.start + (time.size * time.step) / 2);
+    const middle = snap(
+      time,
+      state.y && state.slice === null
+        ? (state.y[0] + state.y[1]) / 2
+        : time.start + (time.size * time.step) / 2,
+    );
     const along = Number(key);
-    const across = along === state.across ? state.along : along === state.along ? state.across : partner(layout, along);
+    const across =
+      along === state.across ? state.along : along === state.along ? state.across : partner(layout, along);
     const y = state.slice === null ? state.y : null;
-    change(key === TIME ? { slice: state.slice ?? middle, x: null, y: null } : { slice: null, along, across, x: null, y });
+    change(
+      key === TIME
+        ? { slice: state.slice ?? middle, x: null, y: null }
+        : { slice: null, along, across, x: null, y },
+    );
   }
 
   // With two dimensions a section is named for the one that it holds fixed: an inline runs along crosslines.
   const short = numbers.length === 2 && dimensions.every(({ name }) => name.length < 10);
-  const nameOf = (key) => (numbers.length === 2 ? words(dimensions[1 - key].name) : words(dimensions[key].name));
+  const nameOf = (key) =>
+    numbers.length === 2 ? words(dimensions[1 - key].name) : words(dimensions[key].name);
   const options = [...numbers.toReversed().map((key) => [key, nameOf(key)]), [TIME, "Time slice"]];
   const direction = short ? segments("Section", options, null, turn) : select(options, state.along, turn);
-  const steppers = new Map([TIME, ...numbers].map((key) => [key, stepper(dimensionOf(key), (steps) => move(key, steps), (value) => moveTo(key, value))]));
-  const across = select(numbers.map((key) => [key, words(dimensions[key].name)]), state.across, (key) =>
-    change({ across: Number(key), ...(state.slice !== null && { x: null, y: null }) }));
-  const element = h(".navigator", short ? direction : labelled(numbers.length > 2 ? "Along" : "Section", direction), [...steppers.values()], numbers.length > 2 && labelled("Map with", across));
+  const steppers = new Map(
+    [TIME, ...numbers].map((key) => [
+      key,
+      stepper(
+        dimensionOf(key),
+        (steps) => move(key, steps),
+        (value) => moveTo(key, value),
+      ),
+    ]),
+  );
+  const across = select(
+    numbers.map((key) => [key, words(dimensions[key].name)]),
+    state.across,
+    (key) => change({ across: Number(key), ...(state.slice !== null && { x: null, y: null }) }),
+  );
+  const element = h(
+    ".navigator",
+    short ? direction : labelled(numbers.length > 2 ? "Along" : "Section", direction),
+    [...steppers.values()],
+    numbers.length > 2 && labelled("Map with", across),
+  );
 
   function sync() {
     const current = state.slice === null ? state.along : TIME;

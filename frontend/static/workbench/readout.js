@@ -22,17 +22,24 @@ export function readout(state, signal) {
     if (!place) return fill(element, HINT);
     const requests = new Map();
     for (const { base, query } of panels) {
-      if (!requests.has(base)) requests.set(base, get(`${base}/point`, { ...query, ...pointQuery(state, place) }, current));
+      if (!requests.has(base))
+        requests.set(base, get(`${base}/point`, { ...query, ...pointQuery(state, place) }, current));
     }
     try {
       await Promise.all(requests.values());
       const points = await Promise.all(panels.map(({ base }) => requests.get(base)));
       const [{ place: where, time, state: kind, uncertainty }] = points;
       const pair = (name, value) => h("span", `${name} `, h("b", value));
-      fill(element,
-        where.map(({ name, value }) => pair(words(name), String(value))), pair("", timeText(time)), h("span", kind),
+      fill(
+        element,
+        where.map(({ name, value }) => pair(words(name), String(value))),
+        pair("", timeText(time)),
+        h("span", kind),
         panels.map(({ name, layer }, index) => pair(name, amplitude(points[index].amplitudes[layer]))),
-        uncertainty > 0 && requests.size === 1 && pair("Expected error", amplitude(Number(uncertainty.toPrecision(3)))));
+        uncertainty > 0 &&
+          requests.size === 1 &&
+          pair("Expected error", amplitude(Number(uncertainty.toPrecision(3)))),
+      );
     } catch (error) {
       if (!aborted(error)) fill(element, error.message);
     }

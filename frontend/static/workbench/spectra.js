@@ -15,7 +15,11 @@ export function spectraCards() {
     const { x, y } = pictures[0].region;
     const last = (span) => tidy(span.first + (span.count - 1) * span.step);
     const region = `${words(x.name)} ${tidy(x.first)} to ${last(x)}, ${tidy(y.first)} to ${last(y)} ms`;
-    fill(fk.caption, [whereabouts(pictures[0]), region].filter(Boolean).join(", "), ". Missing traces count as zeros.");
+    fill(
+      fk.caption,
+      [whereabouts(pictures[0]), region].filter(Boolean).join(", "),
+      ". Missing traces count as zeros.",
+    );
     fill(amplitudes.caption, "The mean over the traces in the same region.");
     await fk.show(fkFigure(drawn, fk.plot.clientWidth));
     await amplitudes.showCurves(amplitudeCurves(drawn));
@@ -27,20 +31,30 @@ export function linkedSpectra(bench, panels, signal) {
   const element = spectraCards();
   const next = latest(signal);
   let key;
-  const load = debounce(async (current, requests) => {
-    const abort = next();
-    try {
-      await element.show(current, await Promise.all(requests.map(([path, request]) => getPacket(path, request, abort))));
-    } catch (error) {
-      if (aborted(error)) return;
-      key = undefined;
-      fill(element.fk.caption, h("span.problem", error.message));
-    }
-    element.ariaBusy = "false";
-  }, 250, signal);
+  const load = debounce(
+    async (current, requests) => {
+      const abort = next();
+      try {
+        await element.show(
+          current,
+          await Promise.all(requests.map(([path, request]) => getPacket(path, request, abort))),
+        );
+      } catch (error) {
+        if (aborted(error)) return;
+        key = undefined;
+        fill(element.fk.caption, h("span.problem", error.message));
+      }
+      element.ariaBusy = "false";
+    },
+    250,
+    signal,
+  );
   bench.listeners.push((state) => {
     const current = panels().filter(({ hidden }) => !hidden);
-    const requests = current.map(({ base, query, layer }) => [`${base}/spectra`, { ...query, layer, ...sectionQuery(state) }]);
+    const requests = current.map(({ base, query, layer }) => [
+      `${base}/spectra`,
+      { ...query, layer, ...sectionQuery(state) },
+    ]);
     if (JSON.stringify(requests) === key) return;
     key = JSON.stringify(requests);
     element.ariaBusy = "true";

@@ -27,20 +27,31 @@ export function partner({ dimensions }, along) {
 
 function defaults(layout) {
   const { at, along } = layout;
-  return { ...DISPLAY, at, along, across: partner(layout, along), slice: null, x: null, y: null, panel: null };
+  return {
+    ...DISPLAY,
+    at,
+    along,
+    across: partner(layout, along),
+    slice: null,
+    x: null,
+    y: null,
+    panel: null,
+  };
 }
 
 /** Whatever in the address does not fit this layout falls back to the default. */
 export function readState(layout, params = query()) {
-  const state = { ...defaults(layout), widthwise: layout.widthwise };
+  const state = { ...defaults(layout), widthwise: layout.widthwise, bounds: layout.bounded && layout };
   const { dimensions } = layout;
   const numbers = (key, length) => {
     const values = params.get(key)?.split(",").map(parseFloat);
     return values?.length === length && values.every((value) => Math.abs(value) < 1e15) ? values : null;
   };
   const number = (key) => numbers(key, 1)?.[0] ?? null;
-  const index = (key, size) => (Number.isInteger(number(key)) && number(key) >= 0 && number(key) < size ? number(key) : null);
-  state.at = numbers("at", dimensions.length)?.map((value, place) => snap(dimensions[place], value)) ?? state.at;
+  const index = (key, size) =>
+    Number.isInteger(number(key)) && number(key) >= 0 && number(key) < size ? number(key) : null;
+  state.at =
+    numbers("at", dimensions.length)?.map((value, place) => snap(dimensions[place], value)) ?? state.at;
   state.along = index("along", dimensions.length) ?? state.along;
   state.across = index("across", dimensions.length);
   if (state.across === null || state.across === state.along) state.across = partner(layout, state.along);
@@ -62,15 +73,21 @@ export function writeState(layout, state) {
 /** Maps and slices lie the same way up, whichever way the section runs. */
 export function planeOf({ along, across, widthwise }) {
   if (across === null) return { along };
-  return widthwise.indexOf(along) < widthwise.indexOf(across) ? { along, across } : { along: across, across: along };
+  return widthwise.indexOf(along) < widthwise.indexOf(across)
+    ? { along, across }
+    : { along: across, across: along };
 }
 
 /** The query for the section or slice in sight. */
 export function viewQuery(state) {
-  const { at, along, slice, x, y } = state;
+  const { at, along, slice, bounds } = state;
   const place = slice === null ? { along } : { ...planeOf(state), time_ms: slice };
+  // Compared jobs may reach beyond the layout that they share; they are shown only within it.
+  const x = state.x ?? (bounds && extent(bounds.dimensions[place.along]));
+  const y = state.y ?? (bounds && extent(slice === null ? bounds.time : bounds.dimensions[place.across]));
   return { at, ...place, x0: x?.[0], x1: x?.[1], y0: y?.[0], y1: y?.[1] };
 }
 
 /** Spectra need a section: beside a slice they take the whole one through the same place. */
-export const sectionQuery = (state) => viewQuery(state.slice === null ? state : { ...state, slice: null, x: null, y: null });
+export const sectionQuery = (state) =>
+  viewQuery(state.slice === null ? state : { ...state, slice: null, x: null, y: null });

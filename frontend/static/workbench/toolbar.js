@@ -6,29 +6,76 @@ import { clamp, DISPLAY, LIMITS } from "./state.js";
 
 function numberInput(key, step, change, title) {
   const [min, max] = LIMITS[key];
-  const onchange = ({ target }) => change({ [key]: target.value === "" ? DISPLAY[key] : clamp(Number(target.value), [min, max]) });
-  return h("input.short", { type: "number", min, max, step, title, placeholder: key === "agc" ? "off" : null, onchange });
+  const onchange = ({ target }) =>
+    change({ [key]: target.value === "" ? DISPLAY[key] : clamp(Number(target.value), [min, max]) });
+  return h("input.short", {
+    type: "number",
+    min,
+    max,
+    step,
+    title,
+    placeholder: key === "agc" ? "off" : null,
+    onchange,
+  });
 }
 
 /** `names` label the panels. `sync(state)` on the result updates the controls. */
 export function toolbar(names, extras, change) {
-  const choices = [[null, "All", "Side by side (0)"], ...names.map((name, index) => [index, name, `Alone (${index + 1}); F flips`])];
+  const choices = [
+    [null, "All", "Side by side (0)"],
+    ...names.map((name, index) => [index, name, `Alone (${index + 1}); F flips`]),
+  ];
   const groups = {
     panel: segments("Panels", choices, null, (panel) => change({ panel })),
-    style: segments("Style", [["density", "Density"], ["wiggle", "Wiggle"]], null, (style) => change({ style })),
-    colours: segments("Colours", [["grey", "Grey"], ["diverging", "Diverging"]], null, (colours) => change({ colours })),
+    style: segments(
+      "Style",
+      [
+        ["density", "Density"],
+        ["wiggle", "Wiggle"],
+      ],
+      null,
+      (style) => change({ style }),
+    ),
+    colours: segments(
+      "Colours",
+      [
+        ["grey", "Grey"],
+        ["diverging", "Diverging"],
+      ],
+      null,
+      (colours) => change({ colours }),
+    ),
   };
   const clip = numberInput("clip", 0.5, change, "The percentile of amplitudes at which the scale ends");
   const gain = numberInput("gain", 3, change, "Applied to all panels alike");
-  const agc = numberInput("agc", 100, change, "The window of the automatic gain control; all panels get the same gain");
+  const agc = numberInput(
+    "agc",
+    100,
+    change,
+    "The window of the automatic gain control; all panels get the same gain",
+  );
   const marks = h("input", { type: "checkbox", onchange: () => change({ marks: marks.checked }) });
-  const element = h(".toolbar",
+  const element = h(
+    ".toolbar",
     h(".row", names.length > 1 && groups.panel, extras),
-    h(".row", groups.style, groups.colours, labelled("Clip", clip, "%"), labelled("Gain", gain, "dB"), labelled("AGC", agc, "ms"),
-      h("label.control", { title: "Show which traces are new or missing" }, marks, "Marks")));
+    h(
+      ".row",
+      groups.style,
+      groups.colours,
+      labelled("Clip", clip, "%"),
+      labelled("Gain", gain, "dB"),
+      labelled("AGC", agc, "ms"),
+      h("label.control", { title: "Show which traces are new or missing" }, marks, "Marks"),
+    ),
+  );
   element.sync = (state) => {
     for (const [key, group] of Object.entries(groups)) group.press(state[key]);
-    [clip.value, gain.value, agc.value, marks.checked] = [state.clip, state.gain, state.agc || "", state.marks];
+    [clip.value, gain.value, agc.value, marks.checked] = [
+      state.clip,
+      state.gain,
+      state.agc || "",
+      state.marks,
+    ];
     for (const control of [agc, ...groups.style.children]) control.disabled = state.slice !== null;
   };
   return element;

@@ -1,0 +1,47 @@
+// A dataset's map, sections and spectra, on its saved geometry or on a draft.
+
+import { remember } from "../lib/address.js";
+import { datasetPath, get } from "../lib/api.js";
+import { fill, h, latest } from "../lib/dom.js";
+import { empty, loading, notice, warnings } from "../lib/widgets.js";
+import { linkedSpectra } from "../workbench/spectra.js";
+import { workbench } from "../workbench/workbench.js";
+
+const NO_GRID = "Name the header keys that place the traces; “trace” is the order in the file.";
+
+/** The views of a geometry, saved (null) or draft; `show` replaces them with another's. */
+export function gridViews(dataset, signal) {
+  const base = `${datasetPath(dataset.id)}/views`;
+  const [view, spectra, cautions] = [h(".view", h(".card", loading())), h("div"), h("div")];
+  const [nextRequest, nextBench] = [latest(signal), latest(signal)];
+  const current = {};
+  const warn = (list) => fill(cautions, list.length > 0 && notice("caution", warnings([...new Set(list)])));
+  warn(dataset.warnings);
+
+  async function show(geometry) {
+    const draft = { geometry: geometry && JSON.stringify(geometry) };
+    const layout = await get(base, draft, nextRequest()).catch((error) => {
+      if (!current.layout) fill(view, h(".card", empty("No grid yet", NO_GRID)));
+      throw error;
+    });
+    const axesOf = (shown) => shown?.dimensions.map(({ name }) => name).join();
+    if (current.layout && axesOf(layout) !== axesOf(current.layout))
+      remember({ at: null, along: null, across: null, slice: null, x: null, y: null });
+    remember(draft);
+    const [panel, own] = [{ name: "Input", title: "Input", layer: "input", base, query: draft }, nextBench()];
+    const bench = workbench({
+      layout,
+      panels: () => [panel],
+      map: panel,
+      title: dataset.name,
+      overview: true,
+      signal: own,
+    });
+    Object.assign(current, { layout, bench });
+    warn([...dataset.file.warnings, ...layout.warnings]);
+    fill(view, bench);
+    fill(spectra, layout.time.unit && linkedSpectra(bench, () => [panel], own));
+    return layout;
+  }
+  return { view, spectra, cautions, current, show };
+}
