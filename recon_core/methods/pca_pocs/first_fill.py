@@ -34,6 +34,7 @@ def first_fill(data: Array, live: Array, name: str, dt: float, poll: Callable[[]
     windows = Windows(live.shape, size.traces, min(size.overlap, 0.5))
     sums, weights, taper = np.zeros_like(data), np.zeros(live.shape), windows.taper()
     for box in map(windows.box, range(prod(windows.counts))):
+        poll()
         peak = np.abs(data[box]).max()
         if peak and not live[box].all():
             traces, positions = data[box][live[box]] / peak, np.argwhere(live[box]).astype(np.float32)
@@ -44,6 +45,7 @@ def first_fill(data: Array, live: Array, name: str, dt: float, poll: Callable[[]
             weight = taper if solution.weight is None else taper * solution.weight
             sums[box] += weight[..., None] * np.where(part.wanted[..., None], solution.data * peak, 0)
             weights[box] += weight
+    poll()
     sums /= np.maximum(weights, 1e-30)[..., None]
     sums[live] = data[live]
     return sums

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import fft
 
 from recon_core.frames import Frames
+from recon_core.methods.parts import parts
 from recon_core.methods.pca_pocs.patches import Patch
-from recon_core.methods.thresholding.parts import parts
 from recon_core.typing import Array
 
 _MOST_PLACES = 600
@@ -40,6 +40,7 @@ def correlations(
     sums = np.zeros((frames.count, 2 * patch.samples - 1, patch.nodes, patch.nodes), np.float32)
     pairs, seen = np.zeros((patch.nodes, patch.nodes), np.float32), 0
     for block in blocks:
+        poll()
         if np.any(np.less(block.shape[:-1], patch.traces)):
             continue
         places = patch.places(block.shape[:-1])
@@ -67,8 +68,7 @@ def _balanced(traces: Array) -> Array:
 
 def _products(traces: Array, rows: Array, patch: Patch, frames: Frames, poll: Callable[[], None]) -> Array:
     """The sums behind `correlations`, over the patches whose traces are `rows`."""
-    chunks = [patch.spectra(traces[part], frames) for part in parts(len(traces), frames.samples, poll)]
-    spectra = np.concatenate(chunks).transpose(1, 2, 0)
+    spectra = patch.spectra(traces, frames, poll).transpose(1, 2, 0)
     cross = np.empty((*spectra.shape[:2], patch.nodes, patch.nodes), np.complex64)
     for frame, slices in enumerate(spectra):
         for part in parts(len(slices), rows.size, poll):

@@ -1,5 +1,6 @@
 """Every overlapping patch of a block of traces, handled frequency by frequency."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import prod
 
@@ -8,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from recon_core.frames import Frames
+from recon_core.methods.parts import parts
 from recon_core.typing import Array
 
 _NEGLIGIBLE = 1e-12
@@ -39,6 +41,12 @@ class Patch:
         """Long enough that no patch reaches from a frame's end round to its start."""
         return int(fft.next_fast_len(frames.length + self.samples - 1, real=True))
 
-    def spectra(self, traces: Array, frames: Frames) -> Array:
+    def spectra(self, traces: Array, frames: Frames, poll: Callable[[], None]) -> Array:
         """(traces, samples), of a peak near 1, to complex64 (traces, frames, frequencies)."""
-        return fft.rfft(frames.split(traces * (np.abs(traces) > _NEGLIGIBLE)), self.transform_length(frames))
+        length = self.transform_length(frames)
+        spectra = np.empty((len(traces), frames.count, length // 2 + 1), np.complex64)
+        for part in parts(len(traces), frames.samples, poll):
+            spectra[part] = fft.rfft(
+                frames.split(traces[part] * (np.abs(traces[part]) > _NEGLIGIBLE)), length
+            )
+        return spectra

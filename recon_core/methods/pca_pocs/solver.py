@@ -8,12 +8,12 @@ from scipy import fft
 from recon_core import figures
 from recon_core.frames import Frames
 from recon_core.methods.base import Solution, Window
+from recon_core.methods.parts import parts
 from recon_core.methods.pca_pocs.first_fill import first_fill
 from recon_core.methods.pca_pocs.learning import Components, correlations, principal_components
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.methods.pca_pocs.projection import Projection
 from recon_core.methods.silence import with_energy
-from recon_core.methods.thresholding.parts import parts
 from recon_core.spec.methods.pca_pocs import PcaPocsSpec
 from recon_core.typing import Array, Json
 
@@ -21,6 +21,7 @@ TAUGHT, TAUGHT_AFTER_FILL, SELF_TAUGHT = "taught", "taught_after_fill", "self_ta
 """Tallies of windows, by where their components came from."""
 
 _LEAST_VARIANCE = 1e-5
+_ROUND_OFF = 1e-7
 _LARGEST_SHARE = 0.6
 _ABOVE_NOISE = 2.5
 _FILLED_BLOCKS = 2
@@ -29,30 +30,26 @@ _SHOWN = 9
 
 def solve(window: Window, patch: Patch, settings: PcaPocsSpec) -> Solution:
     frames = Frames(window.samples, window.frame)
-    correlation, source = _learn(window, patch, frames, settings.first_fill)
     data, live = window.binned()
-    if correlation is None:  # all but silent
-        return Solution(
-            data, np.tile(data.reshape(live.size, -1)[window.probe_nodes], (settings.iterations, 1, 1))
-        )
     traces, length = data.reshape(live.size, -1), patch.transform_length(frames)
-    spectra = np.concatenate(
-        [patch.spectra(traces[part], frames) for part in parts(*traces.shape, window.poll)]
-    )
-    energy = _energy_to_solve(
-        spectra, Frames(length, length).band(window.dt, settings.fmin_hz, settings.fmax_hz), window
-    )
-    spectra *= energy > 0
+    correlation, source = _learn(window, data, live, patch, settings.first_fill)
+    if correlation is None:  # the window is all but silent
+        return Solution(data, np.tile(traces[window.probe_nodes], (settings.iterations, 1, 1)))
+    spectra = patch.spectra(traces, frames, window.poll)
+    band = Frames(length, length).band(window.dt, settings.fmin_hz, settings.fmax_hz)
+    energy = _keep_strong(spectra, band, window)
 
     projection = Projection(patch, live, window.probe_nodes, window.denoise, window.poll)
     history = np.zeros((settings.iterations, len(window.probes), *energy.shape), np.complex64)
     tallies, pictures = Counter([source]), []
     for frame in np.flatnonzero(energy.any(axis=1)):
-        components, chosen = principal_components(correlation[frame], window.poll), energy[frame] > 0
+        components = principal_components(correlation[frame], window.poll)
         counts = component_counts(components.variances, settings, window.denoise)
-        loadings = fft.rfft(components.vectors[: counts[-1]], length)[..., chosen]
-        result = projection.iterate(spectra[:, frame, chosen], loadings, counts)
-        spectra[:, frame, chosen], history[:, :, frame, chosen] = result
+        loadings, strong = fft.rfft(components.vectors[: counts[-1]], length), np.flatnonzero(energy[frame])
+        for part in parts(len(strong), live.size + settings.iterations * len(window.probes), window.poll):
+            chosen = strong[part]
+            result = projection.iterate(spectra[:, frame, chosen], loadings[..., chosen], counts)
+            spectra[:, frame, chosen], history[:, :, frame, chosen] = result
         tallies.update(frames=1, components=int(counts[-1]))
         if window.describe and frame == energy.sum(axis=1).argmax():
             pictures = _figures(components, patch, int(counts[-1]))
@@ -71,14 +68,14 @@ def component_counts(variances: Array, settings: PcaPocsSpec, denoise: bool) -> 
         least = max(_LEAST_VARIANCE, _ABOVE_NOISE * float(np.median(variances)) if denoise else 0)
         last = min(int(np.count_nonzero(variances > least)), int(_LARGEST_SHARE * len(variances)))
     last = min(max(last, 1), len(variances))
-    levels = np.geomspace(1, max(variances[last - 1], 1e-7), settings.iterations)
+    levels = np.geomspace(1, max(variances[last - 1], _ROUND_OFF), settings.iterations)
     counts = np.clip(np.searchsorted(-variances, -levels, "right"), 1, last)
     return np.append(counts[:-1], last)
 
 
-def _learn(window: Window, patch: Patch, frames: Frames, fill: str) -> tuple[Array | None, str]:
+def _learn(window: Window, data: Array, live: Array, patch: Patch, fill: str) -> tuple[Array | None, str]:
     """The correlations from the best source that yields them, and that source's name in the tallies."""
-    blocks = window.training()
+    blocks, frames = window.training(), Frames(window.samples, window.frame)
     if (found := correlations(blocks, patch, frames, window.poll)) is not None:
         return found, TAUGHT
     cut = [block[tuple(map(slice, window.shape))] for block in blocks]
@@ -86,16 +83,19 @@ def _learn(window: Window, patch: Patch, frames: Frames, fill: str) -> tuple[Arr
     filled = [first_fill(block, block.any(axis=-1), fill, window.dt, window.poll) for block in nearest]
     if (found := correlations(filled, patch, frames, window.poll, complete=True)) is not None:
         return found, TAUGHT_AFTER_FILL
-    own = first_fill(*window.binned(), fill, window.dt, window.poll)
+    own = first_fill(data, live, fill, window.dt, window.poll)
     return correlations([own], patch, frames, window.poll, complete=True), SELF_TAUGHT
 
 
-def _energy_to_solve(spectra: Array, band: slice, window: Window) -> Array:
-    """(frames, frequencies): zero outside the band, and where there is too little to matter."""
+def _keep_strong(spectra: Array, band: slice, window: Window) -> Array:
+    """Zero the slices that are outside the band or too weak to matter. Returns each slice's energy."""
     energy = np.zeros(spectra.shape[1:])
     for part in parts(len(spectra), energy.size, window.poll):
         energy[:, band] += np.square(np.abs(spectra[part, :, band])).sum(axis=0)
-    return energy * with_energy(energy)
+    strong = with_energy(energy)
+    for part in parts(len(spectra), energy.size, window.poll):
+        spectra[part] *= strong
+    return energy * strong
 
 
 def _traces(spectra: Array, frames: Frames, length: int, window: Window) -> Array:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon_core.methods.blocks import from_blocks
 from recon_core.methods.lanes import LANES
+from recon_core.methods.parts import parts
 from recon_core.methods.thresholding.batch import Batch, Task
-from recon_core.methods.thresholding.blocks import from_blocks
-from recon_core.methods.thresholding.parts import parts
 from recon_core.methods.thresholding.rule import kept_counts, levels
 from recon_core.typing import Array
 
@@ -79,7 +79,10 @@ def _peak_powers(slices: _Slices, task: Task) -> Array:
     for chosen in _split(np.flatnonzero(slices.scales), LANES, task):
         batch = slices.batch(task, chosen, 1, powers=True)
         batch.run(task.analysis, range(1))
-        peaks[chosen] = batch.powers.max(axis=1).ravel()[: len(chosen)]
+        for part in parts(task.program.coefficients, len(chosen), task.poll):
+            peaks[chosen] = np.maximum(
+                peaks[chosen], batch.powers[:, part].max(axis=1).ravel()[: len(chosen)]
+            )
     return peaks
 
 

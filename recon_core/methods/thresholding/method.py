@@ -8,11 +8,11 @@ import numpy as np
 from recon_core.frames import Frames
 from recon_core.grid import flat_nodes
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.parts import parts
 from recon_core.methods.thresholding import advice
 from recon_core.methods.thresholding.batch import Task
 from recon_core.methods.thresholding.debias import debias_gains
 from recon_core.methods.thresholding.iteration import iterate
-from recon_core.methods.thresholding.parts import parts
 from recon_core.methods.thresholding.rule import Rule
 from recon_core.spec.methods.thresholding import ThresholdingSpec
 from recon_core.typing import Array

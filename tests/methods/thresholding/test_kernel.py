@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from recon_core.frames import Frames
-from recon_core.methods import method_named
+from recon_core.methods import method_named, parts
 from recon_core.methods.base import Window
-from recon_core.methods.thresholding import batch, iteration, kernel, parts, reference
+from recon_core.methods.blocks import from_blocks, to_blocks
+from recon_core.methods.thresholding import batch, iteration, kernel, reference
 from recon_core.methods.thresholding.batch import Batch, Task
-from recon_core.methods.thresholding.blocks import from_blocks, to_blocks
 from recon_core.methods.thresholding.method import rule_of
 from recon_core.methods.thresholding.program import padded_shape
 from recon_core.spec.methods import METHOD_SPECS
