@@ -85,6 +85,8 @@ def _given_lattice(axis: AxisSpec, step: float, values: Array, gathers: Array, m
             return Lattice(step, float(values.min()), staggered=True)
     if is_numbered(axis.key):
         return Lattice(step, float(np.rint(phase)) if step >= 1 else float(values.min()))
+    if axis.key in ("offset", "distance") and coherence < 0.5 and values.min() >= 0:
+        return Lattice(step, step / 2)  # offset classes: 0 to step, step to 2 steps, ...
     return Lattice(step, 0.0 if coherence < 0.1 else phase)
 
 

@@ -62,6 +62,10 @@ def build_survey(
         whole = _lay_out(keys, spec, placement.subset(on_axes(placement, axes)), ())[0]
         survey = _within_outline_of(whole, survey)
     del placement
+    if spec.duplicates is None:
+        merged = geometry.axes is None and not moves and seats.shifts[seats.live & ~seats.first].any()
+        spec = spec.model_copy(update={"duplicates": "append" if merged else "omit"})
+        survey = replace(survey, spec=spec)
     leftovers = summary.Leftovers.of(file, selected, placed, seats.rows, seats.rows[~seats.first])
     counts = summary.count_traces(survey, leftovers, keys.live)
     warnings = [*proposal.warnings, *summary.warn(survey, counts, geometry.positions == "true" and not moves)]

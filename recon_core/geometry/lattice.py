@@ -129,7 +129,7 @@ def periodic_step(values: Array, finest: float, coarsest: float, likely: float =
         best = near[coherence[near].argmax()]
         if coherence[best] >= max(0.5 * strongest, np.sqrt(5 / len(sample)), 0.15):
             return _refine(sample, span / float(cycles[best]))
-    by_chance = min(np.sqrt((np.log(span / finest + 1) + 3) / len(sample)), 0.97)
+    by_chance = min(np.sqrt((np.log(span / finest + 1) + 5) / len(distinct(sample))), 0.97)
     by_envelope = np.where(cycles[peaks] < 6, 0.6, 0.15)  # the range's own shape rings for a few cycles
     peaks = peaks[coherence[peaks] >= np.maximum(by_chance, by_envelope)]
     if not len(peaks):
@@ -163,10 +163,15 @@ def natural_step(values: Array, groups: Array, quantum: float, axes: int) -> flo
         return step
     finest = 2.5 * max(quantum, common_divisor(values, quantum))
     if axes > 1:
-        return periodic_step(values, max(finest, float(np.ptp(values)) / 5000), np.inf)
+        most_nodes = min(len(values) / 2, 5000)  # on one of several axes, a node is shared by many traces
+        return periodic_step(values, max(finest, float(np.ptp(values)) / most_nodes), np.inf)
     if not len(gaps := spacings(values, groups, 1.5 * quantum)):
         return None
     typical = float(np.median(gaps))
+    # A sparse gather may still stand on the stations of its line, and then no trace need be moved.
+    fine = periodic_step(values, max(finest, typical / 6.5), 1.6 * typical)
+    if fine and len(values) >= 12 and phase_of(values, fine)[1] > 0.93:
+        return fine
     return periodic_step(values, max(finest, typical / 4.5), 1.6 * typical, typical)
 
 

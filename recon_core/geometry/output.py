@@ -38,6 +38,8 @@ def write_output(
     keys = Keys(file, survey.frame)
     marks = Marks.choose(survey, keys, uncertainty)
     notes = [*notes, f"Sorted by {_order(survey)}", *marks.notes()]
+    if survey.spec.positions == "true" and survey.node_shifts is not None:
+        notes.append("Traces recorded off their node were moved onto it, and count as reconstructed")
     if len(survey.extra_rows):
         notes.append(f"The last {len(survey.extra_rows)} traces are auxiliary or off the grid, as they came")
     total, size = (

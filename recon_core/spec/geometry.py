@@ -176,11 +176,12 @@ class GeometrySpec(Model):
         "before densify. By default 24, or as far as start and stop reach beyond the data.",
         json_schema_extra=unit("steps"),
     )
-    duplicates: Literal["omit", "append"] = Field(
-        "omit",
+    duplicates: Literal["omit", "append"] | None = Field(
+        None,
         title="Duplicates",
         description="Where live traces share a node, all enter the solve and the nearest stands on it. "
-        "The others are counted, and left out of the output or written after the grid.",
+        "The others are counted, and left out of the output or written after the grid. By default left "
+        "out, unless only binning on a proposed grid brought them together.",
     )
     outside: Literal["omit", "append"] | None = Field(
         None,

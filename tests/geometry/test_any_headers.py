@@ -57,9 +57,8 @@ def check(seed):
     with tempfile.TemporaryDirectory() as folder:
         try:
             trip = round_trip(synthetic, Path(folder), geometry(random), true_positions=bool(seed % 2))
-        except ReconError as error:
-            refusal = str(error)
-            return refusal
+        except ReconError:
+            return
         counts, grid, state = trip.counts, trip.survey.grid, trip.index.state
         assert counts["live"] + counts["dead"] + counts["outside"] == count
         assert trip.output.trace_count == np.count_nonzero(trip.index.rows >= 0) + len(trip.survey.extra_rows)

@@ -69,6 +69,14 @@ def test_duplicates_all_enter_the_solve_and_follow_the_policy(policy, written, t
         np.testing.assert_array_equal(trip.output.read_traces(range(60)), stack_line().samples)
 
 
+def test_a_proposed_grid_loses_no_trace_by_binning(tmp_path):
+    offsets = np.sort(np.random.default_rng(0).choice(3000, 40, replace=False))
+    gather = stack_line(40).without(*stack_line().words).with_words({"cdp": 7, "offset": offsets})
+    trip = round_trip(gather, tmp_path)
+    assert trip.counts["duplicate"] > 0
+    assert np.isin(offsets, trip.output.column("offset")).all()
+
+
 def test_auxiliary_traces_pass_through_after_the_grid(tmp_path):
     shots = shot_line(2)[np.r_[0, :24, 24, 24:48]].with_words({"trace_id": np.tile([6, *[1] * 24], 2)})
     trip = round_trip(shots, tmp_path)

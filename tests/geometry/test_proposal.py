@@ -133,6 +133,19 @@ def test_single_cmp_and_receiver_gathers(tmp_path):
         assert (survey.describe()["kind"], survey.keys) == (kind, keys)
 
 
+def test_a_common_offset_section_is_a_line(tmp_path):
+    line = shot_line(40, rotation_deg=25)
+    survey = survey_of(line[line.words["channel"] == 5].without(*NUMBERS).thinned(), tmp_path)
+    assert (survey.describe()["kind"], survey.keys, survey.grid.shape(0)) == ("2-D line", ["cdp_x"], (40,))
+
+
+def test_a_few_3d_shots_are_gathers_of_offset_vectors(tmp_path):
+    land = land_survey(8, rotation_deg=27, hole_m=0)
+    survey = survey_of(land[np.abs(land.words["field_record"] - 50) < 2], tmp_path)
+    assert survey.keys == ["source_x", "source_y", "offset_y", "offset_x"]
+    assert (survey.grid.kept >= 0).sum() == len(survey.node_rows) == 96
+
+
 def test_a_missing_shot_is_made_only_if_the_sources_show_it(tmp_path):
     truth = shot_line(6)
     assert_headers(round_trip(truth[truth.words["field_record"] != 1003], tmp_path), truth)
@@ -193,6 +206,14 @@ def test_the_step_of_jittered_positions_is_found(jitter, tmp_path):
     moved = {"cdp_x": plain.words["cdp_x"] + 12.5 * errors[0], "cdp_y": plain.words["cdp_y"] + 25 * errors[1]}
     survey = survey_of(plain.with_words(moved).thinned(0.3), tmp_path)
     assert ([axis.step for axis in survey.axes], survey.grid.shape(0)) == ([25, 12.5], (20, 24))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_scattered_positions_get_about_one_node_each(seed, tmp_path):
+    plain = cube().without(*NUMBERS)
+    x, y = np.random.default_rng(seed).uniform(0, 500, (2, len(plain)))
+    survey = survey_of(plain.with_words({"cdp_x": CORNER.real + x, "cdp_y": CORNER.imag + y}), tmp_path)
+    assert len(plain) / 2 < len(survey.node_rows) < 3 * len(plain)
 
 
 def test_file_order_is_the_stated_last_resort(tmp_path):

@@ -61,7 +61,7 @@ def test_field_files_run_with_no_geometry(name, kind, keys, tmp_path):
     file = scan(shared_path(f"field/extra/{name}"))
     report, output = run(file, tmp_path)
     assert (report["geometry"]["kind"], [axis["name"] for axis in report["geometry"]["axes"]]) == (kind, keys)
-    assert file.trace_count <= output.trace_count <= 3 * file.trace_count
+    assert report["traces"]["recorded"] == file.trace_count == np.isin(output.rms, file.rms).sum()
 
 
 @pytest.mark.parametrize(

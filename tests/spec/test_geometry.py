@@ -18,6 +18,7 @@ from recon_core.spec import AxisSpec, ByteKey, GeometrySpec, JobSpec, RangeSpec
         ({"axes": [{"key": "cdp", "step": 0}]}, "geometry.axes.0", "step cannot be 0"),
         ({"axes": [{"key": "cdp", "start": 9, "stop": 1, "step": 1}]}, "geometry.axes.0", "Swap"),
         ({"gather_by": ["cdp"], "axes": ["CDP"]}, "geometry", "cdp appears twice"),
+        ({"gather_by": ["trace"]}, "geometry", "cannot form gathers"),
     ],
 )
 def test_a_wrong_geometry_is_refused_under_its_key(geometry, key, message):

@@ -19,10 +19,13 @@ from recon_core.geometry.layouts.base import (
 from recon_core.geometry.layouts.cubes import stacked_cube
 from recon_core.spec.geometry import Key
 
+_DEEPEST_WELL = 50_000
+"""In metres or feet."""
+
 
 def borehole(facts: Evidence) -> Layout | None:
     for depth, moving, fixed in (("group_elevation", "group", "source"), ("source_depth", "source", "group")):
-        if facts.count(depth) < 3:
+        if facts.count(depth) < 3 or np.ptp(facts.values(depth)) > _DEEPEST_WELL:
             continue
         if facts.keys.has_point(moving):
             places = facts.stations(moving)
@@ -129,7 +132,7 @@ def one_gather(facts: Evidence) -> Layout | None:
         and not facts.varies("cdp")
         and (many_shots or (one_cdp and not facts.varies("channel")))
     ):
-        if axis := line_axis(facts, offset_keys(facts), []):
+        if _shares_midpoint(facts) and (axis := line_axis(facts, offset_keys(facts), [])):
             return Layout("CMP gather", f"The traces share one CDP and differ in {key_name(axis)}.", [axis])
     elif not many_shots and (facts.is_prestack or not facts.varies("cdp")):
         numbered = ["channel"] if facts.varies("channel") else ["cdp"]
@@ -137,3 +140,11 @@ def one_gather(facts: Evidence) -> Layout | None:
         if axis not in (None, "cdp"):
             return Layout("shot gather", f"The traces share one shot and differ in {key_name(axis)}.", [axis])
     return None
+
+
+def _shares_midpoint(facts: Evidence) -> bool:
+    """False for a common-offset section, whose offsets vary a little and its midpoints much."""
+    if not facts.keys.has_vectors:
+        return True
+    midpoints, vectors = facts.stations("midpoint"), facts.stations("vector")
+    return bool(len(midpoints) and midpoints.std() <= 0.25 * vectors.std())
