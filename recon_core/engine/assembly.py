@@ -29,13 +29,15 @@ class Assembly:
         self._score = Score(problem.data.samples, problem.dt)
         self._counts: Counter[str] = Counter()
         self._new: list[tuple[Array, Array, Array]] = []  # nodes, uncertainty, confidence
+        self._energies = np.zeros(2)  # of the new traces, and of their recorded neighbours
         self._watched_unmuted = np.zeros((len(plan.watched), problem.data.samples), bool)
 
     def estimates(self, nodes: Array) -> Estimates:
         data, settings = self.problem.data, self.plan.settings
         samples, variance = np.zeros((len(nodes), data.samples), np.float32), np.zeros(len(nodes))
         reached = self._nodes.read(nodes, samples=samples, variance=variance)
-        unmuted = Surroundings(self.plan, data, nodes).unmuted()
+        surroundings = Surroundings(self.plan, data, nodes)
+        unmuted = surroundings.unmuted()
         samples[~unmuted] = 0
         new, filled = data.grid.kept[nodes] < 0, reached
         uncertainty = None
@@ -46,6 +48,7 @@ class Assembly:
             filled = reached & ~(new & (confidence < settings.spec.min_confidence))
             self._new.append((nodes[new & filled], uncertainty[new & filled], confidence[new & filled]))
         samples[~filled] = 0
+        self._energies += energy(samples) @ (new & filled), surroundings.energy() @ (new & filled)
         self._counts.update(
             reconstructed=int(np.sum(new & filled)),
             unreached=int(np.sum(new & ~reached)),
@@ -78,7 +81,7 @@ class Assembly:
     def report(self, spec: Json, warnings: Sequence[str] = (), beyond_reach: int = 0) -> Json:
         """`spec` and `warnings` come from the caller; `beyond_reach` counts holes that the grid left out."""
         settings, counts = self.plan.settings, self._counts
-        method = self._method()
+        method, (new, around) = self._method(), self._energies
         report: Json = {
             "version": version("seisrecon"),
             "spec": spec,
@@ -88,6 +91,7 @@ class Assembly:
                 "unfilled": counts["unreached"] + counts["left_out"] + beyond_reach,
             },
             "pattern": settings.sampling.pattern,
+            "amplitude_ratio": round(float(np.sqrt(new / around)), 4) if around else None,
             "holdout": self.blind.report if self.blind else None,
             "reference": self._reference(),
             "uncertainty": self._uncertainty(),

@@ -36,7 +36,7 @@ def score_blind_test(plan: Plan, problem: Problem, blend: Blend, progress: Progr
     for trial in np.unique(trials):
         progress(0.0)
         which = trials == trial
-        surroundings = Surroundings(plan, data, nodes[which], hidden=traces[which])
+        surroundings = Surroundings(plan, data, nodes[which], hidden=plan.withheld_from(trial))
         unmuted[which], baseline[which] = surroundings.unmuted(), surroundings.baseline()
     estimate *= unmuted
     baseline *= unmuted

@@ -35,12 +35,17 @@ class Plan:
     tile_seconds: Array
     hidden: Array
     """(hidden, 3), sorted: each hidden trace, its trial, and the label of its hole within the trial."""
+    withheld: Array
+    """(withheld, 2), by trial: each trial and a trace that it does not see, scored or not."""
     watched: Array
     """The nodes, sorted, on which the SNR against the reference is followed from step to step."""
     described: int
     """The entry of `windows` whose figures go into the report."""
     sampled: bool
     """Whether the blind test's trials cover parts of the data, not all of it."""
+
+    def withheld_from(self, trial: int) -> Array:
+        return self.withheld[slice(*np.searchsorted(self.withheld[:, 0], [trial, trial + 1])), 1]
 
     def stride(self, probes: int) -> int:
         """The step between the samples that are kept of a history of this many probes."""
@@ -97,6 +102,7 @@ def make_plan(spec: SolveSpec, problem: Problem, progress: Progress = no_progres
         tile_starts,
         tile_seconds,
         hidden[np.argsort(hidden[:, 0])],
+        np.concatenate([_rows(), *(_rows(n, t.withheld, 0) for n, t in enumerate(trials))])[:, :2],
         _watched(problem, settings),
         described,
         any(trial.sampled for trial in trials),

@@ -6,6 +6,7 @@ from scipy import sparse
 from recon_core.engine.plan import Plan
 from recon_core.engine.problem import Source
 from recon_core.neighbours import linear_operator
+from recon_core.qc.snr import energy
 from recon_core.typing import Array
 from recon_core.windows import box_around, box_nodes
 
@@ -32,6 +33,10 @@ class Surroundings:
     def baseline(self) -> Array:
         """(nodes, samples): linear interpolation."""
         return self._weights @ self._samples
+
+    def energy(self) -> Array:
+        """(nodes,): the energy that a trace like its neighbours would have."""
+        return self._weights @ energy(self._samples)
 
     def unmuted(self) -> Array:
         """bool (nodes, samples): False within the top and bottom mutes that the neighbours show as zeros.

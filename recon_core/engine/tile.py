@@ -66,7 +66,8 @@ def _cut(plan: Plan, problem: Problem, trial: int, gather: int, number: int) -> 
         wanted = np.zeros(nodes.shape, bool)
         hidden = np.isin(traces, plan.hidden[plan.hidden[:, 1] == trial, 0])
         probes, probe_places = traces[hidden], places[hidden]
-        traces, places = traces[~hidden], places[~hidden]
+        shown = ~np.isin(traces, plan.withheld_from(trial))
+        traces, places = traces[shown], places[shown]
     blind = trial != OUTPUT
     return _Cut(
         blind, gather, box, windows.taper(), wanted, nodes[wanted], traces, places, probes, probe_places

@@ -10,8 +10,8 @@ import numpy as np
 
 from recon_core.engine.problem import Problem, TraceIndex, targets
 from recon_core.engine.settings import Settings, gathers_with_holes, hole_masks
-from recon_core.qc.hiding import hide
-from recon_core.qc.holes import hole_shapes
+from recon_core.qc.hiding import hide, hide_lines
+from recon_core.qc.holes import Comb, combs_of, hole_shapes
 from recon_core.typing import Array
 from recon_core.windows import Box, Windows, box_nodes
 
@@ -31,9 +31,11 @@ class Trial:
     gather: int
     windows: Array
     traces: Array
-    """The hidden traces, numbered as in `Grid.rows`. No trace is hidden in two trials."""
+    """The hidden traces that are scored, numbered as in `Grid.rows`. None is scored in two trials."""
     holes: Array
     """For each, the label of the hole that it is part of."""
+    withheld: Array
+    """All traces that the trial's windows do not see: these, and more where a regular pattern needs them."""
     sampled: bool
     """Whether the trial covers only a part of the data."""
 
@@ -48,14 +50,17 @@ def plan_trials(problem: Problem, index: TraceIndex, settings: Settings, job_sec
     span = _span(settings, allowance / window_seconds, len(grid.shapes))
     rng, tested = np.random.default_rng(0), np.zeros(len(grid.wanted), bool)
     trials: list[Trial] = []
-    shapes = [shape for masks in hole_masks(grid, index) for shape in hole_shapes(*masks)]
+    masks = hole_masks(grid, index)
+    shapes = [shape for mask in masks for shape in hole_shapes(*mask)]
+    combs = [comb for mask in masks if settings.sampling.pattern == "regular" for comb in combs_of(*mask)]
     spent, traces, holes = 0.0, 0, 0
     for gather, windows, block in islice(_blocks(problem, settings, span, rng), 4 * _MOST_TRACES):
         seconds = prod(part.stop - part.start for part in block) * settings.seconds(windows.size)
         enough = traces >= _ENOUGH_TRACES and holes >= _ENOUGH_HOLES
         if trials and (spent + seconds > (share if enough else allowance) or traces >= _MOST_TRACES):
             break
-        trial = _trial(problem, index, settings, gather, windows, block, shapes, tested, rng)
+        like = combs[len(trials) % len(combs)] if combs else shapes
+        trial = _trial(problem, index, settings, gather, windows, block, like, tested, rng)
         if len(trial.traces):
             trials.append(trial)
             spent += len(trial.windows) * settings.seconds(windows.size)
@@ -110,7 +115,7 @@ def _trial(
     gather: int,
     windows: Windows,
     block: Box,
-    shapes: list[Array],
+    like: Comb | list[Array],
     tested: Array,
     rng: np.random.Generator,
 ) -> Trial:
@@ -123,19 +128,25 @@ def _trial(
     live.flat[places] = True
     free[zone] = live[zone]
     count = max(1, round(settings.spec.holdout * free.sum()))
-    count = min(count, _MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // (settings.steps * problem.data.samples)))
+    most = min(_MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // (settings.steps * problem.data.samples)))
     free &= ~tested[nodes]
     if len(places):
         # Hiding an end trace would test extrapolation.
         free.flat[places[[0, -1]]] = False
-    labels = hide(live, free, shapes, count, rng)
-    tested[nodes[labels > 0]] = True
-    hidden = labels.flat[places] > 0
-    numbers = [
-        n for n in box_nodes(block, windows.counts).flat if labels[_within(windows.box(n), footprint)].any()
-    ]
-    sampled = nodes.size < len(grid.wanted)
-    return Trial(gather, np.array(numbers), traces[hidden], labels.flat[places[hidden]], sampled)
+    labels = (
+        hide_lines(live, free, like)
+        if isinstance(like, Comb)
+        else hide(live, free, like, min(count, most), rng)
+    )
+    scored = np.zeros(nodes.shape, bool)
+    scored.flat[rng.permutation(np.flatnonzero(free & (labels > 0)))[:most]] = True
+    tested[nodes[scored]] = True
+    numbers = box_nodes(block, windows.counts).ravel()
+    numbers = numbers[[scored[_within(windows.box(number), footprint)].any() for number in numbers]]
+    chosen, labels = scored.flat[places], labels.flat[places]
+    return Trial(
+        gather, numbers, traces[chosen], labels[chosen], traces[labels > 0], nodes.size < len(grid.wanted)
+    )
 
 
 def _within(box: Box, outer: Box) -> Box:

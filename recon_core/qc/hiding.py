@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
+from recon_core.qc.holes import Comb
 from recon_core.typing import Array
 
 _PLACES_TRIED = 24
@@ -35,6 +36,18 @@ def hide(live: Array, free: Array, shapes: Sequence[Array], count: int, rng: np.
         standing.flat[nodes] = free.flat[nodes] = False
         hidden += len(nodes)
     return labels
+
+
+def hide_lines(live: Array, free: Array, comb: Comb) -> Array:
+    """Label every nth line of live nodes, in the phase that takes the most `free` ones; 0 elsewhere.
+
+    Hiding single traces would flatter: they lie on the recorded lattice, where an alias fits as well as
+    the true dip, and a method that leaves every real hole empty can still predict them.
+    """
+    line = comb.lines(live.shape)
+    inner = np.unique(line[live])[1:-1]
+    phases = (live & np.isin(line, inner[phase :: comb.every]) for phase in range(comb.every))
+    return (line + 1) * max(phases, key=lambda hidden: np.sum(hidden & free))
 
 
 def _cut(shape: Array, room: tuple[int, ...], share: float, rng: np.random.Generator) -> Array:

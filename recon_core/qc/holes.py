@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
@@ -20,23 +21,40 @@ def pattern_of(masks: Sequence[tuple[Array, Array]]) -> Pattern:
     for live, empty in masks:
         if empty.any():
             kind: Pattern = "gaps" if clustered_axes(live, empty) else "random"
-            votes["regular" if _is_regular(live, empty) else kind] += int(empty.sum())
+            votes["regular" if combs_of(live, empty) else kind] += int(empty.sum())
     return votes.most_common(1)[0][0] if votes else "none"
 
 
-def _is_regular(live: Array, empty: Array) -> bool:
-    """Whether the live nodes, or the empty ones, keep to a lattice along an axis or a diagonal."""
-    places = np.indices(live.shape)
-    for place in (*places, places.sum(axis=0)):
-        lives, empties = (np.bincount(place[mask], minlength=place.max() + 1) for mask in (live, empty))
+@dataclass(frozen=True)
+class Comb:
+    """How to repeat a regular pattern on the recorded nodes: hide one in `every` of their lines."""
+
+    axes: tuple[int, ...]
+    """A line is the nodes with one sum of indices along these axes."""
+    every: int
+
+    def lines(self, shape: tuple[int, ...]) -> Array:
+        return np.indices(shape)[list(self.axes)].sum(axis=0)
+
+
+def combs_of(live: Array, empty: Array) -> list[Comb]:
+    """One for each axis, or else the diagonal, along which the live or the empty nodes keep to a lattice."""
+
+    def comb_along(*axes: int) -> Comb | None:
+        line = Comb(axes, 1).lines(live.shape)
+        lives, empties = (np.bincount(line[mask], minlength=line.max() + 1) for mask in (live, empty))
         # Traces may be missing from a regular acquisition too, so the live lattice may be sparser.
-        if _on_lattice(lives, empties, 0.3) or _on_lattice(empties, lives, 0.8):
-            return True
-    return False
+        if _lattice_period(lives, empties, 0.3):
+            return Comb(axes, 2)
+        period = _lattice_period(empties, lives, 0.8)
+        return Comb(axes, max(2, period - 1)) if period else None
+
+    combs = [comb for axis in range(live.ndim) if (comb := comb_along(axis))]
+    return combs or ([diagonal] if (diagonal := comb_along(*range(live.ndim))) else [])
 
 
-def _on_lattice(members: Array, others: Array, least_fill: float) -> bool:
-    """Given counts by place: whether nearly all members, at four places or more, share one phase."""
+def _lattice_period(members: Array, others: Array, least_fill: float) -> int:
+    """Given counts by line: the period at which nearly all members, on four lines or more, recur; or 0."""
     for period in range(2, _LONGEST_PERIOD + 1):
         phase = int(np.bincount(np.arange(len(members)) % period, members).argmax())
         inside, rest = members[phase::period], others[phase::period]
@@ -46,8 +64,8 @@ def _on_lattice(members: Array, others: Array, least_fill: float) -> bool:
             and inside.sum() >= least_fill * (inside.sum() + rest.sum())
             and (np.count_nonzero(inside) >= 12 or inside.sum() >= 0.9 * (inside.sum() + rest.sum()))
         ):
-            return True
-    return False
+            return period
+    return 0
 
 
 def clustered_axes(live: Array, empty: Array) -> list[int]:

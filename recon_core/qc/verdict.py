@@ -6,10 +6,11 @@ _USELESS_DB = 2.0  # leaving the traces empty scores 0 dB
 _FAIR_DB = 3.0  # the error holds half the energy of the data
 _GOOD_DB = 8.0  # a sixth
 _FEW_TRACES = 8
+_FAINT = 0.29  # traces of this share of the true amplitude cannot score above 3 dB
 
 REGULAR_NOTE = (
-    "The holes are regular, so hiding a recorded trace leaves a gap about twice as wide as the real ones. "
-    "The blind test measures that harder problem, and is likely too gloomy, by several dB."
+    "The holes are regular, so the blind test thins the recorded traces again in the same way. That is a "
+    "harder problem, with wider gaps and more aliasing: its figure is likely too gloomy, by several dB."
 )
 DENOISE_NOTE = (
     "Hidden traces are compared with their recorded values, noise included, so the blind SNR cannot "
@@ -23,10 +24,16 @@ def score_warnings(report: Json) -> list[str]:
     for score, what in ((blind, "The blind test"), (reference, "The comparison with the reference")):
         if score and score["snr_db"] < _USELESS_DB:
             place = "near" if score["snr_db"] > -_USELESS_DB else "below"
+            doubt = "may be" if score is blind and report["pattern"] == "regular" else "are"
             warnings.append(
-                f"{what} gives {score['snr_db']:.1f} dB, {place} 0 dB: the estimated traces are little or no "
-                "better than empty ones, however real they look. Do not rely on them."
+                f"{what} gives {score['snr_db']:.1f} dB, {place} 0 dB: the estimated traces {doubt} little "
+                "or no better than empty ones, however real they look. Do not rely on them."
             )
+    if _faint(report):
+        warnings.append(
+            f"The new traces have only {report['amplitude_ratio']:.0%} of the amplitude of their recorded "
+            "neighbours, so they score near 0 dB: the method found little that it could predict."
+        )
     if blind and _behind_baseline(report):
         warnings.append(
             f"The result is no better than the baseline: {blind['snr_db']:.1f} dB in the blind test, against "
@@ -42,6 +49,12 @@ def score_warnings(report: Json) -> list[str]:
             "Run the blind test (`holdout`) before you rely on them."
         )
     return warnings
+
+
+def _faint(report: Json) -> bool:
+    """When de-noising, traces may rightly be far weaker than their noisy neighbours."""
+    ratio = report["amplitude_ratio"]
+    return ratio is not None and ratio < _FAINT and not report["spec"]["denoise"]
 
 
 def _behind_baseline(report: Json) -> bool:
@@ -63,10 +76,15 @@ def verdict(report: Json) -> Json:
             f"Hidden recorded traces came back at {blind['snr_db']:.1f} dB (95% interval {low:.1f} to "
             f"{high:.1f}); linear interpolation gives {blind['baseline_snr_db']:.1f} dB."
         )
+        if report["pattern"] == "regular":
+            sentences.append("With regular holes that test is harder than the job itself.")
     if reference:
         sentences.append(f"Against the reference the result scores {reference['snr_db']:.1f} dB.")
     score = reference or blind
-    if not score:
+    if _faint(report) and not reference:
+        level = "poor"
+        sentences.append("The new traces are nearly empty.")
+    elif not score:
         level = "untested"
         sentences.append("Nothing was tested, so there is no evidence of its quality.")
     elif score["snr_db"] < _FAIR_DB:

@@ -134,3 +134,18 @@ def test_it_is_near_the_truth_on_field_data(pattern, allowed_db):
         result = reconstruct(truth, live, dt=dt, holdout=0.1)
         misses.append(result.report["holdout"]["snr_db"] - snr_db(truth[~live], result.data[~live]))
     assert np.median(np.abs(misses)) <= allowed_db
+
+
+@pytest.mark.parametrize(
+    "live", [LINE % 2 == 0, LINE % 4 == 0, CUBE[1] % 2 == 0, (CUBE % 2 == 0).all(axis=0)]
+)
+@pytest.mark.parametrize("holdout", [0, 0.1])
+def test_a_method_that_cannot_fill_regular_holes_is_not_flattered(live, holdout):
+    truth = plane_waves(live.shape, [(30, (0.1,) * live.ndim, 1)], samples=64)
+    result = reconstruct(truth, live, dt=DT, method={"name": "pocs", "iterations": 30}, holdout=holdout)
+    true_db = snr_db(truth[~live], result.data[~live])
+    assert true_db < 3
+    assert result.report["verdict"]["level"] == "poor"
+    assert any("near 0 dB" in warning for warning in result.report["warnings"])
+    if holdout:
+        assert result.report["holdout"]["snr_db"] < true_db + 2
