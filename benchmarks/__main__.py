@@ -3,7 +3,18 @@
 import subprocess
 import sys
 
-NAMES = ("peers", "pocs_kernel", "cost", "header_scan", "sections", "overhead", "scale", "load", "accuracy")
+NAMES = (
+    "peers",
+    "pocs_kernel",
+    "cost",
+    "header_scan",
+    "geometry",
+    "sections",
+    "overhead",
+    "scale",
+    "load",
+    "accuracy",
+)
 
 
 def main(*names: str) -> None:

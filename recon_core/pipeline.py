@@ -180,8 +180,8 @@ def _write(
 
 def _notes(spec: SolveSpec, assembly: Assembly) -> list[str]:
     """What the text header says of the solve, for a reader who has the file but not the report."""
-    recorded = "replaced by the de-noised estimate" if spec.denoise else "unchanged"
-    notes = [f"Reconstructed by seisrecon, method {spec.method.name}; recorded traces {recorded}"]
+    denoised = "; recorded traces were de-noised" if spec.denoise else ""
+    notes = [f"Reconstructed by seisrecon, method {spec.method.name}{denoised}"]
     if blind := assembly.blind:
         scores = blind.report["snr_db"], blind.report["baseline_snr_db"]
         notes.append("Blind test: SNR {:.1f} dB; linear interpolation {:.1f} dB".format(*scores))
