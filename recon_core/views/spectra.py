@@ -12,6 +12,8 @@ from recon_core.views.view import View
 _BLOCK_TRACES, _BLOCK_SAMPLES = 256, 512
 _LEAST_TRANSFORM = 128
 """Small regions are padded to this length, which draws smooth peaks."""
+_TIME_FLANKS, _TRACE_FLANKS = 0.2, 0.5
+"""Short, so that first arrivals and far offsets count too."""
 _FLOOR_DB = -400.0
 
 
@@ -33,9 +35,9 @@ def spectra(scene: Scene, view: View) -> Packet:
         data = np.zeros((traces, times.count))
         data[present] = layer.read(nodes[present], times.indices)
         for start in _block_starts(times.count, samples):
-            spectrum = fft.rfft(data[:, start : start + samples] * _taper(samples), length)
+            spectrum = fft.rfft(data[:, start : start + samples] * _taper(samples, _TIME_FLANKS), length)
             line += (np.abs(spectrum) ** 2).sum(axis=0)
-            tapered = spectrum * _taper(traces)[:, None]
+            tapered = spectrum * _taper(traces, _TRACE_FLANKS)[:, None]
             plane += np.abs(fft.ifft(tapered, wavenumbers, axis=0, norm="forward")) ** 2
             blocks, trace_count = blocks + 1, trace_count + int(present.sum())
     header = {
@@ -55,9 +57,10 @@ def _block_starts(count: int, block: int) -> Array:
     return np.linspace(0, count - block, int(np.ceil(2 * (count - block) / block)) + 1).astype(np.int64)
 
 
-def _taper(count: int) -> Array:
-    """A Hann window of unit energy, without its two zeros."""
-    window = np.hanning(count + 2)[1:-1]
+def _taper(count: int, share: float) -> Array:
+    """A Tukey window of unit energy, with cosine flanks over `share` of its length."""
+    from_edge = 1 - np.abs(np.linspace(-1, 1, count + 2)[1:-1])
+    window = np.sin(np.pi / 2 * np.minimum(from_edge / share, 1)) ** 2
     return window / np.linalg.norm(window)
 
 

@@ -13,6 +13,8 @@ from tests.service_fixtures import PATIENCE, Service
 from tests.views.scenes import write_grid
 from tests.waves import ricker
 
+LAPTOP = {"width": 1366, "height": 768}
+
 expect.set_options(timeout=PATIENCE * 1000)
 
 
@@ -39,7 +41,7 @@ def context(service):
     if find_chromium() is None:
         pytest.skip("Chromium is not on the PATH")
     with sync_playwright() as playwright, launch(playwright) as browser:
-        shared = browser.new_context(viewport={"width": 1366, "height": 768}, base_url=service.url)
+        shared = browser.new_context(viewport=LAPTOP, base_url=service.url, reduced_motion="reduce")
         shared.set_default_timeout(PATIENCE * 1000)
         yield shared
 

@@ -3,6 +3,7 @@ import pytest
 
 from recon_core import views
 from tests.views.scenes import DT, line_scene, over_the_wire
+from tests.waves import ricker
 
 
 def wave(traces, samples, hertz, wavenumber):
@@ -38,6 +39,14 @@ def test_gaps_show_as_aliases_but_leave_the_mean_amplitude(tmp_path):
     assert half["values"][16, 16] == pytest.approx(half["values"][16, 80], abs=0.01)
     assert whole["values"][16, 16] < whole["values"][16, 80] - 60
     assert half["amplitude"][16] == pytest.approx(whole["amplitude"][16], abs=0.01)
+
+
+def test_an_early_event_counts_as_much_as_one_in_the_middle(tmp_path):
+    def loudest(sample):
+        data = np.tile(ricker(np.arange(400) - sample), (16, 1))
+        return over_the_wire(views.spectra, line_scene(tmp_path, data)).arrays["amplitude"].max()
+
+    assert loudest(50) == pytest.approx(loudest(200), abs=0.1)
 
 
 def test_a_region_with_no_trace_has_no_spectrum(tmp_path):
