@@ -121,7 +121,7 @@ def test_the_mapping_passes_the_adjoint_test_and_the_s_step_is_exact(count, binn
     assert np.vdot(data, apply(matrix, prior)) == pytest.approx(
         np.vdot(apply(matrix.T, data), prior), rel=1e-4
     )
-    signal = prior + apply(gain(matrix, stiffness), data - apply(matrix, prior))
+    signal = prior + apply(gain(matrix, stiffness, lambda: None), data - apply(matrix, prior))
     gradient = stiffness[:, None] * (signal - prior) + apply(matrix.T, apply(matrix, signal) - data)
     assert np.abs(gradient).max() < 1e-4
 
@@ -134,7 +134,7 @@ def test_the_start_is_the_nearest_trace_or_the_mean_of_two_as_near():
 def test_admm_reaches_the_minimum_of_the_convex_problem():
     """No feasible point nearby costs less, and the noise bound is met."""
     positions = scattered((14,), 11)
-    problem = admm.Problem(positions, (14,), 0.8, admm.FILLING, sparsity=2.5)
+    problem = admm.Problem(positions, (14,), 0.8, admm.FILLING, sparsity=2.5, poll=lambda: None)
     data = np.exp(0.7j * positions).astype(np.complex64) + 0.1 * columns(7, 11, 1)
     data[4] += 4
     *_, state = islice(admm.iterate(problem, data, data, np.float32([0.3]), reweight=False), 1500)

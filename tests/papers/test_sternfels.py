@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from recon_core import reconstruct, regularize
+from recon_core.segy import scan
 from tests.shared import field_case, shared_path
 from tests.waves import DT, plane_waves, random_live, snr_db, waves_at
 
@@ -114,3 +115,18 @@ def test_the_field_cube_is_filled_no_worse_than_by_damped_rank_reduction():
     window = {"traces": [12], "time_ms": 256, "overlap": 0.5}
     result = reconstruct(truth * live[..., None], live, dt=dt, method="jlrsi", window=window)
     assert snr_db(truth[~live], result.data[~live]) >= 11.1  # pydrr's best, in these windows
+
+
+def test_on_a_crooked_land_line_true_coordinates_predict_hidden_traces_better_than_lines_do():
+    file = scan(shared_path("field/extra/land_crooked_shot.su"))
+    traces, east = file.read_traces(np.arange(file.trace_count))[:, :750], file.column("group_x")
+    traces = traces / traces.std(axis=1, keepdims=True)  # or a few near offsets would be the whole score
+    positions = np.interp(east, (east.min(), east.max()), (0, 276))[:, None]
+    true, binned = (
+        regularize(traces, at, (277,), dt=file.dt, method="jlrsi", holdout=0.1).report["holdout"]
+        for at in (positions, positions.round())
+    )
+    print(
+        f"True {true['snr_db']:.1f}, binned {binned['snr_db']:.1f}, linear {true['baseline_snr_db']:.1f} dB"
+    )
+    assert true["snr_db"] >= true["baseline_snr_db"] + 2

@@ -8,8 +8,8 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.jlrsi.hankel import lags_for
-from recon_core.methods.jlrsi.lanes import WIDTH
 from recon_core.methods.jlrsi.solver import margins, solve_window
+from recon_core.methods.lanes import LANES
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from recon_core.typing import Json
 
@@ -32,7 +32,7 @@ def _demands(shape: tuple[int, ...], sampling: Sampling) -> tuple[float, bool]:
     grid = tuple((shape + 2 * margin).tolist())
     traces, entries = sampling.live_share * prod(shape), prod(_matrix_shape(grid))
     dense = traces * prod(grid) * sampling.off_grid
-    needed = sampling.samples * (32 * prod(grid) + 64 * traces) + 16 * WIDTH * entries + 32 * dense
+    needed = sampling.samples * (32 * prod(grid) + 64 * traces) + 16 * LANES * entries + 32 * dense
     return needed, needed <= _MOST_BYTES and entries <= _MOST_ENTRIES and dense <= _MOST_MAPPING_ENTRIES
 
 

@@ -4,7 +4,7 @@ ADMM splits it with Y = H(S) and A S + E + N = D, where N is the random noise. E
 the singular values for Y and the samples for E, projects N on its ball, and solves for S exactly.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import prod, sqrt
 from typing import NamedTuple
@@ -49,7 +49,13 @@ class Problem:
     """What all slices of a window share. `positions` are in steps from the first node of `shape`."""
 
     def __init__(
-        self, positions: Array, shape: tuple[int, ...], fill: float, balance: Balance, sparsity: float | None
+        self,
+        positions: Array,
+        shape: tuple[int, ...],
+        fill: float,
+        balance: Balance,
+        sparsity: float | None,
+        poll: Callable[[], None],
     ) -> None:
         self.hankel = Hankel(shape, lags_for(shape))
         self.fill = fill
@@ -57,7 +63,8 @@ class Problem:
         counts = self.hankel.counts
         self.penalty = balance.data_penalty * float(counts.sum()) / min(len(positions), len(counts))
         self.mapping = mapping(positions, shape)
-        self.gain = gain(self.mapping, counts / self.penalty)
+        self.gain = gain(self.mapping, counts / self.penalty, poll)
+        poll()
         self.neighbours = nearest_neighbours(positions, shape)
         pull = float(counts.max()) / sqrt(fill * self.hankel.matrix_shape[1])
         self.sparsity = balance.sparsity * pull if sparsity is None else sparsity

@@ -1,10 +1,12 @@
 """The regular-to-irregular operator A, from a grid of nodes to trace positions."""
 
+from collections.abc import Callable
 from math import prod
 from typing import TypeAlias
 
 import numpy as np
 from scipy import fft, linalg, sparse
+from scipy.linalg import lapack
 from scipy.spatial import KDTree
 
 from recon_core.grid import flat_nodes
@@ -40,17 +42,21 @@ def mapping(positions: Array, shape: tuple[int, ...]) -> Matrix:
     return matrix
 
 
-def gain(matrix: Matrix, stiffness: Array) -> Matrix:
+def gain(matrix: Matrix, stiffness: Array, poll: Callable[[], None]) -> Matrix:
     """K such that S0 + K (d - A S0) minimises sum(stiffness |S - S0|^2) + |A S - d|^2."""
     if not isinstance(matrix, np.ndarray):
         return sparse.csr_array(matrix.multiply(1 / (stiffness + matrix.sum(axis=0))).T)
-    exact = matrix.astype(np.float64)
-    if len(exact) > len(stiffness):
-        solved = linalg.solve(exact.T @ exact + np.diag(stiffness), exact.T, assume_a="pos")
-    else:
-        spread = exact / stiffness
-        solved = linalg.solve(spread @ exact.T + np.eye(len(exact)), spread, assume_a="pos").T
-    return np.ascontiguousarray(solved, np.float32)
+    if len(matrix) > len(stiffness):
+        return _inverse(matrix.T @ matrix + np.diag(stiffness), poll) @ matrix.T
+    spread = matrix / np.sqrt(stiffness)  # Woodbury's identity leaves the smaller system
+    return (matrix / stiffness).T @ _inverse(spread @ spread.T + np.eye(len(matrix)), poll)
+
+
+def _inverse(positive: Array, poll: Callable[[], None]) -> Array:
+    poll()
+    lower = np.tril(lapack.dpotri(linalg.cholesky(positive.astype(np.float64), lower=True), lower=True)[0])
+    poll()
+    return (lower + np.tril(lower, -1).T).astype(np.float32)
 
 
 def nearest_neighbours(positions: Array, shape: tuple[int, ...]) -> sparse.csr_array:

@@ -9,22 +9,25 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from recon_core.methods.blocks import aligned_zeros
 from recon_core.methods.jlrsi.hankel import Hankel
-from recon_core.methods.jlrsi.lanes import WIDTH, conj, copysign, get, maximum, put, real, sqrt
+from recon_core.methods.lanes import (
+    LANES,
+    Lanes,
+    checksum,
+    conj,
+    copysign,
+    get,
+    inlined,
+    maximum,
+    put,
+    real,
+    sqrt,
+)
 from recon_core.typing import Array
 
-_kernel = njit(nogil=True, cache=True)
-_CACHE_LINE = 64
 _TINY = 1e-18
 _FIRST_SWEEPS = 4
-
-
-def _aligned_zeros(*shape: int) -> Array:
-    """Zeros of lanes, each on whole cache lines: a load that straddles two takes twice as long."""
-    size = int(np.prod(shape)) * 2 * WIDTH
-    memory = np.zeros(size + _CACHE_LINE // 4, np.float32)
-    start = -memory.ctypes.data % _CACHE_LINE // 4
-    return memory[start : start + size].reshape(*shape, 2 * WIDTH)
 
 
 class Shrinkage:
@@ -33,12 +36,12 @@ class Shrinkage:
     def __init__(self, hankel: Hankel, slices: int) -> None:
         self._hankel = hankel
         rows, columns = hankel.matrix_shape
-        groups = -(-slices // WIDTH)
-        self._multipliers = _aligned_zeros(groups, rows, columns)
-        self._vectors = _aligned_zeros(groups, rows, rows)
-        self._vectors[:, range(rows), range(rows), :WIDTH] = 1
+        groups = -(-slices // LANES)
+        self._multipliers = aligned_zeros(groups, rows, columns, 2 * LANES)
+        self._vectors = aligned_zeros(groups, rows, rows, 2 * LANES)
+        self._vectors[:, range(rows), range(rows), :LANES] = 1
         shapes = (rows, columns), (rows, rows), (rows, rows), (2, hankel.nodes)
-        self._scratch = tuple(_aligned_zeros(*shape) for shape in shapes)
+        self._scratch = tuple(aligned_zeros(*shape, 2 * LANES) for shape in shapes)
         self._sweeps = _FIRST_SWEEPS
 
     def step(self, signal: Array, threshold: float, knee: float) -> tuple[Array, Array]:
@@ -51,13 +54,13 @@ class Shrinkage:
         pulled = np.empty_like(signal)
         singular = np.empty((len(rows), signal.shape[1]), np.float32)
         state = self._multipliers, self._vectors, self._scratch
-        _step(signal, rows, columns, *state, threshold, knee, self._sweeps, pulled, singular)
+        _step((signal, rows, columns, *state, float(threshold), float(knee), self._sweeps, pulled, singular))
         self._sweeps = 1
         return pulled, singular
 
 
-@_kernel
-def _step(
+@inlined
+def _step_groups(
     signal: Array,
     rows: Array,
     columns: Array,
@@ -72,13 +75,14 @@ def _step(
 ) -> None:
     matrix, gram, spare, lines = scratch
     for group in range(len(vectors)):
-        first, lanes = group * WIDTH, min(WIDTH, signal.shape[1] - group * WIDTH)
+        first, lanes = group * LANES, min(LANES, signal.shape[1] - group * LANES)
         multiplier, basis = multipliers[group], vectors[group]
-        lines.fill(0)
         for node in range(len(signal)):
+            put(lines, 0, node, 0)
+            put(lines, 1, node, 0)
             for lane in range(lanes):
                 lines[0, node, lane] = signal[node, first + lane].real
-                lines[0, node, WIDTH + lane] = signal[node, first + lane].imag
+                lines[0, node, LANES + lane] = signal[node, first + lane].imag
         for i in range(len(rows)):
             for j in range(len(columns)):
                 put(matrix, i, j, get(multiplier, i, j) + get(lines, 0, rows[i] + columns[j]))
@@ -98,10 +102,10 @@ def _step(
                 put(lines, 1, node, get(lines, 1, node) + get(matrix, i, j) - 2 * get(multiplier, i, j))
         for node in range(len(signal)):
             for lane in range(lanes):
-                pulled[node, first + lane] = complex(lines[1, node, lane], lines[1, node, WIDTH + lane])
+                pulled[node, first + lane] = complex(lines[1, node, lane], lines[1, node, LANES + lane])
 
 
-@_kernel
+@inlined
 def _gram_in_basis(matrix: Array, basis: Array, spare: Array, gram: Array) -> None:
     """gram = V^H X X^H V."""
     _product(matrix, matrix, gram, True, True)
@@ -109,7 +113,7 @@ def _gram_in_basis(matrix: Array, basis: Array, spare: Array, gram: Array) -> No
     _product(basis, spare, gram, False, True)
 
 
-@_kernel
+@inlined
 def _take_shrinkage(
     matrix: Array, basis: Array, singular: Array, spare: Array, threshold: float, knee: float, out: Array
 ) -> None:
@@ -124,35 +128,38 @@ def _take_shrinkage(
     _product(singular, matrix, out, False, False)
 
 
-@_kernel
+@inlined
+def _entry(matrix: Array, row: int, column: int, transposed: bool) -> Lanes:
+    return get(matrix, column, row) if transposed else get(matrix, row, column)
+
+
+@inlined
 def _product(a: Array, b: Array, out: Array, by_rows: bool, hermitian: bool) -> None:
-    """out = a^H b, or b a^H if `by_rows`, two by two entries at a time so that sums stay in registers."""
-    left = a.transpose(1, 0, 2) if by_rows else a
-    right = b.transpose(1, 0, 2) if by_rows else b
-    result = out.transpose(1, 0, 2) if by_rows else out
-    height, width = result.shape[:2]
+    """out = a^H b, or a b^H if `by_rows`, two by two entries at a time so that sums stay in registers."""
+    depth = a.shape[1] if by_rows else a.shape[0]
+    height, width = out.shape[0], out.shape[1]
     for j0 in range(0, width, 2):
         j1 = min(j0 + 1, width - 1)
         for i0 in range(j0 if hermitian else 0, height, 2):
             i1 = min(i0 + 1, height - 1)
             sum00 = sum01 = sum10 = sum11 = real(0)
-            for k in range(len(left)):
-                a0, a1 = conj(get(left, k, i0)), conj(get(left, k, i1))
-                b0, b1 = get(right, k, j0), get(right, k, j1)
+            for k in range(depth):
+                a0, a1 = conj(_entry(a, k, i0, by_rows)), conj(_entry(a, k, i1, by_rows))
+                b0, b1 = _entry(b, k, j0, by_rows), _entry(b, k, j1, by_rows)
                 sum00, sum01 = sum00 + a0 * b0, sum01 + a0 * b1
                 sum10, sum11 = sum10 + a1 * b0, sum11 + a1 * b1
             for i, j, total in ((i0, j0, sum00), (i0, j1, sum01), (i1, j0, sum10), (i1, j1, sum11)):
-                put(result, i, j, total)
+                put(out, i, j, conj(total) if by_rows else total)
                 if hermitian:
-                    put(result, j, i, conj(total))
+                    put(out, j, i, total if by_rows else conj(total))
 
 
-@njit(inline="always")
-def _rotated(first: Any, second: Any, cosine: Any, sine: Any) -> tuple[Any, Any]:
+@inlined
+def _rotated(first: Lanes, second: Lanes, cosine: Lanes, sine: Lanes) -> tuple[Lanes, Lanes]:
     return real(cosine) * first - conj(sine) * second, sine * first + real(cosine) * second
 
 
-@_kernel
+@inlined
 def _jacobi_sweep(gram: Array, basis: Array) -> None:
     """Zero each entry off the diagonal once, by a rotation that `basis` takes too."""
     size = len(gram)
@@ -177,3 +184,15 @@ def _jacobi_sweep(gram: Array, basis: Array) -> None:
             put(gram, q, q, lower + shift)
             put(gram, p, q, 0)
             put(gram, q, p, 0)
+
+
+def _compiled(version: int) -> Any:
+    @njit(nogil=True, cache=True)
+    def step(arguments: Any) -> int:
+        _step_groups(*arguments)
+        return version  # in the closure, so that a change to the lanes renews the cache
+
+    return step
+
+
+_step = _compiled(checksum())

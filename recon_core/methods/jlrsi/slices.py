@@ -1,5 +1,7 @@
 """A window's frequency slices: which of them are worth solving, and in what scale."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from recon_core.frames import Frames
@@ -10,11 +12,14 @@ from recon_core.typing import Array
 class Slices:
     """The slices with energy, as columns of unit RMS once their outliers are clipped."""
 
-    def __init__(self, traces: Array, frames: Frames, band: slice, noise: float | None) -> None:
+    def __init__(
+        self, traces: Array, frames: Frames, band: slice, noise: float | None, poll: Callable[[], None]
+    ) -> None:
         spectra = frames.analyse(traces)
         self._frames, self._layout = frames, spectra.shape[1:]
         magnitudes = np.abs(spectra[..., band]).astype(np.float64)
         energy = (magnitudes**2).mean(axis=0)
+        poll()
         ceiling = np.maximum(3 * np.quantile(magnitudes, 0.75, axis=0), 0.01 * np.sqrt(energy))
         robust = (np.minimum(magnitudes, ceiling) ** 2).mean(axis=0)
         # Random noise is taken to be white: a frame's allowance is shared evenly by its frequencies.
@@ -24,11 +29,13 @@ class Slices:
         self._chosen[:, band] = chosen
         self._scale = np.sqrt(robust[chosen]).astype(np.float32)
 
+        poll()
         self._outliers = np.zeros_like(spectra)
         lone = ~chosen & (energy > allowance)
         excess = np.maximum(magnitudes - ceiling, 0) / np.maximum(magnitudes, 1e-30)
         self._outliers[..., band] = spectra[..., band] * (excess * lone)
 
+        poll()
         self.data = spectra[:, self._chosen] / self._scale
         self.ceiling = ceiling[chosen].astype(np.float32) / self._scale
         """The magnitude above which a sample starts out as erratic noise."""

@@ -10,9 +10,9 @@ from recon_core import figures
 from recon_core.frames import Frames
 from recon_core.methods.base import Solution, Window
 from recon_core.methods.jlrsi import admm
-from recon_core.methods.jlrsi.lanes import WIDTH
 from recon_core.methods.jlrsi.mapping import apply, mapping, off_node
 from recon_core.methods.jlrsi.slices import Slices
+from recon_core.methods.lanes import LANES
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from recon_core.typing import Array, Json
 
@@ -30,18 +30,18 @@ def margins(between_nodes: Array) -> Array:
 def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
     frames = Frames(window.samples, window.frame)
     band = frames.band(window.dt, settings.fmin_hz, settings.fmax_hz)
-    slices = Slices(window.traces, frames, band, settings.noise)
+    slices = Slices(window.traces, frames, band, settings.noise, window.poll)
     margin = margins(off_node(np.concatenate([window.positions, window.probes])))
     shape = tuple(int(size) for size in window.shape + 2 * margin)
     fill = min(1.0, len(window.traces) / window.wanted.size)
     balance = admm.DENOISING if window.denoise else admm.FILLING
-    problem = admm.Problem(window.positions + margin, shape, fill, balance, settings.sparsity)
+    problem = admm.Problem(window.positions + margin, shape, fill, balance, settings.sparsity, window.poll)
     to_probes = mapping(window.probes + margin, shape)
 
     signal = np.empty((prod(shape), len(slices)), np.complex64)
     fitted, erratic = np.empty_like(slices.data), np.empty_like(slices.data)
     history = np.empty((settings.iterations, len(window.probes), len(slices)), np.complex64)
-    width = WIDTH * max(1, _BATCH_ENTRIES // (WIDTH * prod(problem.hankel.matrix_shape)))
+    width = LANES * max(1, _BATCH_ENTRIES // (LANES * prod(problem.hankel.matrix_shape)))
     for first in range(0, len(slices), width):
         batch = slice(first, first + width)
         for step, state in enumerate(_until_converged(problem, slices, batch, settings, window.poll)):
@@ -51,6 +51,7 @@ def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
         signal[:, batch], fitted[:, batch], erratic[:, batch] = state.signal, state.fitted, state.erratic
 
     inside = tuple(slice(edge, edge + size) for edge, size in zip(margin, window.shape, strict=True))
+    window.poll()
     fitted, erratic = slices.to_traces(fitted), slices.to_erratic(erratic)
     return Solution(
         data=slices.to_traces(signal.reshape(*shape, len(slices))[inside]),
