@@ -1,7 +1,7 @@
 """What the service adds to a job: python -m benchmarks.overhead [MB].
 
 A cube through a started service with one worker, from upload to download, beside `seisrecon run` on one
-thread; then how long a small job with every default takes, from submission until the client sees it end.
+thread; then how long a small job takes, from submission until the client sees it end.
 """
 
 import json
@@ -10,16 +10,19 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.scale import SPEC
+from benchmarks.scale import SPECS
 from benchmarks.synthetic import cube_shape, write_cube
 from benchmarks.tables import print_header, print_row
 from tests.service_data import read_traces, write_line
 from tests.service_fixtures import SEISRECON, Service
+
+SPEC = SPECS["medium"]
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -54,14 +57,16 @@ def main(megabytes: float = 100) -> None:
         direct = timed(lambda: subprocess.run(command, check=True, capture_output=True))
         served = timed(through_service)
         np.testing.assert_array_equal(read_traces(folder / "served.sgy"), read_traces(folder / "direct.sgy"))
-        small = [timed(lambda: service.run({"dataset": line})) for _ in range(10)]
+        small = {
+            method: [timed(partial(service.run, {"dataset": line, "method": method})) for _ in range(3)]
+            for method in ("pocs", "wiener", "auto")
+        }
 
     print_header("Cube, MB", "`seisrecon run --threads 1`, s", "Service, s", "Ratio", "Aim")
     print_row(f"{megabytes:g}", f"{direct:.1f}", f"{served:.1f}", f"{served / direct:.2f}", "at most 1.15")
-    print_header("Small job", "Median of 10, s", "Slowest, s", "Aim")
-    print_row(
-        "128 traces of 512 samples", f"{statistics.median(small):.2f}", f"{max(small):.2f}", "at most 2"
-    )
+    print_header("128 traces of 512 samples, by", "Median of 3, s", "Slowest, s", "Aim")
+    for method, times in small.items():
+        print_row(f"`{method}`", f"{statistics.median(times):.2f}", f"{max(times):.2f}", "at most 2")
 
 
 if __name__ == "__main__":

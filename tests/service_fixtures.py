@@ -18,6 +18,8 @@ from pathlib import Path
 import httpx
 import psutil
 
+from worker.processes import spawn
+
 SEISRECON = [sys.executable, "-m", "api.cli"]
 PATIENCE = 240  # seconds; only a failure waits this long, and a cold start compiles kernels
 ENDED = ("succeeded", "failed", "cancelled")
@@ -65,9 +67,8 @@ class Command:
         self.log.parent.mkdir(parents=True, exist_ok=True)
         with self.log.open("ab") as log:
             self._log_start = log.tell()
-            self.process = subprocess.Popen(
+            self.process = spawn(  # so that a test run that is killed leaves no service behind
                 [str(argument) for argument in self.arguments],
-                stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
                 env=self.environment,

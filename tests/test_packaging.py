@@ -71,6 +71,7 @@ def test_an_install_serves(source, workers, repository, tmp_path):
         assert scripts
         for script in scripts:
             assert (packages / "frontend" / script).exists()
-        job = service.submit({"dataset": service.upload(write_line(tmp_path / "line.sgy"), wait=False)})
+        dataset = service.upload(write_line(tmp_path / "line.sgy"), wait=False)
+        job = service.submit({"dataset": dataset, "method": "linear"})
         if workers:
             service.succeeded(job)

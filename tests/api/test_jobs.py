@@ -50,11 +50,14 @@ def test_a_reference_is_scored_and_noise_can_be_downloaded(service, line_id, fin
     assert "denoise" in expect(service.client.get(f"/jobs/{finished_job['id']}/noise"), 404)["detail"]
 
 
-def test_the_example_runs_and_reuses_its_datasets(service):
+def test_the_example_reuses_its_datasets(service):
+    """The viewer's tests follow the example to its result."""
     first, second = (expect(service.client.post("/examples"), 202) for _ in range(2))
-    expect(service.client.post(f"/jobs/{second['id']}/cancel"), 200)
-    assert first["dataset"] == second["dataset"]
-    assert service.succeeded(first["id"])["reference_snr_db"] > 6
+    for job in (first, second):
+        expect(service.client.post(f"/jobs/{job['id']}/cancel"), 200)
+    assert first["id"] != second["id"]
+    assert first["spec"] == second["spec"]
+    assert {service.scanned(first["spec"][key])["status"] for key in ("dataset", "reference")} == {"ready"}
 
 
 @pytest.mark.parametrize(
