@@ -1,9 +1,10 @@
 """SEG-Y and Seismic Unix files: `probe` the layout, `scan` the headers once, read traces, write SEG-Y."""
 
 from recon_core.segy.create import SegyCreator, create_segy
-from recon_core.segy.file import Record, SegyFile, needs_rescan, read_segy, scan
+from recon_core.segy.file import SegyFile, needs_rescan, scan
 from recon_core.segy.layout import Layout
 from recon_core.segy.probing import probe
+from recon_core.segy.record import Record, read_segy
 from recon_core.segy.writer import SegyWriter
 
 __all__ = [

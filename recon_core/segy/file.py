@@ -1,16 +1,14 @@
 """A scanned file: its headers by column, its traces by row."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from recon_core.errors import NeedsInputError, ReconError
-from recon_core.limits import MAX_MEMORY_BYTES
 from recon_core.segy import binary
 from recon_core.segy.facts import file_warnings
 from recon_core.segy.headers import (
@@ -274,42 +272,3 @@ def needs_rescan(folder: Path, read: ReadSpec) -> bool:
 def _changes_layout(layout: Layout, read: ReadSpec) -> bool:
     orders, formats = (None, layout.byte_order), (None, layout.sample_format)
     return read.byte_order not in orders or read.sample_format not in formats
-
-
-@dataclass(frozen=True)
-class Record:
-    """A whole file in memory."""
-
-    traces: Array
-    """(traces, samples) of float32, in file order."""
-    dt: float
-    """The sample interval in seconds."""
-    warnings: list[str]
-    live: Array
-    """Per trace: False for dead and auxiliary traces."""
-    start_ms: float
-    text_header: str
-
-
-def read_segy(path: str | PathLike[str], **read: Any) -> Record:
-    """Read a SEG-Y or Seismic Unix file whole. The keywords are the keys of the spec's `read`.
-
-    >>> record = read_segy("line.sgy", dt_us=2000)  # doctest: +SKIP
-    >>> result = reconstruct(record.traces, record.live, dt=record.dt)  # doctest: +SKIP
-    """
-    overrides = ReadSpec.parse(read)
-    layout = probe(path, overrides)
-    _check_memory(layout.trace_count, layout.sample_count)
-    file = scan(path, overrides)
-    file.require_complete()
-    _check_memory(file.trace_count, file.sample_count)
-    traces = file.read_traces(np.arange(file.trace_count))
-    return Record(traces, file.dt, file.warnings, file.live, file.start_ms, file.text_header)
-
-
-def _check_memory(traces: int, samples: int) -> None:
-    if 4 * traces * samples > MAX_MEMORY_BYTES:
-        raise ReconError(
-            f"{traces:,} traces of {samples:,} samples are above the limit of {MAX_MEMORY_BYTES:,} bytes for "
-            "one array. Use `seisrecon run` or the service, which work a tile at a time."
-        )

@@ -11,7 +11,7 @@ CARD_BYTES, CARDS = 80, 40
 _NOTE_WIDTH = CARD_BYTES - len("C01 ")
 _PLAIN = "".join(map(chr, range(32, 127))) + "\r\n\t"
 _TELLING = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789 "
-_BLANK_CARD = re.compile(r"\s*([Cc]\s*\d{0,2})?\s*")
+_BLANK_CARD = re.compile(r"\s*([Cc]\s*\d{0,2})?\s*[|¦*]?")  # a number and a border are no content
 _END_TEXT = re.compile(r"\(\(\s*(seg\s*:\s*)?end\s*text\s*\)\)", re.IGNORECASE)
 
 

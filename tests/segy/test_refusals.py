@@ -11,8 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recon_core import ReconError, read_segy
-from recon_core.segy import file as segy_file
-from recon_core.segy import probe, probing
+from recon_core.segy import probe, probing, record
 from tests.segy.builder import Build
 from tests.segy.fuzzing import SEEDS, TELLING_BYTES, exercise
 
@@ -106,7 +105,7 @@ def test_the_limit_on_file_size(tmp_path, monkeypatch):
 
 
 def test_padding_counts_towards_the_limit_on_one_array(tmp_path, monkeypatch):
-    monkeypatch.setattr(segy_file, "MAX_MEMORY_BYTES", 10_000)
+    monkeypatch.setattr(record, "MAX_MEMORY_BYTES", 10_000)
     with pytest.raises(ReconError, match="12 traces of 550 samples"):
         read_segy(Build(words={109: ("h", [0] * 11 + [1000])}).write(tmp_path))
 
