@@ -50,9 +50,10 @@ def test_the_differences_are_what_their_names_say(tmp_path):
 
 def test_leakage_and_uncertainty_stand_on_their_own_nodes(tmp_path):
     scene, _, report = result_of(tmp_path, method="wiener", denoise=True, holdout=0)
-    removed = traces(scene, "input") - traces(scene, "output")
+    noise, removed = scan(tmp_path / "result" / "noise.sgy"), np.full((48, 64), np.nan, np.float32)
+    removed[noise.column("cdp") - 1] = noise.read_traces(np.arange(noise.trace_count))
     assert np.nanstd(removed) > 0.01
-    np.testing.assert_allclose(traces(scene, "noise"), removed, atol=1e-4)
+    np.testing.assert_array_equal(traces(scene, "noise"), removed)
     (values,) = views.survey_map(scene, views.View(), "uncertainty").arrays["values"]
     assert np.isfinite(values[MISSING[::-1]]).all()
     assert np.nanmax(values) == pytest.approx(report["uncertainty"]["max"], rel=1e-3)
