@@ -21,11 +21,11 @@ DESCRIPTIONS = {
     "linear": "linear interpolation",
 }
 """In the order in which they run."""
-ITERATIONS = 5
+ITERATIONS = 4
 LINEAR_TRUST = 0.03
 _FOLDS = 5
 _PLANE_DIPS = (
-    DipGrid(0.35, 0.015, 2.0, 0.35),
+    DipGrid(0.4, 0.02, 2.0, 0.35),
     DipGrid(0.35, 0.08, 0.8, 0.2),
     DipGrid(0.35, 0.12, 0.4, 0.2),
     DipGrid(0.35, 0.15, 0.3, 0.2),
@@ -35,7 +35,7 @@ _PLANE_DIPS = (
 def recipes(scene: Scene) -> list[Recipe]:
     """Each steered pass follows the blend of all before it, so the most trusted comes last."""
     index, frame = design.rank(scene.shape), scene.window.frame
-    scout, steered = design.scout(scene, ITERATIONS), design.steered(scene, ITERATIONS - 1)
+    scout, steered = design.scout(scene, ITERATIONS), design.steered(scene, ITERATIONS)
     plane = replace(
         scout,
         name="plane",
@@ -44,26 +44,33 @@ def recipes(scene: Scene) -> list[Recipe]:
         dips=_PLANE_DIPS[index],
         iterations=6,
         coherence=1000.0,
-        unlearnt=1e-3,
+        unlearnt=3e-3,
+        overlap=min(scout.overlap, 0.3),
     )
     narrow = replace(
         steered,
         name="narrow",
         patch=design.patch_size(scene, 0.6),
-        frame=design.frame_length(scene, 8 * round(scene.period)),
-        overlap=steered.overlap if index == 0 else scout.overlap,
+        frame=design.frame_length(scene, (7 if index else 5) * scene.period),
+        iterations=3,
+        overlap=scout.overlap if index else 0.6,
         coherence=50.0,
     )
     wide = replace(
         steered,
         name="wide",
         patch=design.patch_size(scene, 1.55),
-        frame=design.frame_length(scene, 2 * frame),
-        overlap=narrow.overlap,
+        frame=design.frame_length(scene, 1.5 * frame),
+        overlap=scout.overlap,
         coherence=200.0,
         trust=0.7,
     )
-    return [scout, plane, narrow, wide, steered]
+    last = replace(
+        steered,
+        iterations=ITERATIONS + 2 * scene.window.denoise,
+        overlap=steered.overlap if index else 0.7,
+    )
+    return [scout, plane, narrow, wide, last]
 
 
 def linear(scene: Scene, like: Estimate) -> Estimate:

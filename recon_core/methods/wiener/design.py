@@ -1,13 +1,14 @@
 """The sizes of windows and patches, from the pattern of holes; and the two passes of `wiener`."""
 
+from dataclasses import replace
 from math import ceil, prod
 
 import numpy as np
+from scipy import fft
 
 from recon_core.methods.base import Sampling, WindowSize
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
 from recon_core.methods.wiener.scene import Scene
-from recon_core.qc.holes import gap_lengths
 
 LONGEST_FRAME = 1024
 _FRAME_SECONDS, _FRAME_RANGE = 0.256, (64, 512)
@@ -40,8 +41,10 @@ def rank(shape: tuple[int, ...]) -> int:
 def window_size(sampling: Sampling) -> WindowSize:
     """Windows hold many patches, so they need overlap only enough to see across a gap."""
     index = rank(sampling.shape)
-    widest = [max(_WINDOW[index], min(3 * gap, 2 * _WINDOW[index])) for gap in sampling.gaps]
-    needs = [(gap + _FOOTHOLD[index]) / width for gap, width in zip(sampling.gaps, widest, strict=True)]
+    # With several axes, scattered holes have recorded traces on their diagonals, however long their runs.
+    gaps = [0 if index and sampling.pattern == "random" else gap for gap in sampling.gaps]
+    widest = [max(_WINDOW[index], min(3 * gap, 2 * _WINDOW[index])) for gap in gaps]
+    needs = [(gap + _FOOTHOLD[index]) / width for gap, width in zip(gaps, widest, strict=True)]
     overlap = round(min(max(0.15, *needs), 0.5), 2)
     traces = []
     for size, width in zip(sampling.shape, widest, strict=True):
@@ -61,8 +64,8 @@ def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
     density = len(scene.traces) / live.size
     wanted = scale * _TRACES_PER_PATCH[index] * (2 * np.clip(density, 0.5, 1)) ** (0.5 if index else 0.8)
     limits = np.minimum(scene.shape, _WIDEST_PATCH[index])
-    gaps = np.array(gap_lengths([(live, ~live)]))
-    patch = np.minimum(np.where(gaps > 1, gaps + ceil(scale * _FOOTHOLD[index]), 2), limits)
+    gaps = scene.gaps
+    patch = np.minimum(np.where(gaps > 2, gaps + ceil(scale * _FOOTHOLD[index]), 2), limits)
     lines = [
         np.moveaxis(live, axis, 0).reshape(size, -1).any(axis=1).mean()
         for axis, size in enumerate(live.shape)
@@ -73,13 +76,15 @@ def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
 
 
 def frame_length(scene: Scene, samples: float) -> int:
-    return 2 * int(np.clip(round(samples / 2), 2, min(LONGEST_FRAME // 2, max(2, scene.traces.shape[1]))))
+    """An even length near this, that transforms quickly."""
+    half = min(round(samples / 2), LONGEST_FRAME // 2, scene.traces.shape[1])
+    return 2 * int(fft.next_fast_len(max(half, 2), real=True))
 
 
 def scout(scene: Scene, iterations: int) -> Recipe:
     """Looks for dips over a wide range. On a line its frames are long, to keep steep events inside."""
     index = rank(scene.shape)
-    return Recipe(
+    recipe = Recipe(
         name="scout",
         patch=patch_size(scene, 0.85),
         frame=frame_length(scene, scene.window.frame * (1 if index else 2)),
@@ -91,12 +96,13 @@ def scout(scene: Scene, iterations: int) -> Recipe:
         coherence=200.0,
         unlearnt=0.01,
     )
+    return _for_denoising(recipe) if scene.window.denoise else recipe
 
 
 def steered(scene: Scene, iterations: int) -> Recipe:
     """Follows the strongest event, and so expects what is left of the dips to be small."""
     index = rank(scene.shape)
-    return Recipe(
+    recipe = Recipe(
         name="steered",
         patch=patch_size(scene),
         frame=frame_length(scene, scene.window.frame),
@@ -106,6 +112,15 @@ def steered(scene: Scene, iterations: int) -> Recipe:
         trust=1.0,
         overlap=_STEERED_OVERLAP[index],
     )
+    return _for_denoising(recipe) if scene.window.denoise else recipe
+
+
+def _for_denoising(recipe: Recipe) -> Recipe:
+    """The likelihood cannot tell noise from signal of every dip at once, so the first guess decides.
+
+    Starting from all noise, only the dips that stand out of it grow into signal.
+    """
+    return replace(recipe, first_levels=(0.06, 1.0))
 
 
 def warnings(sampling: Sampling, size: WindowSize) -> list[str]:

@@ -27,7 +27,6 @@ _KNOT_SPACING = 0.35
 _LEVEL_BAND = 0.2
 _ERRATIC_BAND, _ERRATIC_FRAMES = 0.6, 2.0
 _ERRATIC_FROM = 6.0  # times the expected squared misfit
-_FIRST_NOISE = 0.1
 _LOUDNESS = 0.4  # the exponent with which a stronger frequency has more say
 
 
@@ -76,7 +75,7 @@ class Model:
         knots = min(band.learnt, 1 + ceil(band.learnt / (_KNOT_SPACING * band.dominant)))
         self._from_knots = straight_lines(knots, band.learnt, len(spectra))
         self._shares = waves.prior * np.ones((knots, 1, power.shape[2]), np.float32)
-        self._signal, self._noise = np.ones_like(power), np.full_like(power, _FIRST_NOISE)
+        self._signal, self._noise = (np.full_like(power, level) for level in recipe.first_levels)
         self._erratic = squares[: band.learnt] / power * (1 - 1 / loudness)[:, None]
 
     def improve(self, progress: float, probes: Pairs) -> Array:
@@ -124,9 +123,14 @@ class Model:
         return table
 
     def _update_shares(self, seen: Array, due: Array, width: float) -> None:
-        say, knots = (self._signal**2 * self._say)[:, None], len(self._shares)
+        say, to_knots = (self._signal * self._say)[:, None], self._from_knots[: self._band.learnt].T
+        width *= self._band.dominant * len(to_knots) / self._band.learnt
         seen, due = (
-            pool(self._waves.power(sums * say, self._learnt), width * self._band.dominant, _DIP_FRAMES, knots)
+            pool(
+                over_frequency(to_knots, self._waves.power(sums * say, self._learnt)) * self._shares,
+                width,
+                _DIP_FRAMES,
+            )
             for sums in (seen, due)
         )
         ratio = (np.maximum(seen, 0) / np.maximum(due, 1e-20)).clip(1e-3, 1e3)

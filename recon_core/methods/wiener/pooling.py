@@ -7,26 +7,22 @@ import numpy as np
 from recon_core.typing import Array
 
 
-def pool(values: Array, bins: float, frames: float = 0, knots: int | None = None) -> Array:
-    """Gaussian means, of these widths, at every frequency or at so many evenly spaced `knots`."""
-    pooled = over_frequency(bell(knots or len(values), len(values), bins), values)
-    return over_frames(pooled, frames) if frames else pooled
+def pool(values: Array, bins: float, frames: float = 0) -> Array:
+    """Gaussian means of these widths."""
+    pooled = over_frequency(bell(len(values), bins), values)
+    if frames:
+        pooled = pooled.reshape(-1, values.shape[-1]) @ bell(values.shape[-1], frames).T
+    return pooled.reshape(values.shape)
 
 
 def over_frequency(matrix: Array, values: Array) -> Array:
     return (matrix @ values.reshape(len(values), -1)).reshape(len(matrix), *values.shape[1:])
 
 
-def over_frames(values: Array, width: float) -> Array:
-    frames = values.shape[-1]
-    return (values.reshape(-1, frames) @ bell(frames, frames, width).T).reshape(values.shape)
-
-
 @lru_cache(128)
-def bell(rows: int, columns: int, width: float) -> Array:
-    """Each row holds the weights of a Gaussian mean; the rows' centres are evenly spread."""
-    distances = np.abs(np.linspace(0, columns - 1, rows)[:, None] - np.arange(columns))
-    weights = np.exp(-0.5 * (distances**2 - distances.min(axis=1, keepdims=True) ** 2) / width**2)
+def bell(count: int, width: float) -> Array:
+    """Each row holds the weights of a Gaussian mean about its own place."""
+    weights = np.exp(-0.5 * ((np.arange(count)[:, None] - np.arange(count)) / width) ** 2)
     weights[weights < 1e-5] = 0
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 

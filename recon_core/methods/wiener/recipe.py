@@ -36,3 +36,5 @@ class Recipe:
     least_noise: float = 1e-4
     """As a share of the power at each frequency."""
     robust: bool = True
+    first_levels: tuple[float, float] = (1.0, 0.02)
+    """The first guesses at the signal and the noise, as shares of the power."""

@@ -1,7 +1,9 @@
 """A window as the passes see it: what is known of its traces, and the points at which to predict."""
 
+from functools import cached_property
+
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from recon_core.grid import flat_nodes
 from recon_core.methods.base import Window
@@ -42,6 +44,15 @@ class Scene:
         centre = max(float(self._frequencies @ self._spectrum), 1 / _LONGEST_PERIOD)
         self.period: float = 2 ** (round(-3 * np.log2(centre)) / 3)
         """Of the dominant frequency, in samples. It is rounded so that windows can share dictionaries."""
+
+    @cached_property
+    def gaps(self) -> Array:
+        """Per axis, the width of the widest holes: twice the way from their middle to a recorded node."""
+        if self.live.all():
+            return np.zeros(self.live.ndim, int)
+        nearest = ndimage.distance_transform_edt(~self.live, return_distances=False, return_indices=True)
+        ways = np.abs(nearest - np.indices(self.shape))[:, ~self.live]
+        return 2 * np.quantile(ways, 1.0 if self.live.ndim == 1 else 0.97, axis=1, method="higher")
 
     def bins(self, frame: int) -> slice:
         """The frequencies of a frame that lie within the limits, or else the nearest one."""

@@ -68,7 +68,7 @@ class Steering:
         """(terms, times): the coefficients of `terms` that best align a patch's neighbours."""
         by_axis = [self._links(box, axis) for axis in range(len(box))]
         frames = by_axis[0].stiffness.shape[1]
-        near = bell(frames, frames, _POOLED_FRAMES)
+        near = bell(frames, _POOLED_FRAMES)
         fit = np.zeros((by_axis[0].middle.shape[1], frames))
         for axis, links in enumerate(by_axis):
             if len(links.weights):
