@@ -25,14 +25,19 @@ def test_percentile_half_is_almost_perfect_on_lines_and_above_soft(seed):
     assert best_snr(live, "half") > max(35, best_snr(live, "soft"))
 
 
-def test_on_hyperbolas_half_is_above_soft_but_percentile_is_not_above_constant():
+def test_on_whole_hyperbolas_half_is_above_soft_but_percentile_is_not_above_constant():
     snr = compare(hyperbolas(), masks=3)
     for schedule in ("constant", "percentile"):
         assert snr[schedule, "half"] > snr[schedule, "soft"] + 0.5
     assert snr["percentile", "half"] == pytest.approx(snr["constant", "half"], abs=1.5)
 
 
-def test_on_a_field_gather_the_four_ways_are_level():
+def test_on_hyperbolas_in_windows_percentile_half_is_the_best():
+    *others, percentile_half = compare(hyperbolas(), masks=1, window=None).values()
+    assert percentile_half > max(others) + 2
+
+
+def test_on_a_whole_field_gather_the_four_ways_are_level():
     truth, _, dt = field_case("elf-random")
     scores = compare(truth, dt, masks=1).values()
     assert min(scores) > 5

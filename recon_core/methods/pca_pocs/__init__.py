@@ -60,16 +60,16 @@ class PcaPocs(Method[PcaPocsSpec]):
                 f"A patch of {patch} has only {patch.size} components. With all of them, the last "
                 "iterations change nothing and no noise is removed. Lower `components`, or leave it out."
             )
-        if any(gap >= width > 1 for gap, width in zip(sampling.gaps, patch.traces, strict=True)):
+        if any(gap >= 2 * width > 2 for gap, width in zip(sampling.gaps, patch.traces, strict=True)):
             warnings.append(
-                "Some gaps are wider than a patch, so the traces in their middle may come out weak. "
+                "Some gaps are twice as wide as a patch, so the traces in their middle may be weak. "
                 "Raise `patch.traces` or `iterations`, or use `wiener`."
             )
         return warnings
 
     def cost(self, size: WindowSize, settings: PcaPocsSpec) -> float:
         nodes = prod(settings.patch.traces or [10])
-        return 3e-6 + 1e-10 * nodes**2 * settings.iterations
+        return 5e-6 + 1e-10 * nodes**2 * settings.iterations
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: PcaPocsSpec) -> Json:
         teacher = "the training data" if sampling.given_training else "the neighbouring gathers"

@@ -27,11 +27,12 @@ _SCHEDULE_KEYS = {
 
 
 def default_window(sampling: Sampling) -> WindowSize:
-    """Small enough for events to be straight, and three times as wide as the gaps, within reason."""
+    """Small enough for events to be straight, and wide enough to bridge the gaps, within reason."""
     axes = max(1, sum(size > _SHORT_AXIS for size in sampling.shape))
     least = _WIDTHS[axes - 1]
     most = int(least * 8 ** (1 / axes))
-    widths = [next_fast_len(min(max(least, 3 * gap), most), real=True) for gap in sampling.gaps]
+    margin = 3 if axes == 1 or sampling.pattern == "gaps" else 2  # scattered holes have other ways across
+    widths = [next_fast_len(min(max(least, margin * gap), most), real=True) for gap in sampling.gaps]
     traces = [
         size if size <= 1.25 * width else width for size, width in zip(sampling.shape, widths, strict=True)
     ]

@@ -113,7 +113,7 @@ def test_a_patch_that_cannot_work_is_refused(patch, words):
     [
         ({"window": {"traces": [8]}}, "cut to 8 traces by 25 samples"),
         ({"keys": {"components": 250}}, "only 250 components"),
-        ({"live": abs(np.arange(30) - 15) > 5}, "wider than a patch"),
+        ({"live": abs(np.arange(30) - 15) > 10}, "twice as wide as a patch"),
     ],
 )
 def test_warnings(options, words):
