@@ -150,14 +150,22 @@ class _Totals:
         if self.by_trace:
             parts = {"erratic": solution.erratic if settings.method.separates_erratic else None}
             if settings.fits_traces:
-                on_grid = solution.data.reshape(weight.size, -1)
-                parts["fitted"] = on_grid[cut.trace_places] if solution.fitted is None else solution.fitted
+                parts["fitted"] = self._fitted(cut, solution)
             values = {
                 k: restored(v, grid.trace_offsets, cut.traces) for k, v in parts.items() if v is not None
             }
             self.traces.add(cut.traces, weight[cut.trace_places], **values)
         self.tallies.update(solution.tallies)
         self.figures += solution.figures
+
+    def _fitted(self, cut: _Cut, solution: Solution) -> Array:
+        """A de-noised trace on a node is fitted by that node, so that output and noise add up to it."""
+        on_grid = solution.data.reshape(cut.wanted.size, -1)[cut.trace_places]
+        if solution.fitted is None:
+            return on_grid
+        positions = self.data.grid.positions[cut.traces]
+        replaced = (positions == np.rint(positions)).all(axis=1) & cut.wanted.flat[cut.trace_places]
+        return np.where(replaced[:, None], on_grid, solution.fitted)
 
     def result(self) -> TileResult:
         groups = (self.nodes, self.traces, self.watched, self.hidden)

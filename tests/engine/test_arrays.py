@@ -1,9 +1,11 @@
 import doctest
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from recon_core import ReconError, arrays, frames, reconstruct, regularize, windows
+from recon_core.segy import create_segy
 from tests.waves import DT, plane_waves, random_live, snr_db, waves_at
 
 EVENTS = [(30, 0.4, 1), (70, -0.3, 0.8)]
@@ -112,3 +114,12 @@ def test_regularize_moves_traces_in_any_order_and_warns_when_it_must_bin():
     np.testing.assert_array_equal(binned.data, traces)
     assert any("cannot use true positions" in warning for warning in binned.report["warnings"])
     assert snr_db(TRUTH, result.data) > snr_db(TRUTH, binned.data) + 5
+
+
+def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
+    create_segy(tmp_path / "line.sgy", {"cdp": np.arange(32)}, TRUTH * LIVE[:, None], DT)
+    monkeypatch.chdir(tmp_path)
+    manual, names = (Path(__file__).parents[2] / "docs/python.md").read_text(), {}
+    exec(manual.split("```python")[1].split("```")[0], names)
+    assert snr_db(TRUTH, names["result"].data) > 20
+    assert snr_db(waves_at(np.arange(63) / 2, EVENTS, samples=96), names["dense"].data) > 20
