@@ -14,6 +14,7 @@ NAMES = (
     "scale",
     "load",
     "accuracy",
+    "thresholds",
 )
 
 
