@@ -54,6 +54,8 @@ class HeaderMaker:
         words = self._words.words(query)
         sources = self._words.donors.rows[query.nearest]
         headers = self._patched(sources, words | self._sequences(query))
+        codes = get_word(headers, "trace_id", self._order)
+        set_word(headers, "trace_id", np.where(codes == 0, LIVE_ID, codes), self._order)
         own = np.asarray(self._survey.node_rows[nodes])
         if (present := own >= 0).any():
             theirs = {key: values[present] for key, values in words.items()}

@@ -91,7 +91,24 @@ def warn(survey: Survey, counts: dict[str, int], true_refused: bool) -> list[str
         "too_far": f"nodes have no live trace of their gather within {spec.max_distance} steps and stay "
         "unfilled. Raise `geometry.max_distance` to fill them, or make the gather key an axis.",
     }
-    return [f"{counts[name]:,} {message}" for name, message in messages.items() if counts[name]]
+    counted = [f"{counts[name]:,} {message}" for name, message in messages.items() if counts[name]]
+    return counted + _absent_gathers(survey)
+
+
+def _absent_gathers(survey: Survey) -> list[str]:
+    """Where evenly numbered gathers skip some numbers: nothing else would show that they are not filled."""
+    if len(survey.gather_names) != 1 or len(survey.gather_values) < 4:
+        return []
+    steps = np.diff(np.unique(survey.gather_values))
+    usual = steps.min()
+    absent = int(np.sum(np.rint(steps / usual) - 1))
+    if not 0 < absent <= len(steps) or np.mean(steps == usual) < 0.5:
+        return []
+    name = survey.gather_names[0]
+    return [
+        f"The gathers skip {absent:,} of the values of {name}. Gathers are solved apart, so whole ones are "
+        f"not filled; to fill them, make {name} an axis."
+    ]
 
 
 def describe(survey: Survey, proposal: Proposal, counts: dict[str, int], file: SegyFile) -> Json:

@@ -7,7 +7,7 @@ import segyio
 from recon_core.errors import ReconError
 from recon_core.geometry import propose
 from recon_core.pipeline import Inputs, run_file
-from recon_core.segy import SegyWriter, scan
+from recon_core.segy import SegyWriter, create_segy, scan
 from recon_core.spec import JobSpec
 from tests.geometry.surveys import CORNER, land_survey
 from tests.shared import shared_path
@@ -119,3 +119,21 @@ def test_every_public_test_file_gets_a_proposal_or_has_no_traces():
         "shot gathers",
     }
     assert kinds.count("3-D cube") > len(paths) / 2
+
+
+def test_an_absent_gather_is_named_and_filled_once_its_key_is_an_axis(tmp_path):
+    words = dict(zip(("field_record", "channel"), 1 + np.indices((6, 8)).reshape(2, -1), strict=True))
+    kept = words["field_record"] != 4
+    create_segy(
+        tmp_path / "in.sgy",
+        {**{k: v[kept] for k, v in words.items()}, "trace_id": 0},
+        np.ones((40, 8)),
+        0.004,
+    )
+    report, _ = run(scan(tmp_path / "in.sgy"), tmp_path, geometry={"gather_by": ["field_record"]})
+    assert any("skip 1 of the values of field_record" in warning for warning in report["warnings"])
+    report, output = run(
+        scan(tmp_path / "in.sgy"), tmp_path, geometry={"axes": [{"key": key} for key in words]}
+    )
+    assert not report["warnings"]
+    np.testing.assert_array_equal(output.column("trace_id"), ~kept)
