@@ -47,7 +47,10 @@ def _consume() -> None:
     def take_step() -> None:
         runner.take_step()
 
-    pipeline.warm_up()
+    try:
+        pipeline.warm_up()
+    except Exception:  # jobs of other methods may still run, and the rest should fail rather than wait
+        log.exception("The default method did not load")
     queue.app.set_default()
     queue.app.WorkController(
         hostname=name,

@@ -70,7 +70,7 @@ class Supervisor:
         except BaseException:
             self.__exit__()
             raise
-        self._repeat(lambda: sweep.sweep_steps(self._queue), seconds=1.0)
+        self._repeat(sweep.StepSweep(self._queue), seconds=1.0)
         self._repeat(lambda: sweep.sweep_files(self._store), seconds=15.0)
         return self
 

@@ -18,22 +18,37 @@ from worker.store.folder import remove, try_lock
 from worker.store.tables import ACTIVE, ID_PATTERN, Dataset, Job, Step, Upload
 
 UPLOAD_SECONDS = 24 * 3600  # that a resumable upload is kept after its last byte
+IDLE_ROUNDS = 10  # in which no step is held, before running jobs are shown as queued again
 _SETTLE_SECONDS = 2.0  # between creating an upload's file and locking it
 
 log = logging.getLogger(__name__)
 
 
-def sweep_steps(queue: Queue) -> None:
-    """Take back steps whose workers have gone silent, and replace messages that were lost."""
-    store, database = queue.store, queue.store.database
-    with database.read() as session:
-        lapsed = select(Step).where(Step.lease.is_not(None), Step.expires_at < database.now(session)).limit(1)
-        found = session.scalar(lapsed) is not None
-    if found:
-        with database.write() as session:
-            while step := session.scalar(lapsed):
-                schedule.retry(session, step, "its worker stopped answering", store.settings.max_attempts)
-    queue.top_up()
+class StepSweep:
+    """Takes back steps whose workers have gone silent, and replaces messages that were lost."""
+
+    def __init__(self, queue: Queue) -> None:
+        self._queue, self._store = queue, queue.store
+        self._idle_rounds = 0
+
+    def __call__(self) -> None:
+        database, held = self._store.database, select(Step).where(Step.lease.is_not(None)).limit(1)
+        running = select(Job).where(Job.status == "running")
+        with database.read() as session:
+            lapsed = held.where(Step.expires_at < database.now(session))
+            any_lapsed = session.scalar(lapsed) is not None
+            idle = session.scalar(held) is None and session.scalar(running.limit(1)) is not None
+        self._idle_rounds = self._idle_rounds + 1 if idle else 0
+        if any_lapsed:
+            with database.write() as session:
+                while step := session.scalar(lapsed):
+                    cause = "its worker stopped answering"
+                    schedule.retry(session, step, cause, self._store.settings.max_attempts)
+        elif self._idle_rounds >= IDLE_ROUNDS:
+            with database.write() as session:
+                for job in session.scalars(running.where(~held.exists())):
+                    job.status, job.stage = "queued", "waiting"
+        self._queue.top_up()
 
 
 def take_back(store: Store, holder: str, cause: str | None) -> None:

@@ -147,12 +147,20 @@ def test_everything_killed_at_once(service, job, expected, line):
     assert service.get(f"/uploads/{upload}")["offset"] == 9000
 
 
-def test_a_backup_without_the_work_folder_runs_its_jobs_again(service, job, expected):
-    freeze_mid_tile(service, job)
-    service.kill()
-    shutil.rmtree(service.data_dir / "work")
-    assert_output(service.start(), job, expected)
-    assert min(tiles(service, job, "Step started")) == 0
+def test_a_backup_taken_mid_job_is_restored_elsewhere(service, job, expected, tmp_path):
+    worker, _ = freeze_mid_tile(service, job)
+    backup = tmp_path / "data"
+    backup.mkdir()
+    with closing(sqlite3.connect(service.data_dir / "seisrecon.db")) as database:
+        database.backup(copy := sqlite3.connect(backup / "seisrecon.db"))
+        copy.close()
+    shutil.copy(service.data_dir / "seisrecon.json", backup)
+    for name in ("datasets", "results"):
+        shutil.copytree(service.data_dir / name, backup / name)
+    worker.resume()
+    service.client.post(f"/jobs/{job}/cancel")
+    with Service(tmp_path) as restored:
+        assert_output(restored, job, expected)
 
 
 def test_a_tile_that_always_kills_its_worker(service):

@@ -4,7 +4,8 @@ import time
 
 import pytest
 
-from worker import schedule
+from worker import schedule, sweep
+from worker.queue import Queue
 from worker.settings import Settings
 from worker.store import Store
 from worker.store.tables import Dataset, Job, JobInput
@@ -106,3 +107,20 @@ def test_only_crashes_count_as_attempts(session):
         lease = step.lease
         schedule.retry(session, step, "it broke", max_attempts=2)
         assert (job.status, schedule.held(session, lease)) == (status, None)
+
+
+def test_a_job_with_no_worker_left_does_not_stay_running(tmp_path):
+    store = Store.open(Settings(data_dir=tmp_path))
+    with store.database.write() as session:
+        job = add_job(session, "a")
+        schedule.claim(session, schedule.next_step(session), "me", time.time() + 3600)
+    sweep_once = sweep.StepSweep(Queue(store))
+
+    def status_after(rounds):
+        for _ in range(rounds):
+            sweep_once()
+        return store.get(Job, job.id).status
+
+    assert status_after(sweep.IDLE_ROUNDS + 1) == "running"
+    sweep.take_back(store, "me", None)
+    assert [status_after(sweep.IDLE_ROUNDS - 1), status_after(1)] == ["running", "queued"]
