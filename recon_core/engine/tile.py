@@ -1,5 +1,6 @@
 """Solves one tile: reads its traces once, runs the method on each window, and sums the results."""
 
+import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,13 +44,24 @@ def solve_tile(plan: Plan, problem: Problem, tile: int, progress: Progress) -> T
     samples = problem.data.flattened(traces)
     totals = _Totals(plan, problem, cuts)
     for done, (entry, cut) in enumerate(zip(entries, cuts, strict=True)):
-        poll = partial(progress, done / len(cuts))
+        poll = _clock(progress, done, len(cuts), plan.settings.seconds(cut.wanted.shape))
         poll()
         if len(cut.traces):
             recorded = samples[np.searchsorted(traces, cut.traces)]
             totals.add(cut, *_solve(plan, problem, cut, recorded, poll, entry == plan.described))
     progress(1.0)
     return totals.result()
+
+
+def _clock(progress: Progress, done: int, windows: int, expected_seconds: float) -> Callable[[], None]:
+    """A solver's `poll`. Within a window, the share done is estimated from the CPU time spent."""
+    started = time.thread_time()
+
+    def poll() -> None:
+        spent = (time.thread_time() - started) / expected_seconds
+        progress((done + 0.95 * float(np.tanh(spent))) / windows)
+
+    return poll
 
 
 def _cut(plan: Plan, problem: Problem, trial: int, gather: int, number: int) -> _Cut:

@@ -123,3 +123,9 @@ def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
     exec(manual.split("```python")[1].split("```")[0], names)
     assert snr_db(TRUTH, names["result"].data) > 20
     assert snr_db(waves_at(np.arange(63) / 2, EVENTS, samples=96), names["dense"].data) > 20
+
+
+def test_progress_moves_within_a_single_window():
+    shares = []
+    reconstruct(TRUTH, LIVE, dt=DT, method="jlrsi", window="whole", progress=shares.append)
+    assert len({share for share in shares if 0 < share < 1}) > 3
