@@ -6,7 +6,7 @@ from recon_core.methods.auto import candidates, report
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.wiener import SECONDS_PER_SAMPLE, design
 from recon_core.methods.wiener.passes import Passes
-from recon_core.methods.wiener.scene import Scene
+from recon_core.methods.wiener.scene import Scene, rank
 from recon_core.spec.methods.wiener import AutoSpec
 from recon_core.typing import Json
 
@@ -17,23 +17,24 @@ class Auto(Method[AutoSpec]):
 
     def solve(self, window: Window, settings: AutoSpec) -> Solution:
         passes = Passes(Scene(window, settings))
-        passes.run(candidates.recipes(passes.scene))
-        passes.add(
-            "linear", candidates.linear(passes.scene, passes.estimates["scout"]), candidates.LINEAR_TRUST
-        )
+        first, *others = candidates.recipes(passes.scene)
+        scouted = passes.run(first)
+        for recipe in others:
+            passes.run(recipe)
+        passes.add(candidates.linear(passes.scene, scouted), candidates.LINEAR_TRUST)
         return passes.solution(report.tally(passes))
 
     def window_size(self, sampling: Sampling, settings: AutoSpec) -> WindowSize:
         return design.window_size(sampling)
 
     def check(self, sampling: Sampling, size: WindowSize, settings: AutoSpec) -> list[str]:
-        return design.warnings(sampling, size)
+        return design.check(sampling, size)
 
     def steps(self, settings: AutoSpec) -> int:
         return candidates.ITERATIONS + len(candidates.DESCRIPTIONS)
 
     def cost(self, size: WindowSize, settings: AutoSpec) -> float:
-        return 3.3 * SECONDS_PER_SAMPLE[design.rank(size.traces)]
+        return 3.3 * SECONDS_PER_SAMPLE[rank(size.traces)]
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: AutoSpec) -> Json:
         return report.summarise(sampling, tallies)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import sparse
 
 from recon_core.methods.wiener import design
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
@@ -23,6 +23,7 @@ DESCRIPTIONS = {
 """In the order in which they run."""
 ITERATIONS = 4
 LINEAR_TRUST = 0.03
+_FEWEST_PERIODS, _USUAL_PERIODS, _MOST_PERIODS = 5, 8, 20  # of the dominant frequency, in a time window
 _FOLDS = 5
 _PLANE_DIPS = (
     DipGrid(0.4, 0.02, 2.0, 0.35),
@@ -34,8 +35,11 @@ _PLANE_DIPS = (
 
 def recipes(scene: Scene) -> list[Recipe]:
     """Each steered pass follows the blend of all before it, so the most trusted comes last."""
-    index, frame = design.rank(scene.shape), scene.window.frame
-    scout, steered = design.scout(scene, ITERATIONS), design.steered(scene, ITERATIONS)
+    index = scene.rank
+    frame = float(scene.window.frame)
+    if not _FEWEST_PERIODS <= frame / scene.period <= _MOST_PERIODS:
+        frame = _USUAL_PERIODS * scene.period
+    scout, steered = design.scout(scene, frame, ITERATIONS), design.steered(scene, frame, ITERATIONS)
     plane = replace(
         scout,
         name="plane",
@@ -63,7 +67,7 @@ def recipes(scene: Scene) -> list[Recipe]:
         frame=design.frame_length(scene, 1.5 * frame),
         overlap=scout.overlap,
         coherence=200.0,
-        trust=0.7,
+        pooling=(0.35, 4.0),
     )
     last = replace(
         steered,
@@ -75,7 +79,7 @@ def recipes(scene: Scene) -> list[Recipe]:
 
 def linear(scene: Scene, like: Estimate) -> Estimate:
     """Straight lines, scored by hiding every fifth trace in turn. It borrows the variances of `like`."""
-    count, traces = len(scene.traces), _band_limited(scene)
+    count, traces = len(scene.traces), scene.traces
     left_out = np.zeros_like(traces)
     order = np.lexsort(scene.positions.T[::-1])
     for fold in range(min(_FOLDS, count) if count > 1 else 0):
@@ -83,7 +87,7 @@ def linear(scene: Scene, like: Estimate) -> Estimate:
         shown = np.setdiff1d(order, hidden)
         left_out[hidden] = _interpolate(scene, traces, shown, scene.trace_nodes[hidden])
     mean = _interpolate(scene, traces, order, scene.point_nodes)
-    if scene.fits_traces:
+    if scene.window.denoise:
         # It cannot de-noise, so on the recorded traces it offers what the model does.
         recorded = scene.live.ravel()[scene.point_nodes]
         mean[recorded] = like.mean[recorded]
@@ -97,12 +101,3 @@ def _interpolate(scene: Scene, traces: Array, shown: Array, nodes: Array) -> Arr
     binning = sparse.csr_array(entries, shape=(len(fold), len(traces)))
     operator, _ = linear_operator((fold > 0).reshape(scene.shape))
     return (operator[nodes] @ binning @ traces).astype(np.float32)
-
-
-def _band_limited(scene: Scene) -> Array:
-    if scene.limits_hz == (0, None):
-        return scene.traces
-    samples = scene.traces.shape[1]
-    spectra, bins = fft.rfft(scene.traces, 2 * samples), scene.bins(2 * samples)
-    spectra[:, : bins.start] = spectra[:, bins.stop :] = 0
-    return fft.irfft(spectra)[:, :samples]

@@ -21,14 +21,11 @@ _BEST_SNR_DB = 99.0
 
 def tally(passes: Passes) -> dict[str, float]:
     """Sums over the wanted nodes for the weights, and over the recorded traces near them for the errors."""
-    scene = passes.scene
+    scene, ensemble = passes.scene, passes.ensemble
     wanted = np.flatnonzero(scene.window.wanted.ravel()[scene.nodes])
-    estimates = passes.estimates
-    judged = np.all([estimate.left_out.any(axis=1) for estimate in estimates.values()], axis=0)
-    tallies = {"energy": float(scene.energies[judged].sum())}
-    for (name, estimate), share in zip(estimates.items(), passes.ensemble.shares(wanted), strict=True):
-        tallies[f"{name} weight"] = float(share)
-        tallies[f"{name} error"] = float(((scene.traces - estimate.left_out)[judged] ** 2).sum())
+    tallies = {"energy": ensemble.energy}
+    for name, share, error in zip(DESCRIPTIONS, ensemble.shares(wanted), ensemble.errors, strict=True):
+        tallies |= {f"{name} weight": float(share), f"{name} error": error}
     return tallies
 
 
@@ -48,11 +45,11 @@ def summarise(sampling: Sampling, tallies: Mapping[str, float]) -> Json:
     ]
     best = max(tried, key=lambda entry: entry["weight"])
     summary = (
-        f"{_HOLES[sampling.pattern]}. {len(tried)} predictors were tried in every window, and weighted place "
-        f"by place by how well each predicts recorded traces from their neighbours. The most weight, "
+        f"{_HOLES[sampling.pattern]}. {len(tried)} predictors were tried in every window, and weighted "
+        "place by place by how well each predicts recorded traces from their neighbours. The most weight, "
         f"{best['weight']:.0%}, went to {best['description']}: it predicts them at "
-        f"{best['left_out_snr_db']:.1f} dB, and linear interpolation at {tried[-1]['left_out_snr_db']:.1f} dB. "
-        "These scores only rank the predictors; the blind test is the measure of the result."
+        f"{best['left_out_snr_db']:.1f} dB, against {tried[-1]['left_out_snr_db']:.1f} dB for linear "
+        "interpolation. These scores only rank the predictors; the blind test measures the result."
     )
     rows = [
         [entry["description"], entry["left_out_snr_db"], round(100 * entry["weight"], 1)] for entry in tried

@@ -12,10 +12,10 @@ from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSi
 from recon_core.methods.wiener import design
 from recon_core.methods.wiener.passes import Passes
 from recon_core.methods.wiener.recipe import Recipe
-from recon_core.methods.wiener.scene import Scene
+from recon_core.methods.wiener.scene import Scene, rank
 from recon_core.spec.methods.wiener import WienerSpec
 
-SECONDS_PER_SAMPLE = (2e-6, 4e-6, 6e-6, 1e-5)
+SECONDS_PER_SAMPLE = (1.7e-6, 3e-6, 5e-6, 8e-6)
 """By the number of axes, with the default settings."""
 _MOST_PATCH_NODES = 1300
 _MOST_DIPS = (20.0, 6.0, 2.0, 1.0)  # periods per trace, by the number of axes: memory grows with them
@@ -27,7 +27,8 @@ class Wiener(Method[WienerSpec]):
 
     def solve(self, window: Window, settings: WienerSpec) -> Solution:
         passes = Passes(Scene(window, settings))
-        passes.run(_recipes(passes.scene, settings))
+        for recipe in _recipes(passes.scene, settings):
+            passes.run(recipe)
         return passes.solution()
 
     def window_size(self, sampling: Sampling, settings: WienerSpec) -> WindowSize:
@@ -45,23 +46,23 @@ class Wiener(Method[WienerSpec]):
                 f"`method.patch_traces` makes patches of {nodes:,} nodes, and the limit is "
                 f"{_MOST_PATCH_NODES:,}. Give smaller sizes, or leave it out."
             )
-        return design.warnings(sampling, size)
+        return design.check(sampling, size)
 
     def steps(self, settings: WienerSpec) -> int:
         return settings.refinements + 1 + settings.steer
 
     def cost(self, size: WindowSize, settings: WienerSpec) -> float:
         share = (settings.refinements + 2) / 6 * (1 if settings.steer else 0.5)
-        return SECONDS_PER_SAMPLE[design.rank(size.traces)] * share
+        return SECONDS_PER_SAMPLE[rank(size.traces)] * share
 
 
 def _recipes(scene: Scene, settings: WienerSpec) -> list[Recipe]:
-    recipes = [design.scout(scene, settings.refinements)]
+    recipes = [design.scout(scene, scene.window.frame, settings.refinements)]
     if settings.max_dip:
-        steepest = min(settings.max_dip / scene.period, _MOST_DIPS[design.rank(scene.shape)])
+        steepest = min(settings.max_dip / scene.period, _MOST_DIPS[scene.rank])
         recipes[0] = replace(recipes[0], dips=replace(recipes[0].dips, steepest=steepest))
     if settings.steer:
-        recipes.append(design.steered(scene, settings.refinements))
+        recipes.append(design.steered(scene, scene.window.frame, settings.refinements))
     if settings.patch_traces:
         recipes = [replace(recipe, patch=_patch(settings.patch_traces, scene.shape)) for recipe in recipes]
     return [replace(recipe, least_noise=settings.min_noise, robust=settings.robust) for recipe in recipes]

@@ -6,17 +6,20 @@ from math import ceil, prod
 import numpy as np
 from scipy import fft
 
+from recon_core.errors import ReconError
 from recon_core.methods.base import Sampling, WindowSize
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
-from recon_core.methods.wiener.scene import Scene
+from recon_core.methods.wiener.scene import Scene, rank
 
 LONGEST_FRAME = 1024
 _FRAME_SECONDS, _FRAME_RANGE = 0.256, (64, 512)
+_USUAL_WINDOW_SAMPLES, _MOST_WINDOW_SAMPLES = 2**22, 2**26  # a solve holds about twenty copies
 
-# By the number of axes that are longer than one node.
+# By rank.
 _WINDOW = (160, 40, 14, 8)
 _TRACES_PER_PATCH = (13, 50, 56, 64)  # where half are recorded
 _WIDEST_PATCH = (160, 32, 10, 6)
+_MOST_PATCH_NODES = (160, 320, 512, 900)  # unless a gap needs more
 _FOOTHOLD = (10, 4, 2, 1)  # nodes of a patch beyond a gap
 _SCOUT_DIPS = (
     DipGrid(0.4, 0.03, 2.5, 0.35),
@@ -33,17 +36,14 @@ _STEERED_DIPS = (
 _SCOUT_OVERLAP, _STEERED_OVERLAP = (0.4, 0.3, 0.2, 0.0), (0.55, 0.5, 0.35, 0.25)
 
 
-def rank(shape: tuple[int, ...]) -> int:
-    """The index into tables by the number of axes."""
-    return max(sum(size > 1 for size in shape) - 1, 0)
-
-
 def window_size(sampling: Sampling) -> WindowSize:
     """Windows hold many patches, so they need overlap only enough to see across a gap."""
     index = rank(sampling.shape)
     # With several axes, scattered holes have recorded traces on their diagonals, however long their runs.
     gaps = [0 if index and sampling.pattern == "random" else gap for gap in sampling.gaps]
-    widest = [max(_WINDOW[index], min(3 * gap, 2 * _WINDOW[index])) for gap in gaps]
+    size = prod(min(nodes, _WINDOW[index]) for nodes in sampling.shape) * sampling.samples
+    usual = _WINDOW[index] * float(np.clip((_USUAL_WINDOW_SAMPLES / size) ** (1 / (index + 1)), 0.6, 1))
+    widest = [max(usual, min(3 * gap, 2 * usual)) for gap in gaps]
     needs = [(gap + _FOOTHOLD[index]) / width for gap, width in zip(gaps, widest, strict=True)]
     overlap = round(min(max(0.15, *needs), 0.5), 2)
     traces = []
@@ -60,7 +60,7 @@ def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
 
     It grows along the axis on which it spans the fewest recorded lines.
     """
-    live, index = scene.live, rank(scene.shape)
+    live, index = scene.live, scene.rank
     density = len(scene.traces) / live.size
     wanted = scale * _TRACES_PER_PATCH[index] * (2 * np.clip(density, 0.5, 1)) ** (0.5 if index else 0.8)
     limits = np.minimum(scene.shape, _WIDEST_PATCH[index])
@@ -70,7 +70,9 @@ def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
         np.moveaxis(live, axis, 0).reshape(size, -1).any(axis=1).mean()
         for axis, size in enumerate(live.shape)
     ]
-    while prod(patch) * density < wanted and (patch < limits).any():
+    while (
+        prod(patch) * density < wanted and (patch < limits).any() and prod(patch) < _MOST_PATCH_NODES[index]
+    ):
         patch[np.where(patch < limits, patch * lines, np.inf).argmin()] += 1
     return tuple(patch.tolist())
 
@@ -81,13 +83,13 @@ def frame_length(scene: Scene, samples: float) -> int:
     return 2 * int(fft.next_fast_len(max(half, 2), real=True))
 
 
-def scout(scene: Scene, iterations: int) -> Recipe:
+def scout(scene: Scene, frame: float, iterations: int) -> Recipe:
     """Looks for dips over a wide range. On a line its frames are long, to keep steep events inside."""
-    index = rank(scene.shape)
+    index = scene.rank
     recipe = Recipe(
         name="scout",
         patch=patch_size(scene, 0.85),
-        frame=frame_length(scene, scene.window.frame * (1 if index else 2)),
+        frame=frame_length(scene, frame * (1 if index else 2)),
         dips=_SCOUT_DIPS[index],
         iterations=iterations,
         steered=False,
@@ -99,13 +101,13 @@ def scout(scene: Scene, iterations: int) -> Recipe:
     return _for_denoising(recipe) if scene.window.denoise else recipe
 
 
-def steered(scene: Scene, iterations: int) -> Recipe:
+def steered(scene: Scene, frame: float, iterations: int) -> Recipe:
     """Follows the strongest event, and so expects what is left of the dips to be small."""
-    index = rank(scene.shape)
+    index = scene.rank
     recipe = Recipe(
         name="steered",
         patch=patch_size(scene),
-        frame=frame_length(scene, scene.window.frame),
+        frame=frame_length(scene, frame),
         dips=_STEERED_DIPS[index],
         iterations=iterations,
         steered=True,
@@ -123,7 +125,14 @@ def _for_denoising(recipe: Recipe) -> Recipe:
     return replace(recipe, first_levels=(0.06, 1.0))
 
 
-def warnings(sampling: Sampling, size: WindowSize) -> list[str]:
+def check(sampling: Sampling, size: WindowSize) -> list[str]:
+    """Warnings about a job, or a refusal."""
+    if prod(size.traces) * sampling.samples > _MOST_WINDOW_SAMPLES:
+        raise ReconError(
+            f"A window of {' x '.join(map(str, size.traces))} traces of {sampling.samples:,} samples needs "
+            "too much memory for this method, which cuts windows into patches anyway. Give a smaller "
+            "`window.traces`, or leave `window` out."
+        )
     found = []
     if LONGEST_FRAME < size.samples < sampling.samples:
         found.append(

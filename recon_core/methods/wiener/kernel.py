@@ -29,7 +29,7 @@ from recon_core.typing import Array
 
 _ROWS = 4  # worked on together
 _compiled = njit(nogil=True, cache=True, error_model="numpy")
-# Helpers allocate nothing, so they can do without Numba's reference counts, which would cost more than they do.
+# Helpers allocate nothing, so they do without Numba's reference counts, which would outweigh their work.
 _helper = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 

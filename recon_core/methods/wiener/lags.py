@@ -1,6 +1,5 @@
 """The table of lags on which a stationary covariance is held, and where pairs of traces fall in it."""
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -46,8 +45,8 @@ class LagTable:
         """Per axis, in steps."""
         self.shape = tuple(len(lags) for lags in self.lags)
         self._strides = np.cumprod([1, *self.shape[:0:-1]])[::-1]
-        knots = np.array(list(np.ndindex(*[4] * sum(between))), np.int64)
-        self._offsets = knots[:, ::-1] @ self._strides[np.array(between)]
+        self._knots = np.array(list(np.ndindex(*[4] * sum(between))), np.int64)
+        self._offsets = self._knots[:, ::-1] @ self._strides[np.array(between)]
 
     def pairs(self, rows: Array, columns: Array) -> Pairs:
         """The lags from the positions `columns` to the positions `rows`."""
@@ -66,5 +65,5 @@ class LagTable:
     def at_zero(self, table: Array) -> Array:
         """(frequencies, 1, frames): the variance, given a table (frequencies, lags, 2, frames)."""
         first = -(self._lowest + self.between) @ self._strides
-        weights = reduce(np.kron, [np.array([1, 4, 1, 0]) / 6] * sum(self.between), np.ones(1))
+        weights = np.array([1, 4, 1, 0])[self._knots].prod(axis=1) / 6 ** sum(self.between)
         return (weights.astype(np.float32) @ table[:, first + self._offsets, 0])[:, None]

@@ -72,7 +72,9 @@ class Model:
         power = self._power[: band.learnt]
         relative = power / power.max(axis=0)
         self._say = relative**_LOUDNESS * relative / (relative + 1e-3) + 1e-6
-        knots = min(band.learnt, 1 + ceil(band.learnt / (_KNOT_SPACING * band.dominant)))
+        knots = min(
+            band.learnt, 1 + ceil(band.learnt / (_KNOT_SPACING * min(recipe.pooling[0], 1) * band.dominant))
+        )
         self._from_knots = straight_lines(knots, band.learnt, len(spectra))
         self._shares = waves.prior * np.ones((knots, 1, power.shape[2]), np.float32)
         self._signal, self._noise = (np.full_like(power, level) for level in recipe.first_levels)
@@ -92,9 +94,9 @@ class Model:
         if self._recipe.robust:
             self._update_erratic(squares, precision)
         width = _LEVEL_BAND * self._band.dominant
-        self._signal = _rescaled(self._signal, *signals, width, 0).clip(1e-3, 10)
+        self._signal = _rescaled(self._signal, signals, width, 0).clip(1e-3, 10)
         noises = [values.sum(1, keepdims=True) * self._noise for values in (squares, precision)]
-        self._noise = _rescaled(self._noise, *noises, width, _DIP_FRAMES).clip(self._recipe.least_noise, 10)
+        self._noise = _rescaled(self._noise, noises, width, _DIP_FRAMES).clip(self._recipe.least_noise, 10)
         return mean * np.sqrt(self._power[:count, None])
 
     def predict(self, targets: Pairs) -> Prediction:
@@ -123,18 +125,14 @@ class Model:
         return table
 
     def _update_shares(self, seen: Array, due: Array, width: float) -> None:
+        """The shares are held at knots along frequency, with straight lines between."""
         say, to_knots = (self._signal * self._say)[:, None], self._from_knots[: self._band.learnt].T
-        width *= self._band.dominant * len(to_knots) / self._band.learnt
-        seen, due = (
-            pool(
-                over_frequency(to_knots, self._waves.power(sums * say, self._learnt)) * self._shares,
-                width,
-                _DIP_FRAMES,
-            )
-            for sums in (seen, due)
-        )
+        width *= self._recipe.pooling[0] * self._band.dominant * len(to_knots) / self._band.learnt
+        seen, due = (self._waves.power(sums * say, self._learnt) for sums in (seen, due))
+        seen, due = (over_frequency(to_knots, side) * self._shares for side in (seen, due))
+        seen, due = (pool(side, width, self._recipe.pooling[1] * _DIP_FRAMES) for side in (seen, due))
         ratio = (np.maximum(seen, 0) / np.maximum(due, 1e-20)).clip(1e-3, 1e3)
-        self._shares *= ratio * np.sqrt(ratio)  # over-relaxed: it saves a third of the steps
+        self._shares *= ratio * np.sqrt(ratio)  # over-relaxed, to need fewer steps
         self._shares /= self._shares.sum(axis=1, keepdims=True)
         self._shares += 1e-5 * self._waves.prior
 
@@ -150,6 +148,7 @@ def _squared(spectra: Array) -> Array:
     return spectra[:, :, 0] ** 2 + spectra[:, :, 1] ** 2
 
 
-def _rescaled(level: Array, seen: Array, due: Array, bins: float, frames: float) -> Array:
+def _rescaled(level: Array, sides: list[Array], bins: float, frames: float) -> Array:
     """The next value of a weight, given both sides of its likelihood equation times that weight."""
+    seen, due = sides
     return pool(level * seen, bins, frames) / np.maximum(pool(due, bins, frames), 1e-20)

@@ -35,6 +35,8 @@ class Recipe:
     """The share of the energy, at the highest frequencies, that is predicted but not learnt from."""
     least_noise: float = 1e-4
     """As a share of the power at each frequency."""
+    pooling: tuple[float, float] = (1.0, 1.0)
+    """Factors on the usual spans of frequency and of time that share their dips."""
     robust: bool = True
     first_levels: tuple[float, float] = (1.0, 0.02)
     """The first guesses at the signal and the noise, as shares of the power."""

@@ -11,35 +11,45 @@ from recon_core.spec.base import BandSpec
 from recon_core.typing import Array
 
 _LONGEST_PERIOD = 64.0  # samples
+_EVIDENCE_REACH, _PILOT_REACH = (8, 2, 1, 1), (80, 4, 2, 2)  # nodes, by rank
+
+
+def rank(shape: tuple[int, ...]) -> int:
+    """The index into tables by the number of axes: one less than those that are longer than a node."""
+    return max(sum(size > 1 for size in shape) - 1, 0)
+
+
+def _widened(marked: Array, reach: int) -> Array:
+    return ndimage.maximum_filter(marked, 2 * reach + 1)
 
 
 class Scene:
-    """The *points* are the nodes that are wanted or hold no trace, and then the probes."""
+    """The *points* are the nodes that are wanted, or that steering needs filled, and then the probes."""
 
     def __init__(self, window: Window, band: BandSpec) -> None:
         self.window, self.shape = window, window.shape
-        self.traces = np.where(np.abs(window.traces) > 1e-9, window.traces, 0)  # no slow denormals
+        self.rank = rank(self.shape)
+        self._limits_hz = band.fmin_hz, band.fmax_hz or np.inf
+        traces = self.band_limited(window.traces)
+        self.traces = np.where(np.abs(traces) > 1e-9, traces, 0)  # no slow denormals
         self.energies = np.einsum("ij,ij->i", self.traces, self.traces) + 1e-20
         self.positions = window.positions.astype(np.float64)
         self.trace_nodes = flat_nodes(window.positions, self.shape)
         self.on_node = (self.positions == np.rint(self.positions)).all(axis=1)
-        self.live = np.bincount(self.trace_nodes, minlength=window.wanted.size).reshape(self.shape) > 0
-        unknown = np.ones(window.wanted.size, bool)
-        unknown[self.trace_nodes[self.on_node]] = False
-        self.nodes = np.flatnonzero(unknown | window.wanted.ravel())
-        self.points = np.concatenate(
-            [np.column_stack(np.unravel_index(self.nodes, self.shape)), window.probes]
-        )
+        self.live = self._marked(self.trace_nodes)
+        self.asked = window.wanted | self._marked(window.probe_nodes)
+        """The nodes at which the result will be read."""
+        self.needed = _widened(self.asked, _EVIDENCE_REACH[self.rank])
+        """Those, and the nodes around them whose traces are the evidence."""
+        near = _widened(self.live, _PILOT_REACH[self.rank]) | self.asked
+        self.nodes = np.flatnonzero(near & ~self._marked(self.trace_nodes[self.on_node]) | window.wanted)
         self.point_nodes = np.concatenate([self.nodes, window.probe_nodes])
+        places = np.column_stack(np.unravel_index(self.nodes, self.shape))
+        self.points = np.concatenate([places, window.probes])
         self.probes = slice(len(self.nodes), None)
         places = np.concatenate([self.positions, self.points])
         self.between: tuple[bool, ...] = tuple((places != np.rint(places)).any(axis=0).tolist())
         """Per axis, whether anything lies between nodes."""
-        self.fits_traces = window.denoise or not self.on_node.all()
-        self.asked = window.wanted | (self.live & self.fits_traces & window.wanted.any())
-        """The nodes near which the result will be read."""
-        self.asked.flat[window.probe_nodes] = True
-        self.limits_hz = band.fmin_hz, band.fmax_hz
         self._frequencies, self._spectrum = self._mean_spectrum()
         centre = max(float(self._frequencies @ self._spectrum), 1 / _LONGEST_PERIOD)
         self.period: float = 2 ** (round(-3 * np.log2(centre)) / 3)
@@ -48,17 +58,26 @@ class Scene:
     @cached_property
     def gaps(self) -> Array:
         """Per axis, the width of the widest holes: twice the way from their middle to a recorded node."""
-        if self.live.all():
+        holes = self.asked & ~self.live
+        if not holes.any():
             return np.zeros(self.live.ndim, int)
         nearest = ndimage.distance_transform_edt(~self.live, return_distances=False, return_indices=True)
-        ways = np.abs(nearest - np.indices(self.shape))[:, ~self.live]
-        return 2 * np.quantile(ways, 1.0 if self.live.ndim == 1 else 0.97, axis=1, method="higher")
+        ways = np.abs(nearest - np.indices(self.shape))[:, holes]
+        return 2 * np.quantile(ways, 0.97 if self.rank else 1.0, axis=1, method="higher")
 
     def bins(self, frame: int) -> slice:
-        """The frequencies of a frame that lie within the limits, or else the nearest one."""
-        hertz, (low, high) = fft.rfftfreq(frame, self.window.dt), self.limits_hz
-        start = min(int(np.searchsorted(hertz, low)), len(hertz) - 1)
-        return slice(start, max(start + 1, int(np.searchsorted(hertz, high or np.inf, "right"))))
+        """The frequencies of a frame within the limits, and those beside them into which its taper leaks."""
+        start, stop = np.searchsorted(fft.rfftfreq(frame, self.window.dt), self._limits_hz).tolist()
+        return slice(max(start - 2, 0), min(stop + 2, frame // 2 + 1))
+
+    def band_limited(self, traces: Array) -> Array:
+        low, high = self._limits_hz
+        if low == 0 and high >= 0.5 / self.window.dt:
+            return traces
+        length = fft.next_fast_len(2 * traces.shape[-1], real=True)
+        hertz = fft.rfftfreq(length, self.window.dt)
+        spectra = fft.rfft(traces, length) * ((hertz >= low) & (hertz <= high))
+        return np.ascontiguousarray(fft.irfft(spectra, length)[..., : traces.shape[-1]])
 
     def frequency_below(self, share: float) -> float:
         """In cycles per sample: the frequency below which this share of the energy lies."""
@@ -67,15 +86,17 @@ class Scene:
 
     def pilot(self, estimate: Array, fitted: Array) -> Array:
         """(*shape, samples): the whole window, given an estimate at the points and at the traces."""
-        filled = np.empty((self.live.size, self.traces.shape[1]), np.float32)
+        filled = np.zeros((self.live.size, self.traces.shape[1]), np.float32)
         filled[self.trace_nodes] = fitted
         filled[self.nodes] = estimate[: len(self.nodes)]
         return filled.reshape(*self.shape, -1)
 
+    def _marked(self, nodes: Array) -> Array:
+        return np.bincount(nodes, minlength=self.window.wanted.size).reshape(self.shape) > 0
+
     def _mean_spectrum(self) -> tuple[Array, Array]:
-        """Within the band, summing to 1. No trace counts for more than a typical one."""
+        """It sums to 1. No trace counts for more than a typical one."""
         length = fft.next_fast_len(max(self.traces.shape[1], 8), real=True)
-        bins = self.bins(length)
         weights = 1 / np.maximum(self.energies, max(np.median(self.energies), 1e-12))
-        power = weights @ np.abs(fft.rfft(self.traces, length)[:, bins]) ** 2 + 1e-20
-        return fft.rfftfreq(length)[bins], power / power.sum()
+        power = weights @ np.abs(fft.rfft(self.traces, length)) ** 2 + 1e-20
+        return fft.rfftfreq(length), power / power.sum()

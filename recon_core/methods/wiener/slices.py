@@ -19,9 +19,9 @@ class Blend:
     def __init__(self, count: int, samples: int) -> None:
         self.sums = np.zeros((3, count, samples), np.float32)
 
-    def mean(self) -> Array:
-        """Zero where no frame came."""
-        return self.sums[0] / (self.sums[2] + 1e-12)
+    def mean(self, otherwise: Array | float = 0.0) -> Array:
+        """`otherwise` stands in where no frame came."""
+        return (self.sums[0] + 1e-12 * otherwise) / (self.sums[2] + 1e-12)
 
     def variance(self, otherwise: Array) -> Array:
         return (self.sums[1] + 1e-12 * otherwise) / (self.sums[2] + 1e-12)

@@ -61,15 +61,15 @@ class Sweep:
         self._fitted, self._left_out = (Blend(len(scene.traces), samples) for _ in range(2))
         self._steps = [Blend(len(scene.window.probes), samples) for _ in range(recipe.iterations * watch)]
 
-    def run(self, needed: Array) -> Estimate:
-        """Solve the patches that hold a `needed` node."""
-        for traces, points in self._cut(needed):
+    def run(self) -> Estimate:
+        """Solve the patches that hold a needed node."""
+        for traces, points in self._cut():
             self._solve(traces, points)
         power = (self._scene.traces**2).mean(axis=0)
         return Estimate(
             self._points.mean(),
             self._points.variance(power),
-            self._fitted.mean(),
+            self._fitted.mean(self._scene.traces),
             self._left_out.mean(),
             self._left_out.variance(power),
         )
@@ -77,10 +77,10 @@ class Sweep:
     def history(self) -> list[Array]:
         return [step.mean() for step in self._steps]
 
-    def _cut(self, needed: Array) -> Iterator[tuple[_Members, _Members]]:
+    def _cut(self) -> Iterator[tuple[_Members, _Members]]:
         scene, patches = self._scene, self._patches
         place = np.full(prod(scene.shape), -1)
-        for number in np.flatnonzero(patches.count(needed) * patches.count(scene.live)):
+        for number in np.flatnonzero(patches.count(scene.needed) * patches.count(scene.live)):
             box = patches.box(int(number))
             nodes = box_nodes(box, scene.shape).ravel()
             place[nodes] = np.arange(len(nodes))
@@ -92,8 +92,8 @@ class Sweep:
             )
             rows = np.flatnonzero(trace_places >= 0)
             groups = ceil(len(rows) / _MOST_TRACES)
-            for group in range(groups):
-                yield self._members(rows[group::groups], scene.positions, trace_places, box, moveout), points
+            for group in (np.ascontiguousarray(rows[first::groups]) for first in range(groups)):
+                yield self._members(group, scene.positions, trace_places, box, moveout), points
 
     def _moveout(self, box: Box) -> Array | None:
         times = self._slices.starts + self._recipe.frame // 2
@@ -106,7 +106,7 @@ class Sweep:
         shifts = np.zeros((len(rows), len(self._slices.starts)))
         if moveout is not None:
             shifts = terms(local, self._patches.size) @ moveout
-        return _Members(rows.copy(), local, shifts, self._taper[places[rows], None])
+        return _Members(rows, local, shifts, self._taper[places[rows], None])
 
     def _solve(self, traces: _Members, points: _Members) -> None:
         scene, recipe, table = self._scene, self._recipe, self._waves.table

@@ -41,7 +41,7 @@ class WienerSpec(BandSpec):
         ge=1e-4,
         le=10,
         title="Least noise",
-        description="The noise is estimated, but never below this share of the power. Raise it to smooth more.",
+        description="The estimated noise is never below this share of the power. Raise it to smooth more.",
     )
     steer: bool = Field(
         True,

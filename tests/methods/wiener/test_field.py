@@ -1,0 +1,36 @@
+"""The default on real records."""
+
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+
+from recon_core import reconstruct
+from tests.shared import field_case
+from tests.waves import snr_db
+
+FLOORS_DB = {
+    "elf-random": 10.5,
+    "elf-gaps": 9.0,
+    "split-regular": 7.0,
+    "stratton-random": 1.9,
+    "alaska-regular": 15.3,
+    "cube-random": 12.9,
+}
+
+
+@pytest.mark.parametrize("name", FLOORS_DB)
+def test_score_and_uncertainty(name):
+    truth, live, dt = field_case(name)
+    result = reconstruct(truth * live[..., None], live, dt=dt)
+    assert snr_db(truth[~live], result.data[~live]) > FLOORS_DB[name]
+    errors, expected = np.sqrt(((truth - result.data)[~live] ** 2).mean(axis=1)), result.uncertainty[~live]
+    assert 0.75 < np.median(expected / errors) < 1.4
+    if not name.endswith("regular"):  # where every hole is alike, there is little to rank
+        assert spearmanr(errors, expected).statistic > 0.6
+
+
+def test_noise_as_strong_as_the_record_is_removed():
+    truth, _, dt = field_case("elf-random")
+    truth = truth[:56, 200:500]
+    noisy = truth + truth.std() * np.random.default_rng(0).standard_normal(truth.shape)
+    assert snr_db(truth, reconstruct(noisy, np.ones(56, bool), dt=dt, denoise=True).data) > 10
