@@ -30,6 +30,7 @@ class Assembly:
         self._counts: Counter[str] = Counter()
         self._new: list[tuple[Array, Array, Array]] = []  # nodes, uncertainty, confidence
         self._energies = np.zeros(2)  # of the new traces, and of their recorded neighbours
+        self._denoised = np.zeros(2)  # the energy removed from recorded traces, and what they had
         self._watched_unmuted = np.zeros((len(plan.watched), problem.data.samples), bool)
 
     def estimates(self, nodes: Array) -> Estimates:
@@ -49,6 +50,9 @@ class Assembly:
             self._new.append((nodes[new & filled], uncertainty[new & filled], confidence[new & filled]))
         samples[~filled] = 0
         self._energies += energy(samples) @ (new & filled), surroundings.energy() @ (new & filled)
+        if (replaced := filled & ~new).any():
+            recorded = data.read(data.grid.kept[nodes[replaced]])
+            self._denoised += energy(recorded - samples[replaced]).sum(), energy(recorded).sum()
         self._counts.update(
             reconstructed=int(np.sum(new & filled)),
             unreached=int(np.sum(new & ~reached)),
@@ -81,7 +85,7 @@ class Assembly:
     def report(self, spec: Json, warnings: Sequence[str] = (), beyond_reach: int = 0) -> Json:
         """`spec` and `warnings` come from the caller; `beyond_reach` counts holes that the grid left out."""
         settings, counts = self.plan.settings, self._counts
-        method, (new, around) = self._method(), self._energies
+        method, (new, around), (removed, had) = self._method(), self._energies, self._denoised
         report: Json = {
             "version": version("seisrecon"),
             "spec": spec,
@@ -92,6 +96,7 @@ class Assembly:
             },
             "pattern": settings.sampling.pattern,
             "amplitude_ratio": round(float(np.sqrt(new / around)), 4) if around else None,
+            "removed_share": round(float(removed / had), 4) if had else None,
             "holdout": self.blind.report if self.blind else None,
             "reference": self._reference(),
             "uncertainty": self._uncertainty(),

@@ -86,7 +86,7 @@ def _blocks(
     gathers = rng.permutation(gathers)
     gathers = gathers[np.argsort(~np.isin(gathers, gathers_with_holes(grid)), kind="stable")][:_MOST_TRACES]
     layouts = [Windows(grid.shape(gather), size.traces, size.overlap) for gather in gathers.tolist()]
-    # Neighbouring blocks share a window, so that the zones between their windows' centres meet.
+    # Neighbouring blocks share a window, so that their zones meet.
     hop = max(1, span - 1) if span else max(settings.sampling.shape)
     tilings = [tuple(max(1, -(-(n - min(span or n, n)) // hop) + 1) for n in w.counts) for w in layouts]
     starts = np.cumsum([0, *map(prod, tilings)])
@@ -156,6 +156,8 @@ def _within(box: Box, outer: Box) -> Box:
 def _extent(starts: Array, width: int, part: slice) -> tuple[slice, slice]:
     """Along one axis: the nodes under a run of windows, and within those, the zone to hide traces in."""
     first, last = int(starts[part.start]), int(starts[part.stop - 1]) + width
-    margin = width // 2 if part.stop - part.start > 1 else width // 4
-    zone = slice(margin if part.start else 0, last - first - (margin if part.stop < len(starts) else 0))
-    return slice(first, last), zone
+    before = int(starts[part.start - 1]) + width - first if part.start else 0
+    after = last - int(starts[part.stop]) if part.stop < len(starts) else 0
+    if part.stop - part.start == 1:  # a lone window may share every node with others
+        before, after = before // 2, after // 2
+    return slice(first, last), slice(before, last - first - after)

@@ -6,6 +6,7 @@ _USELESS_DB = 2.0  # leaving the traces empty scores 0 dB
 _FAIR_DB = 3.0  # the error holds half the energy of the data
 _GOOD_DB = 8.0  # a sixth
 _FEW_TRACES = 8
+_MOST_REMOVED = 0.6  # a little above the share of noise in data of 0 dB
 _FAINT = 0.29  # traces of this share of the true amplitude cannot score above 3 dB
 
 REGULAR_NOTE = (
@@ -33,6 +34,11 @@ def score_warnings(report: Json) -> list[str]:
         warnings.append(
             f"The new traces have only {report['amplitude_ratio']:.0%} of the amplitude of their recorded "
             "neighbours, so they score near 0 dB: the method found little that it could predict."
+        )
+    if (report["removed_share"] or 0) > _MOST_REMOVED:
+        warnings.append(
+            f"De-noising took {report['removed_share']:.0%} of the recorded energy. Unless the input is that "
+            "noisy, signal went with it: look for events in the removed noise."
         )
     if blind and _behind_baseline(report):
         warnings.append(
@@ -65,9 +71,10 @@ def _behind_baseline(report: Json) -> bool:
 def verdict(report: Json) -> Json:
     """`level` is good, fair, poor or untested; `text` says what was done and how well."""
     traces, blind, reference = report["traces"], report["holdout"], report["reference"]
-    sentences = [f"Reconstructed {traces['reconstructed']:,} traces beside {traces['recorded']:,} recorded."]
-    if report["spec"]["denoise"]:
-        sentences.append("Recorded traces were replaced by the de-noised estimate.")
+    made = f"Reconstructed {traces['reconstructed']:,} traces beside {traces['recorded']:,} recorded."
+    sentences = [made if traces["reconstructed"] else "No trace was added."]
+    if report["removed_share"] is not None:
+        sentences.append(f"De-noising took {report['removed_share']:.0%} of the recorded traces' energy.")
     if traces["unfilled"]:
         sentences.append(f"{traces['unfilled']:,} stay unfilled.")
     if blind:

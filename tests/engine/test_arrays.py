@@ -100,6 +100,14 @@ def test_denoising_gives_the_removed_noise_and_scores_all_traces():
     np.testing.assert_allclose((result.data + result.noise)[LIVE], noisy[LIVE], atol=1e-4)
     assert result.report["reference"]["snr_db"] == pytest.approx(snr_db(TRUTH, result.data), abs=0.01)
     assert result.report["reference"]["snr_db"] > snr_db(TRUTH, noisy) + 3
+    share = np.sum(result.noise**2) / np.sum(noisy[LIVE] ** 2)
+    assert result.report["removed_share"] == pytest.approx(share, abs=1e-3)
+
+
+def test_denoising_that_takes_most_of_the_energy_is_warned_of():
+    noise = np.random.default_rng(0).standard_normal(TRUTH.shape)
+    report = reconstruct(noise, LIVE, dt=DT, denoise=True).report
+    assert any("De-noising took" in warning for warning in report["warnings"])
 
 
 def test_regularize_moves_traces_in_any_order_and_warns_when_it_must_bin():
