@@ -17,11 +17,10 @@ class Auto(Method[AutoSpec]):
 
     def solve(self, window: Window, settings: AutoSpec) -> Solution:
         passes = Passes(Scene(window, settings))
-        first, *others = candidates.recipes(passes.scene)
-        scouted = passes.run(first)
-        for recipe in others:
-            passes.run(recipe)
-        passes.add(candidates.linear(passes.scene, scouted), candidates.LINEAR_TRUST)
+        for recipe in candidates.recipes(passes.scene):
+            latest = passes.run(recipe)
+        for estimate, trust in candidates.plain(passes.scene, latest):
+            passes.add(estimate, trust)
         return passes.solution(report.tally(passes))
 
     def window_size(self, sampling: Sampling, settings: AutoSpec) -> WindowSize:

@@ -19,10 +19,12 @@ DESCRIPTIONS = {
     "wide": "wiener in large patches that follow the moveout, for noise and gaps",
     "steered": "wiener in patches that follow the moveout",
     "linear": "linear interpolation",
+    "silence": "zeros, where nothing can be predicted",
 }
 """In the order in which they run."""
 ITERATIONS = 4
-LINEAR_TRUST = 0.03
+_LINEAR_TRUST = 0.03
+_SILENCE_TRUST = 25.0  # its score is exact, while the models, fitted to the same traces, flatter themselves
 _FEWEST_PERIODS, _USUAL_PERIODS, _MOST_PERIODS = 5, 8, 20  # of the dominant frequency, in a time window
 _FOLDS = 5
 _PLANE_DIPS = (
@@ -58,7 +60,7 @@ def recipes(scene: Scene) -> list[Recipe]:
         frame=design.frame_length(scene, (7 if index else 5) * scene.period),
         iterations=3,
         overlap=scout.overlap if index else 0.6,
-        coherence=50.0,
+        coherence=200.0,
     )
     wide = replace(
         steered,
@@ -66,7 +68,6 @@ def recipes(scene: Scene) -> list[Recipe]:
         patch=design.patch_size(scene, 1.55),
         frame=design.frame_length(scene, 1.5 * frame),
         overlap=scout.overlap,
-        coherence=200.0,
         pooling=(0.35, 4.0),
     )
     last = replace(
@@ -77,8 +78,29 @@ def recipes(scene: Scene) -> list[Recipe]:
     return [scout, plane, narrow, wide, last]
 
 
-def linear(scene: Scene, like: Estimate) -> Estimate:
-    """Straight lines, scored by hiding every fifth trace in turn. It borrows the variances of `like`."""
+def plain(scene: Scene, like: Estimate) -> list[tuple[Estimate, float]]:
+    """The predictors that need no model, each with its trust. They borrow their variances from `like`."""
+    silence = Estimate(
+        mean=np.zeros_like(like.mean),
+        variance=like.variance + like.mean**2,
+        fitted=like.fitted,
+        left_out=np.zeros_like(like.left_out),
+        left_out_variance=like.left_out_variance + like.left_out**2,
+    )
+    estimates = [_linear(scene, like), silence]
+    if scene.window.denoise:
+        # Neither can de-noise, so on the recorded traces they offer what the model does.
+        recorded = scene.live.ravel()[scene.point_nodes]
+        for estimate in estimates:
+            estimate.mean[recorded], estimate.variance[recorded] = (
+                like.mean[recorded],
+                like.variance[recorded],
+            )
+    return list(zip(estimates, (_LINEAR_TRUST, _SILENCE_TRUST), strict=True))
+
+
+def _linear(scene: Scene, like: Estimate) -> Estimate:
+    """Straight lines, scored by hiding every fifth trace in turn."""
     count, traces = len(scene.traces), scene.traces
     left_out = np.zeros_like(traces)
     order = np.lexsort(scene.positions.T[::-1])
@@ -87,10 +109,6 @@ def linear(scene: Scene, like: Estimate) -> Estimate:
         shown = np.setdiff1d(order, hidden)
         left_out[hidden] = _interpolate(scene, traces, shown, scene.trace_nodes[hidden])
     mean = _interpolate(scene, traces, order, scene.point_nodes)
-    if scene.window.denoise:
-        # It cannot de-noise, so on the recorded traces it offers what the model does.
-        recorded = scene.live.ravel()[scene.point_nodes]
-        mean[recorded] = like.mean[recorded]
     return replace(like, mean=mean, left_out=left_out)
 
 

@@ -36,7 +36,7 @@ def summarise(sampling: Sampling, tallies: Mapping[str, float]) -> Json:
     tried: list[Json] = [
         {
             "name": name,
-            "method": "linear" if name == "linear" else "wiener",
+            "method": name if name in ("linear", "silence") else "wiener",
             "description": description,
             "left_out_snr_db": _snr_db(tallies["energy"], tallies[f"{name} error"]),
             "weight": round(tallies[f"{name} weight"] / total, 3),
@@ -44,11 +44,12 @@ def summarise(sampling: Sampling, tallies: Mapping[str, float]) -> Json:
         for name, description in DESCRIPTIONS.items()
     ]
     best = max(tried, key=lambda entry: entry["weight"])
+    linear = next(entry for entry in tried if entry["name"] == "linear")
     summary = (
         f"{_HOLES[sampling.pattern]}. {len(tried)} predictors were tried in every window, and weighted "
         "place by place by how well each predicts recorded traces from their neighbours. The most weight, "
         f"{best['weight']:.0%}, went to {best['description']}: it predicts them at "
-        f"{best['left_out_snr_db']:.1f} dB, against {tried[-1]['left_out_snr_db']:.1f} dB for linear "
+        f"{best['left_out_snr_db']:.1f} dB, against {linear['left_out_snr_db']:.1f} dB for linear "
         "interpolation. These scores only rank the predictors; the blind test measures the result."
     )
     rows = [

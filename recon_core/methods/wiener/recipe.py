@@ -29,7 +29,7 @@ class Recipe:
     trust: float
     """Its weight beside passes that predict equally well."""
     overlap: float = 0.5
-    coherence: float = 100.0
+    coherence: float = 400.0
     """The distance, in traces, over which even a plane wave loses its correlation by a factor e."""
     unlearnt: float = 3e-3
     """The share of the energy, at the highest frequencies, that is predicted but not learnt from."""

@@ -6,6 +6,7 @@ from math import ceil, prod
 
 import numpy as np
 
+from recon_core.methods.wiener import balance
 from recon_core.methods.wiener.dips import dictionary
 from recon_core.methods.wiener.model import Band, Model, Prediction
 from recon_core.methods.wiener.recipe import Recipe
@@ -16,7 +17,6 @@ from recon_core.typing import Array
 from recon_core.windows import Box, Windows, box_nodes
 
 _MOST_TRACES = 192  # in one system; a patch with more is solved in interleaved groups
-_TOO_LOUD = 16.0  # times the energy of a patch's median trace
 _WEIGHT_FLOOR = 1e-3
 
 
@@ -111,10 +111,12 @@ class Sweep:
     def _solve(self, traces: _Members, points: _Members) -> None:
         scene, recipe, table = self._scene, self._recipe, self._waves.table
         spectra = self._slices.analyse(scene.traces, traces.rows, traces.shifts)
-        energies = scene.energies[traces.rows]
-        loudness = energies / max(np.median(energies), 1e-6 * energies.max())
-        loudness[(loudness < _TOO_LOUD) | (not recipe.robust)] = 1
-        model = Model(spectra, traces.positions, loudness, self._waves, self._band, recipe)
+        energies = np.einsum("fnct,fnct->nt", spectra, spectra)
+        at_traces, at_points = balance.gains(energies, traces.positions, points.positions)
+        loudness = balance.loudness(energies / at_traces**2 if recipe.robust else np.ones_like(energies))
+        model = Model(
+            spectra / at_traces[:, None], traces.positions, loudness, self._waves, self._band, recipe
+        )
         watched = np.flatnonzero((points.rows >= scene.probes.start) & bool(self._steps))
         probes = table.pairs(points.positions[watched], traces.positions)
         for step in range(recipe.iterations):
@@ -123,18 +125,26 @@ class Sweep:
             if len(watched):
                 rows, shifts = points.rows[watched] - scene.probes.start, points.shifts[watched]
                 weights = np.broadcast_to(points.taper[watched], shifts.shape)
-                self._slices.add(self._steps[step], rows, shifts, early, weights, weights)
+                self._slices.add(
+                    self._steps[step], rows, shifts, early * at_points[watched, None], weights, weights
+                )
         scene.window.poll()
-        self._add(model.predict(table.pairs(points.positions, traces.positions)), traces, points)
-
-    def _add(self, found: Prediction, traces: _Members, points: _Members) -> None:
-        """A frame counts for more where it predicts a larger share of its own power."""
-        floor = _WEIGHT_FLOOR * found.power.max()
+        found = model.predict(table.pairs(points.positions, traces.positions))
         error = found.variance + found.noise
-        weights = points.taper * (found.power + floor) / (error + floor)
-        variance = found.variance if self._scene.window.denoise else error
-        self._slices.add(self._points, points.rows, points.shifts, found.mean, weights, variance)
+        variance = found.variance if scene.window.denoise else error
+        self._add(self._points, points, at_points, found.mean, _say(found, error), variance)
         variance = found.left_out_variance
-        weights = traces.taper * (found.power + floor) / (variance + floor)
-        self._slices.add(self._left_out, traces.rows, traces.shifts, found.left_out, weights, variance)
-        self._slices.add(self._fitted, traces.rows, traces.shifts, found.fitted, weights, variance)
+        self._add(self._left_out, traces, at_traces, found.left_out, _say(found, variance), variance)
+        self._add(self._fitted, traces, at_traces, found.fitted, _say(found, variance), variance)
+
+    def _add(
+        self, blend: Blend, members: _Members, gains: Array, spectra: Array, say: Array, variance: Array
+    ) -> None:
+        spectra, weights = spectra * gains[:, None], members.taper * say
+        self._slices.add(blend, members.rows, members.shifts, spectra, weights, variance * gains**2)
+
+
+def _say(found: Prediction, error: Array) -> Array:
+    """A frame counts for more where it predicts a larger share of its own power."""
+    floor = _WEIGHT_FLOOR * found.power.max()
+    return (found.power + floor) / (error + floor)

@@ -65,7 +65,7 @@ def test_pure_noise_is_not_copied_into_the_holes():
     noise = np.random.default_rng(0).standard_normal((48, 200))
     live = random_live(48, 0.5, seed=0)
     result = reconstruct(noise * live[:, None], live, dt=DT)
-    assert snr_db(noise[~live], result.data[~live]) > -0.5
+    assert snr_db(noise[~live], result.data[~live]) > -0.1
     assert np.median(result.uncertainty[~live]) == pytest.approx(1, abs=0.2)
 
 
@@ -117,6 +117,16 @@ def test_uncertainty_ranks_and_sizes_the_errors():
     errors, expected = np.sqrt(((truth - result.data)[~live] ** 2).mean(axis=1)), result.uncertainty[~live]
     assert spearmanr(errors, expected).statistic > 0.7
     assert 0.6 < np.median(expected / errors) < 1.6
+
+
+def test_uncertainty_follows_a_loud_zone():
+    noise = np.random.default_rng(0).standard_normal((48, 200))
+    truth = noise * (1 + 100 * np.exp(-(((np.arange(48) - 25) / 4) ** 2)))[:, None]
+    live = np.arange(48) % 2 == 0
+    result = reconstruct(truth * live[:, None], live, dt=DT)
+    assert result.uncertainty[25] > 0.3 * truth[25].std()
+    assert result.uncertainty[5] < 2
+    assert result.report["method"]["chosen"] == "silence"
 
 
 def test_a_gap_too_wide_is_owned_up_to():
