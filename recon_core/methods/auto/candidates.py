@@ -27,6 +27,8 @@ _LINEAR_TRUST = 0.03
 _SILENCE_TRUST = 25.0  # its score is exact, while the models, fitted to the same traces, flatter themselves
 _FEWEST_PERIODS, _USUAL_PERIODS, _MOST_PERIODS = 5, 8, 20  # of the dominant frequency, in a time window
 _FOLDS = 5
+# By rank.
+_NARROW_OVERLAP, _WIDE_OVERLAP, _LAST_OVERLAP = (0.6, 0.2, 0.1, 0), (0.4, 0.3, 0.2, 0), (0.7, 0.5, 0.35, 0.25)
 _PLANE_DIPS = (
     DipGrid(0.4, 0.02, 2.0, 0.35),
     DipGrid(0.35, 0.08, 0.8, 0.2),
@@ -45,10 +47,10 @@ def recipes(scene: Scene) -> list[Recipe]:
     plane = replace(
         scout,
         name="plane",
-        patch=design.patch_size(scene, 1.2),
+        patch=design.patch_size(scene, 1.0 if index else 1.2),
         frame=design.frame_length(scene, max(2 * scout.frame, 20 * scene.period)),
         dips=_PLANE_DIPS[index],
-        iterations=6,
+        iterations=5 if index else 6,
         coherence=1000.0,
         unlearnt=3e-3,
         overlap=min(scout.overlap, 0.3),
@@ -59,21 +61,21 @@ def recipes(scene: Scene) -> list[Recipe]:
         patch=design.patch_size(scene, 0.6),
         frame=design.frame_length(scene, (7 if index else 5) * scene.period),
         iterations=3,
-        overlap=scout.overlap if index else 0.6,
+        overlap=_NARROW_OVERLAP[index],
         coherence=200.0,
     )
     wide = replace(
         steered,
         name="wide",
-        patch=design.patch_size(scene, 1.55),
+        patch=design.patch_size(scene, 1.4 if index else 1.55),
         frame=design.frame_length(scene, 1.5 * frame),
-        overlap=scout.overlap,
+        overlap=_WIDE_OVERLAP[index],
         pooling=(0.35, 4.0),
     )
     last = replace(
         steered,
         iterations=ITERATIONS + 2 * scene.window.denoise,
-        overlap=steered.overlap if index else 0.7,
+        overlap=_LAST_OVERLAP[index],
     )
     return [scout, plane, narrow, wide, last]
 

@@ -20,7 +20,7 @@ _WINDOW = (160, 40, 14, 8)
 _TRACES_PER_PATCH = (13, 50, 56, 64)  # where half are recorded
 _WIDEST_PATCH = (160, 32, 10, 6)
 _MOST_PATCH_NODES = (160, 320, 512, 900)  # unless a gap needs more
-_FOOTHOLD = (10, 4, 2, 1)  # nodes of a patch beyond a gap
+_FOOTHOLD = (10, 6, 2, 1)  # nodes of a patch beyond a gap
 _SCOUT_DIPS = (
     DipGrid(0.4, 0.03, 2.5, 0.35),
     DipGrid(0.6, 0.12, 1.5, 0.35),
@@ -33,7 +33,7 @@ _STEERED_DIPS = (
     DipGrid(0.25, 0.8, 0.4, 0.08),
     DipGrid(0.3, 1.0, 0.4, 0.08),
 )
-_SCOUT_OVERLAP, _STEERED_OVERLAP = (0.4, 0.3, 0.2, 0.0), (0.55, 0.5, 0.35, 0.25)
+_SCOUT_OVERLAP, _STEERED_OVERLAP = (0.4, 0.2, 0.2, 0.0), (0.55, 0.44, 0.35, 0.25)
 
 
 def window_size(sampling: Sampling) -> WindowSize:

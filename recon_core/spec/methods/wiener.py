@@ -33,7 +33,7 @@ class WienerSpec(BandSpec):
         gt=0,
         le=100,
         title="Steepest dip",
-        description="How far the search for dips goes. By default it follows from the dominant frequency.",
+        description="How far the first pass looks for dips. By default the dominant frequency decides.",
         json_schema_extra=unit("samples per trace"),
     )
     min_noise: float = Field(

@@ -150,9 +150,10 @@ def test_the_band_limits_new_traces(method):
 
 
 def test_each_setting_acts():
-    plain = filled_db(CROSSING, HALF, "wiener")
+    method = {"name": "wiener", "steer": False}
+    plain = filled_db(CROSSING, HALF, method)
     for setting in ({"refinements": 1}, {"patch_traces": [5]}, {"min_noise": 1}, {"max_dip": 0.5}):
-        assert filled_db(CROSSING, HALF, {"name": "wiener", **setting}) < plain - 6, setting
+        assert filled_db(CROSSING, HALF, method | setting) < plain - 6, setting
 
 
 @pytest.mark.parametrize(("patch", "message"), [([4, 4, 4], "2 spatial axes"), ([40], "1,600 nodes")])
