@@ -63,11 +63,11 @@ def _expand(weights: Array, row: int, column: int, taps: Array) -> None:
     """The outer product of a pair's spline weights along each axis, the first axis varying fastest."""
     taps[0], done = 1, 1
     for axis in range(weights.shape[2]):
-        for knot in range(3, -1, -1):
+        for knot in range(weights.shape[3] - 1, -1, -1):
             weight = weights[row, column, axis, knot]
             for tap in range(np.uint64(done)):
                 taps[np.uint64(knot * done) + tap] = taps[tap] * weight
-        done *= 4
+        done *= weights.shape[3]
 
 
 @_helper

@@ -27,43 +27,45 @@ class Pairs(NamedTuple):
 class LagTable:
     """As C(-h) is the conjugate of C(h), the table holds only the lags that are positive on the first axis.
 
-    Lags between entries are read with a cubic B-spline. Its spectrum is nowhere negative, so the
-    covariance matrix stays positive definite, which an interpolating kernel would not ensure.
+    Lags between entries are read with a B-spline. Its spectrum is nowhere negative, so the covariance
+    matrix stays positive definite, which a sharper kernel would not ensure. The spline is cubic, or
+    linear where four axes would give a cubic one 256 taps.
     """
 
     def __init__(self, shape: tuple[int, ...], between: tuple[bool, ...]) -> None:
-        self.between = between
-        fine = _ENTRIES_PER_STEP[max(0, sum(between) - 1)]
-        self.density = np.array([fine if off else 1 for off in between])
-        last = np.array(
-            [size * fine + 2 if off else size - 1 for size, off in zip(shape, between, strict=True)]
-        )
-        self._lowest = np.array([-int(between[0]), *-last[1:]])
-        self.lags = [
-            np.arange(*ends) / n for *ends, n in zip(self._lowest, last + 1, self.density, strict=True)
-        ]
+        self._off = np.array(between)
+        self._cubic = sum(between) < 4
+        self._density = np.where(self._off, _ENTRIES_PER_STEP[max(0, sum(between) - 1)], 1)
+        self._margin = self._off * int(self._cubic)
+        last = np.where(self._off, shape * self._density + 1 + self._margin, np.subtract(shape, 1))
+        self._lowest = np.array([-self._margin[0], *-last[1:]])
+        ranges = zip(self._lowest, last + 1, self._density, strict=True)
+        self.lags = [np.arange(start, stop) / density for start, stop, density in ranges]
         """Per axis, in steps."""
-        self.shape = tuple(len(lags) for lags in self.lags)
-        self._strides = np.cumprod([1, *self.shape[:0:-1]])[::-1]
-        self._knots = np.array(list(np.ndindex(*[4] * sum(between))), np.int64)
-        self._offsets = self._knots[:, ::-1] @ self._strides[np.array(between)]
+        self._strides = np.cumprod([1, *map(len, self.lags[:0:-1])])[::-1]
+        self._knots = np.array(list(np.ndindex(*[4 if self._cubic else 2] * sum(between))), np.int64)
+        self._offsets = self._knots[:, ::-1] @ self._strides[self._off]
 
     def pairs(self, rows: Array, columns: Array) -> Pairs:
         """The lags from the positions `columns` to the positions `rows`."""
-        lags = (rows[:, None].astype(np.float64) - columns) * self.density
+        lags = (rows[:, None].astype(np.float64) - columns) * self._density
         mirrored = lags[..., 0] < 0
         lags *= np.where(mirrored, -1, 1)[..., None]
-        off = np.array(self.between)
         entries = np.floor(lags)
-        first = (entries.astype(np.int64) - off - self._lowest) @ self._strides
-        part = (lags - entries)[..., off]
-        rest = 1 - part
-        spline = [rest**3, 4 - 6 * part**2 + 3 * part**3, 4 - 6 * rest**2 + 3 * rest**3, part**3]
-        weights = np.ascontiguousarray(np.stack(spline, axis=-1) / 6, np.float32)
+        first = (entries.astype(np.int64) - self._margin - self._lowest) @ self._strides
+        weights = self._spline((lags - entries)[..., self._off])
         return Pairs(first, mirrored, weights, self._offsets, np.empty(len(self._offsets), np.float32))
 
     def at_zero(self, table: Array) -> Array:
         """(frequencies, 1, frames): the variance, given a table (frequencies, lags, 2, frames)."""
-        first = -(self._lowest + self.between) @ self._strides
-        weights = np.array([1, 4, 1, 0])[self._knots].prod(axis=1) / 6 ** sum(self.between)
-        return (weights.astype(np.float32) @ table[:, first + self._offsets, 0])[:, None]
+        first = -(self._lowest + self._margin) @ self._strides
+        weights = self._spline(np.zeros(1))[0, self._knots].prod(axis=1)
+        return (weights @ table[:, first + self._offsets, 0])[:, None]
+
+    def _spline(self, part: Array) -> Array:
+        """(..., knots): the weights of the entries around a lag that is `part` of the way to the next."""
+        rest = 1 - part
+        weights = [rest, part]
+        if self._cubic:
+            weights = [rest**3 / 6, 2 / 3 - part**2 + part**3 / 2, 2 / 3 - rest**2 + rest**3 / 2, part**3 / 6]
+        return np.ascontiguousarray(np.stack(weights, axis=-1), np.float32)

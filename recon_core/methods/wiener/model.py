@@ -9,6 +9,7 @@ step multiplies the weight by the ratio of the two sides, pooled over nearby fre
 Pooling along constant dip is what sees through aliasing: an alias has another dip at each frequency.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil
 
@@ -27,6 +28,7 @@ _KNOT_SPACING = 0.35
 _LEVEL_BAND = 0.2
 _ERRATIC_BAND, _ERRATIC_FRAMES = 0.6, 2.0
 _ERRATIC_FROM = 6.0  # times the expected squared misfit
+_WORK_PER_PIECE = 1e9  # roughly, multiplications: a tenth of a second
 _LOUDNESS = 0.4  # the exponent with which a stronger frequency has more say
 
 
@@ -60,10 +62,17 @@ class Prediction:
 
 class Model:
     def __init__(
-        self, spectra: Array, positions: Array, loudness: Array, waves: Dictionary, band: Band, recipe: Recipe
+        self,
+        spectra: Array,
+        positions: Array,
+        loudness: Array,
+        waves: Dictionary,
+        band: Band,
+        recipe: Recipe,
+        poll: Callable[[], None],
     ) -> None:
         """`loudness` is 1 for an ordinary trace, and else how many times too strong it seems to be."""
-        self._waves, self._band, self._recipe = waves, band, recipe
+        self._waves, self._band, self._recipe, self._poll = waves, band, recipe, poll
         self._among = waves.table.pairs(positions, positions)
         self._learnt = slice(band.bins.start, band.bins.start + band.learnt)
         squares = _squared(spectra)
@@ -82,12 +91,9 @@ class Model:
 
     def improve(self, progress: float, probes: Pairs) -> Array:
         """One step, `progress` of the way through. Returns the prediction at the probes before it."""
-        count = self._band.learnt
         table = self._table(self._signal, self._learnt)
         noise = (self._noise + self._erratic)[:, :, None]
-        weights, precision, mean, _, seen, due = kernel.solve(
-            table, noise, self._data[:count], self._among, probes, True
-        )
+        weights, precision, mean, _, seen, due = self._solve(table, noise, probes, learn=True)
         squares, precision = _squared(weights), precision[:, :, 0]
         signals = [np.einsum("flct,flct->ft", table, sums)[:, None] for sums in (seen, due)]
         self._update_shares(seen, due, _DIP_BAND_FIRST * (_DIP_BAND_LAST / _DIP_BAND_FIRST) ** progress)
@@ -97,16 +103,14 @@ class Model:
         self._signal = _rescaled(self._signal, signals, width, 0).clip(1e-3, 10)
         noises = [values.sum(1, keepdims=True) * self._noise for values in (squares, precision)]
         self._noise = _rescaled(self._noise, noises, width, _DIP_FRAMES).clip(self._recipe.least_noise, 10)
-        return mean * np.sqrt(self._power[:count, None])
+        return mean * np.sqrt(self._power[: len(mean), None])
 
     def predict(self, targets: Pairs) -> Prediction:
         """Frequencies above those learnt from take the model of the highest one."""
         nearest = np.minimum(np.arange(len(self._data)), self._band.learnt - 1)
         table = self._table(self._signal[nearest], self._band.bins)
         noise = (self._noise + self._erratic)[nearest, :, None]
-        weights, precision, mean, gain, _, _ = kernel.solve(
-            table, noise, self._data, self._among, targets, False
-        )
+        weights, precision, mean, gain, _, _ = self._solve(table, noise, targets, learn=False)
         size = np.sqrt(self._power)[:, None]
         variance = np.maximum(self._waves.table.at_zero(table) - gain[:, :, 0], 0)
         return Prediction(
@@ -118,6 +122,17 @@ class Model:
             left_out_variance=(self._power / precision[:, :, 0]).sum(0),
             power=self._power.sum((0, 1)),
         )
+
+    def _solve(self, table: Array, noise: Array, targets: Pairs, learn: bool) -> Sequence[Array]:
+        """`kernel.solve`, in pieces short enough that the job can be cancelled between them."""
+        data, among = self._data[: len(table)], self._among
+        _, traces, _, frames = data.shape
+        work = frames * traces * (traces + len(targets.first)) * (traces + 3 * len(among.offsets))
+        step, pieces = ceil(_WORK_PER_PIECE / work), []
+        for bins in (slice(start, start + step) for start in range(0, len(table), step)):
+            self._poll()
+            pieces.append(kernel.solve(table[bins], noise[bins], data[bins], among, targets, learn))
+        return pieces[0] if len(pieces) == 1 else [np.concatenate(part) for part in zip(*pieces, strict=True)]
 
     def _table(self, signal: Array, bins: slice) -> Array:
         table = self._waves.covariance(over_frequency(self._from_knots[: len(signal)], self._shares), bins)

@@ -115,12 +115,17 @@ class Sweep:
         at_traces, at_points = balance.gains(energies, traces.positions, points.positions)
         loudness = balance.loudness(energies / at_traces**2 if recipe.robust else np.ones_like(energies))
         model = Model(
-            spectra / at_traces[:, None], traces.positions, loudness, self._waves, self._band, recipe
+            spectra / at_traces[:, None],
+            traces.positions,
+            loudness,
+            self._waves,
+            self._band,
+            recipe,
+            scene.window.poll,
         )
         watched = np.flatnonzero((points.rows >= scene.probes.start) & bool(self._steps))
         probes = table.pairs(points.positions[watched], traces.positions)
         for step in range(recipe.iterations):
-            scene.window.poll()
             early = model.improve(step / max(1, recipe.iterations - 1), probes)
             if len(watched):
                 rows, shifts = points.rows[watched] - scene.probes.start, points.shifts[watched]
@@ -128,7 +133,6 @@ class Sweep:
                 self._slices.add(
                     self._steps[step], rows, shifts, early * at_points[watched, None], weights, weights
                 )
-        scene.window.poll()
         found = model.predict(table.pairs(points.positions, traces.positions))
         error = found.variance + found.noise
         variance = found.variance if scene.window.denoise else error

@@ -77,7 +77,9 @@ def test_kernel_matches_dense_algebra(shape, count, systems):
     np.testing.assert_allclose(due, np.einsum("ftij,ftji->ft", inverse, term).real, 1e-3, 1e-2)
 
 
-@pytest.mark.parametrize("between", [(True,), (False, True), (True, True), (True, False, True, True)])
+@pytest.mark.parametrize(
+    "between", [(True,), (False, True), (True, True), (True, False, True, True), (True,) * 4]
+)
 def test_positions_between_nodes_get_their_own_covariance(between):
     rng, shape = np.random.default_rng(0), (4,) * len(between)
     table, waves = LagTable(shape, between), Waves(rng, (3, 2), len(shape), 0.04)
@@ -91,7 +93,7 @@ def test_positions_between_nodes_get_their_own_covariance(between):
     mean = kernel.solve(waves.table(table), np.ones((3, 12, 1, 2), np.float32), planes(data), *pairs, False)[
         2
     ]
-    np.testing.assert_allclose(numbers(mean), expected, atol=0.01)
+    np.testing.assert_allclose(numbers(mean), expected, atol=0.1 if sum(between) == 4 else 0.01)
     np.testing.assert_allclose(table.at_zero(waves.table(table)), 3, rtol=0.03)
 
 
