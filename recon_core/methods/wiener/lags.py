@@ -37,7 +37,7 @@ class LagTable:
         self._cubic = sum(between) < 4
         self._density = np.where(self._off, _ENTRIES_PER_STEP[max(0, sum(between) - 1)], 1)
         self._margin = self._off * int(self._cubic)
-        last = np.where(self._off, shape * self._density + 1 + self._margin, np.subtract(shape, 1))
+        last = np.where(self._off, self._density * shape + 1 + self._margin, np.subtract(shape, 1))
         self._lowest = np.array([-self._margin[0], *-last[1:]])
         ranges = zip(self._lowest, last + 1, self._density, strict=True)
         self.lags = [np.arange(start, stop) / density for start, stop, density in ranges]
