@@ -1,6 +1,5 @@
 """The sizes of windows and patches, from the pattern of holes; and the two passes of `wiener`."""
 
-from dataclasses import replace
 from math import ceil, prod
 
 import numpy as np
@@ -86,7 +85,7 @@ def frame_length(scene: Scene, samples: float) -> int:
 def scout(scene: Scene, frame: float, iterations: int) -> Recipe:
     """Looks for dips over a wide range. On a line its frames are long, to keep steep events inside."""
     index = scene.rank
-    recipe = Recipe(
+    return Recipe(
         name="scout",
         patch=patch_size(scene, 0.85),
         frame=frame_length(scene, frame * (1 if index else 2)),
@@ -97,14 +96,14 @@ def scout(scene: Scene, frame: float, iterations: int) -> Recipe:
         overlap=_SCOUT_OVERLAP[index],
         coherence=200.0,
         unlearnt=0.01,
+        noise_first=scene.window.denoise,
     )
-    return _for_denoising(recipe) if scene.window.denoise else recipe
 
 
 def steered(scene: Scene, frame: float, iterations: int) -> Recipe:
     """Follows the strongest event, and so expects what is left of the dips to be small."""
     index = scene.rank
-    recipe = Recipe(
+    return Recipe(
         name="steered",
         patch=patch_size(scene),
         frame=frame_length(scene, frame),
@@ -113,16 +112,8 @@ def steered(scene: Scene, frame: float, iterations: int) -> Recipe:
         steered=True,
         trust=1.0,
         overlap=_STEERED_OVERLAP[index],
+        noise_first=scene.window.denoise,
     )
-    return _for_denoising(recipe) if scene.window.denoise else recipe
-
-
-def _for_denoising(recipe: Recipe) -> Recipe:
-    """The likelihood cannot tell noise from signal of every dip at once, so the first guess decides.
-
-    Starting from all noise, only the dips that stand out of it grow into signal.
-    """
-    return replace(recipe, first_levels=(0.06, 1.0))
 
 
 def check(sampling: Sampling, size: WindowSize) -> list[str]:

@@ -24,6 +24,7 @@ from recon_core.typing import Array
 
 # Widths of pooling: over frequency as shares of the dominant frequency, over time in frames.
 _DIP_BAND_FIRST, _DIP_BAND_LAST, _DIP_FRAMES = 0.8, 0.4, 0.8
+_FROM_SIGNAL, _FROM_NOISE = (1.0, 0.02), (0.06, 1.0)  # first guesses at the levels of signal and noise
 _KNOT_SPACING = 0.35
 _LEVEL_BAND = 0.2
 _ERRATIC_BAND, _ERRATIC_FRAMES = 0.6, 2.0
@@ -86,7 +87,8 @@ class Model:
         )
         self._from_knots = straight_lines(knots, band.learnt, len(spectra))
         self._shares = waves.prior * np.ones((knots, 1, power.shape[2]), np.float32)
-        self._signal, self._noise = (np.full_like(power, level) for level in recipe.first_levels)
+        levels = _FROM_NOISE if recipe.noise_first else _FROM_SIGNAL
+        self._signal, self._noise = (np.full_like(power, level) for level in levels)
         self._erratic = squares[: band.learnt] / power * (1 - 1 / loudness)[:, None]
 
     def improve(self, progress: float, probes: Pairs) -> Array:
@@ -102,7 +104,10 @@ class Model:
         width = _LEVEL_BAND * self._band.dominant
         self._signal = _rescaled(self._signal, signals, width, 0).clip(1e-3, 10)
         noises = [values.sum(1, keepdims=True) * self._noise for values in (squares, precision)]
-        self._noise = _rescaled(self._noise, noises, width, _DIP_FRAMES).clip(self._recipe.least_noise, 10)
+        noise = _rescaled(self._noise, noises, width, _DIP_FRAMES)
+        if self._recipe.noise_first:
+            noise *= np.minimum(noise / self._noise, 1)  # on clean data it has far to fall: double the step
+        self._noise = noise.clip(self._recipe.least_noise, 10)
         return mean * np.sqrt(self._power[: len(mean), None])
 
     def predict(self, targets: Pairs) -> Prediction:

@@ -38,5 +38,6 @@ class Recipe:
     pooling: tuple[float, float] = (1.0, 1.0)
     """Factors on the usual spans of frequency and of time that share their dips."""
     robust: bool = True
-    first_levels: tuple[float, float] = (1.0, 0.02)
-    """The first guesses at the signal and the noise, as shares of the power."""
+    noise_first: bool = False
+    """For de-noising. The likelihood cannot tell noise from signal of every dip at once, so the first guess
+    decides: starting from all noise, only the dips that stand out of it grow into signal."""

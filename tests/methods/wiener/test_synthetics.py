@@ -77,6 +77,11 @@ def test_denoising_gains_and_accounts_for_the_noise(method):
     np.testing.assert_allclose(result.data + result.noise, noisy, atol=1e-5)
 
 
+def test_denoising_spares_clean_curved_events():
+    truth = hyperbolas()
+    assert snr_db(truth, reconstruct(truth, np.ones(64, bool), dt=DT, denoise=True).data) > 33
+
+
 @pytest.mark.parametrize(("dt", "factor"), [(0.001, 4), (0.004, 4), (0.00005, 1)])
 def test_the_sample_rate_hardly_matters(dt, factor):
     truth = resample_poly(hyperbolas(), factor, 1, axis=1)[:32]
