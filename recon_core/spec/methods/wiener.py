@@ -17,7 +17,7 @@ class WienerSpec(BandSpec):
         ge=1,
         le=50,
         title="Refinements",
-        description="How often each pass re-estimates the dips and the noise. Clean data gain a little from 10.",
+        description="How often each pass re-estimates dips and noise. Clean data gain a little from 10.",
     )
     patch_traces: list[Annotated[int, Field(ge=2, le=160)]] | None = Field(
         None,
