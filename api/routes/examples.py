@@ -6,12 +6,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fastapi import APIRouter, Response
-from recon_core.example import write_example
 from sqlalchemy import select
 
 from api import receiving, schemas, submission
 from api.dependencies import CurrentUser, TheQueue
 from api.routes.jobs import accepted
+from recon_core.example import write_example
 from recon_core.spec import JobSpec, ReadSpec
 from worker.queue import Queue
 from worker.store.tables import Dataset

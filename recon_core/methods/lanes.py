@@ -68,17 +68,19 @@ def _join(builder: Any, parts: _Parts) -> Any:
     return builder.insert_value(builder.insert_value(_PAIR(ir.Undefined), parts[0], 0), parts[1], 1)
 
 
+def _repeated(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(number.type, LANES)(None), number, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INTEGERS(None))
+
+
 def _split(context: Any, builder: Any, value: Any, kind: Any) -> _Parts:
     """The real and imaginary vectors of a value; a plain number is repeated in every lane."""
     if kind == _TYPE:
         return builder.extract_value(value, 0), builder.extract_value(value, 1)
 
-    def repeated(part: int) -> Any:
-        first = builder.insert_element(_ZERO, builder.extract_value(number, part), ir.IntType(32)(0))
-        return builder.shuffle_vector(first, _ZERO, _INTEGERS(None))
-
     number = context.cast(builder, value, kind, types.complex64)
-    return repeated(0), repeated(1) if isinstance(kind, types.Complex) else _ZERO
+    first, second = (_repeated(builder, builder.extract_value(number, part)) for part in (0, 1))
+    return first, second if isinstance(kind, types.Complex) else _ZERO
 
 
 def _generator(formula: _Formula) -> Callable[..., Any]:
@@ -114,11 +116,14 @@ def _over(builder: Any, a: _Parts, b: _Parts) -> _Parts:
     return _times(builder, a, (builder.fdiv(_ONE, b[0]), _ZERO))
 
 
+def _call(builder: Any, name: str, gives: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(gives, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}"), values)
+
+
 def _of_real_parts(name: str) -> _Formula:
     def formula(builder: Any, *values: _Parts) -> _Parts:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
-        return builder.call(function, [value[0] for value in values]), _ZERO
+        return _call(builder, f"{name}.v{LANES}f32", _VECTOR, *(value[0] for value in values)), _ZERO
 
     return formula
 
@@ -215,3 +220,23 @@ store_real = intrinsic(lambda _, array, index, value: _access(1, array, 1, value
 get = intrinsic(lambda _, matrix, row, column: _access(2, matrix, 2))
 """An entry of a (rows, columns, 2 * LANES) array whose last axis is contiguous."""
 put = intrinsic(lambda _, matrix, row, column, value: _access(2, matrix, 2, value))
+
+
+@intrinsic
+def move(_: Any, source: Any, origin: Any, target: Any, destination: Any, low: Any, high: Any) -> Any:
+    """target.flat[destination + k] = source.flat[origin + k], for the lanes k from `low` up to `high`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lane, alignment = _INTEGERS(list(range(LANES))), ir.IntType(32)(4)
+        low, high = (_repeated(builder, builder.trunc(value, ir.IntType(32))) for value in values[4:])
+        mask = builder.and_(builder.icmp_signed(">=", lane, low), builder.icmp_signed("<", lane, high))
+        arrays = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 2))
+        read, write = (
+            builder.bitcast(builder.gep(array.data, [place]), _VECTOR.as_pointer())
+            for array, place in zip(arrays, values[1:4:2], strict=True)
+        )
+        moved = _call(builder, f"masked.load.v{LANES}f32.p0", _VECTOR, read, alignment, mask, _ZERO)
+        _call(builder, f"masked.store.v{LANES}f32.p0", ir.VoidType(), moved, write, alignment, mask)
+        return context.get_dummy_value()
+
+    return types.none(source, types.int64, target, types.int64, types.int64, types.int64), generate

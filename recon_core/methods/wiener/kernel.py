@@ -5,26 +5,11 @@ third axis; real ones have a 1 there. The items are lags, traces or targets. C =
 of the recorded traces, noise included. Matrices in lanes are stored by rows, `stride` apart.
 """
 
-from typing import Any
-
 import numpy as np
 from numba import njit
 
+from recon_core.methods.lanes import LANES, Lanes, conj, load, maximum, move, real, sqrt, store
 from recon_core.methods.wiener.lags import Pairs
-from recon_core.methods.wiener.lanes import (
-    LANES,
-    add,
-    add_product,
-    add_scaled,
-    conj,
-    inverse_root,
-    load,
-    move,
-    real,
-    scale,
-    store,
-    subtract,
-)
 from recon_core.typing import Array
 
 _ROWS = 4  # worked on together
@@ -82,9 +67,9 @@ def _read_row(table: Array, pairs: Pairs, row: int, count: int, out: Array, at: 
             _expand(weights, row, column, taps)
             value = other = real(0)
             for tap in range(0, len(offsets), 2):
-                value = add_scaled(value, load(table, entry + offsets[tap]), real(taps[tap]))
-                other = add_scaled(other, load(table, entry + offsets[tap + 1]), real(taps[tap + 1]))
-            value = add(value, other)
+                value += load(table, entry + offsets[tap]) * taps[tap]
+                other += load(table, entry + offsets[tap + 1]) * taps[tap + 1]
+            value += other
         store(out, at + column, conj(value) if mirrored[row, column] else value)
 
 
@@ -95,35 +80,35 @@ def _add_row(table: Array, pairs: Pairs, row: int, values: Array, at: int) -> No
     for column in range(row + 1):
         value, entry = load(values, at + column), first[row, column]
         value = conj(value) if mirrored[row, column] else value
-        value = scale(value, real(0.5)) if column == row else value
+        value = value * 0.5 if column == row else value
         if len(offsets) == 1:
-            store(table, entry, add(load(table, entry), value))
+            store(table, entry, load(table, entry) + value)
             continue
         _expand(weights, row, column, taps)
         for tap in range(len(offsets)):
             place = entry + offsets[tap]
-            store(table, place, add_scaled(load(table, place), value, real(taps[tap])))
+            store(table, place, load(table, place) + value * taps[tap])
 
 
 @_helper
-def _dot(a: Array, at: int, b: Array, bt: int, count: int) -> Any:
+def _dot(a: Array, at: int, b: Array, bt: int, count: int) -> Lanes:
     """The sum of a[at + k] conj(b[bt + k])."""
     total = real(0)
     for k in range(count):
-        total = add_product(total, load(a, at + k), conj(load(b, bt + k)))
+        total += load(a, at + k) * conj(load(b, bt + k))
     return total
 
 
 @_helper
-def _four_dots(a: Array, at: int, stride: int, b: Array, bt: int, count: int) -> Any:
+def _four_dots(a: Array, at: int, stride: int, b: Array, bt: int, count: int) -> tuple[Lanes, ...]:
     """`_dot` for four rows of a. It reads b once, and keeps the multipliers busy."""
     one = two = three = four = real(0)
     for k in range(count):
         shared = conj(load(b, bt + k))
-        one = add_product(one, load(a, at + k), shared)
-        two = add_product(two, load(a, at + stride + k), shared)
-        three = add_product(three, load(a, at + 2 * stride + k), shared)
-        four = add_product(four, load(a, at + 3 * stride + k), shared)
+        one += load(a, at + k) * shared
+        two += load(a, at + stride + k) * shared
+        three += load(a, at + 2 * stride + k) * shared
+        four += load(a, at + 3 * stride + k) * shared
     return one, two, three, four
 
 
@@ -134,7 +119,7 @@ def _substitute(lower: Array, stride: int, rows: Array, at: int, first: int, sto
         sums = _four_dots(rows, at + first, stride, lower, i * stride + first, i - first)
         for row in range(_ROWS):
             place = at + row * stride + i
-            store(rows, place, scale(subtract(load(rows, place), sums[row]), load(lower, i * stride + i)))
+            store(rows, place, (load(rows, place) - sums[row]) * real(load(lower, i * stride + i)))
 
 
 @_helper
@@ -148,11 +133,11 @@ def _factorise(table: Array, noise: Array, pairs: Pairs, lower: Array, stride: i
         for i in range(top, bottom):
             row = i * stride
             for j in range(top, i + 1):
-                rest = subtract(load(lower, row + j), _dot(lower, row, lower, j * stride, j))
+                rest = load(lower, row + j) - _dot(lower, row, lower, j * stride, j)
                 if j < i:
-                    store(lower, row + j, scale(rest, load(lower, j * stride + j)))
+                    store(lower, row + j, rest * real(load(lower, j * stride + j)))
                 else:
-                    store(lower, row + i, inverse_root(add(rest, load(noise, i)), load(noise, i)))
+                    store(lower, row + i, 1 / sqrt(maximum(rest + load(noise, i), load(noise, i))))
 
 
 @_helper
@@ -170,8 +155,8 @@ def _weigh(lower: Array, upper: Array, stride: int, data: Array, weights: Array,
     """weights = C^-1 d, and precision = diag C^-1. The data are overwritten."""
     count, zero = len(data), np.int64(0)
     for i in range(count):
-        rest = subtract(conj(load(data, i)), _dot(data, zero, lower, i * stride, i))
-        store(data, i, scale(rest, load(lower, i * stride + i)))
+        rest = conj(load(data, i)) - _dot(data, zero, lower, i * stride, i)
+        store(data, i, rest * real(load(lower, i * stride + i)))
     for i in range(count):
         diagonal = i * stride + i
         store(weights, i, _dot(upper, diagonal, data, i, count - i))
@@ -197,7 +182,7 @@ def _sum_by_lag(
             at = (i - top) * stride
             _add_row(due, pairs, i, rows, at)
             for j in range(i + 1):
-                store(rows, at + j, add_product(real(0), load(weights, i), conj(load(weights, j))))
+                store(rows, at + j, load(weights, i) * conj(load(weights, j)))
             _add_row(seen, pairs, i, rows, at)
 
 
