@@ -19,6 +19,7 @@ MAX_HISTORY_SAMPLES = 2**26
 """Steps times probes times samples that one window may be asked for."""
 _SHARE_OF_JOB = 0.18  # leaves room, within a quarter, for the scoring and for cheaper skipped windows
 _SMALL_JOB_SECONDS = 5.0  # what a small job may spend to hide enough traces
+_QUICK_JOB_SECONDS = 0.5  # someone waits for such a job, so it settles for a rougher figure
 _ENOUGH_TRACES = 64
 _ENOUGH_HOLES = 8
 _MOST_TRACES = 2000
@@ -45,9 +46,7 @@ def plan_trials(problem: Problem, index: TraceIndex, settings: Settings, job_sec
     if not settings.spec.holdout:
         return []
     grid, window_seconds = problem.data.grid, settings.seconds(settings.size.traces)
-    share = _SHARE_OF_JOB * job_seconds
-    allowance = max(share, _SMALL_JOB_SECONDS)
-    span = _span(settings, allowance / window_seconds, len(grid.shapes))
+    span = _span(settings, _seconds_allowed(job_seconds, 0, 0) / window_seconds, len(grid.shapes))
     rng, tested = np.random.default_rng(0), np.zeros(len(grid.wanted), bool)
     trials: list[Trial] = []
     masks = hole_masks(grid, index)
@@ -56,8 +55,8 @@ def plan_trials(problem: Problem, index: TraceIndex, settings: Settings, job_sec
     spent, traces, holes = 0.0, 0, 0
     for gather, windows, block in islice(_blocks(problem, settings, span, rng), 4 * _MOST_TRACES):
         seconds = prod(part.stop - part.start for part in block) * settings.seconds(windows.size)
-        enough = traces >= _ENOUGH_TRACES and holes >= _ENOUGH_HOLES
-        if trials and (spent + seconds > (share if enough else allowance) or traces >= _MOST_TRACES):
+        limit = _seconds_allowed(job_seconds, traces, holes)
+        if trials and (spent + seconds > limit or traces >= _MOST_TRACES):
             break
         like = combs[len(trials) % len(combs)] if combs else shapes
         trial = _trial(problem, index, settings, gather, windows, block, like, tested, rng)
@@ -66,6 +65,16 @@ def plan_trials(problem: Problem, index: TraceIndex, settings: Settings, job_sec
             spent += len(trial.windows) * settings.seconds(windows.size)
             traces, holes = traces + len(trial.traces), holes + len(np.unique(trial.holes))
     return trials
+
+
+def _seconds_allowed(job_seconds: float, traces: int, holes: int) -> float:
+    """What the test may cost in all, given how much it has hidden so far."""
+    share = _SHARE_OF_JOB * job_seconds
+    if traces >= _ENOUGH_TRACES and holes >= _ENOUGH_HOLES:
+        return share
+    if job_seconds <= _QUICK_JOB_SECONDS and traces >= _ENOUGH_TRACES / 4 and holes >= _ENOUGH_HOLES / 2:
+        return 2 * _QUICK_JOB_SECONDS
+    return max(share, _SMALL_JOB_SECONDS)
 
 
 def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
