@@ -48,13 +48,13 @@ def run_peer(peer: str, *names: str) -> dict[str, Run]:
 
 
 def run_ours(case: Any, **options: Any) -> Run:
-    """The second of two runs: the first loads the compiled code."""
-    observed = case.observed
-    for _ in range(2):
+    """The best of three runs, as the first may load compiled code; of two where a run takes over a second."""
+    observed, times = case.observed, []
+    while len(times) < (2 if min(times, default=0) > 1 else 3):
         start = time.process_time()
         result = reconstruct(observed, case.live, dt=case.dt, threads=1, **options)
-        seconds = time.process_time() - start
-    return Run(case.snr_db(result.data), seconds)
+        times.append(time.process_time() - start)
+    return Run(case.snr_db(result.data), min(times))
 
 
 def total(runs: dict[str, Run]) -> Run:
