@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import resample
 
 from recon_core import reconstruct
 from tests.waves import DT, plane_waves, random_live, ricker, snr_db
@@ -85,3 +86,12 @@ def test_a_dip_range_removes_ground_roll_better_than_a_fan(seed, window):
     cleaned = iddd(shot, np.ones(96, bool), True, window, dip_range=[-0.5, 0.5]).data
     assert snr_db(reflections, cleaned) >= snr_db(reflections, shot) + 12
     assert snr_db(reflections, cleaned) > snr_db(reflections, fan_filter(shot, 0.5))
+
+
+def test_the_default_range_of_dips_follows_the_sample_interval():
+    """Events of 2.5 samples per trace at 4 ms, resampled to 1 ms."""
+    truth = resample(plane_waves(32, [(30, 2.5, 1), (150, -1, 0.8)], samples=192), 4 * 192, axis=-1)
+    live = random_live(32, 0.3, seed=0)
+    result = reconstruct(truth, live, dt=DT / 4, method="iddd")
+    assert result.report["spec"]["method"]["dip_range"] == [-24, 24]
+    assert snr_db(truth[~live], result.data[~live]) > 12

@@ -30,7 +30,7 @@ def _scanned(shape: tuple[int, ...], settings: IdddSpec) -> tuple[int, int]:
     """For one frequency of one frame: the wavenumbers computed, and the dips tried."""
     sizes = [shape[axis] for axis in searched_axes(shape)]
     return prod(OVERSAMPLING * size for size in sizes), prod(
-        scan_length(settings.dip_range, n) for n in sizes
+        scan_length(settings.dip_limits, n) for n in sizes
     )
 
 
@@ -69,6 +69,10 @@ class Iddd(Method[IdddSpec]):
         if settings.dips is None and settings.dip_level is None and settings.prominence is None:
             # Missing traces raise false peaks, which harm a fill more than a lost weak event does.
             update = {"dips": 4, "prominence": 0.5 if sampling.denoise else 0.65}
+        if settings.dip_range is None:
+            # The same slowness is more samples at a finer interval. Pairs of dips cost the square of that.
+            finer = float(np.clip(0.004 / sampling.dt, 1, 4 / len(searched_axes(sampling.shape))))
+            update["dip_range"] = [round(limit * finer, 3) for limit in settings.dip_limits]
         if settings.damping is None:
             update["damping"] = 0.2 if sampling.denoise and sampling.live_share > 0.9 else 0.06
         return settings.model_copy(update=update)
@@ -78,13 +82,13 @@ class Iddd(Method[IdddSpec]):
         least, recorded, most = (16, 10, 128) if len(axes) == 1 else (8, 30, 32)
         if sampling.denoise:
             # In a wider window the mask covers less noise, and a narrow range of dips can be resolved.
-            least = ceil(least * np.clip(4 / np.ptp(settings.dip_range), 1.5, 4))
+            least = ceil(least * np.clip(4 / np.ptp(settings.dip_limits), 1.5, 4))
         enough = max(least, ceil((recorded / sampling.live_share) ** (1 / len(axes))))
         traces = tuple(
             min(max(enough, (3 - len(axes)) * gap + 4), most) if axis in axes else 1
             for axis, gap in enumerate(sampling.gaps)
         )
-        return WindowSize(traces, int(np.clip(round(0.256 / sampling.dt), 64, 128)))
+        return WindowSize(traces, int(np.clip(round(0.256 / sampling.dt), 64, 256)))
 
     def check(self, sampling: Sampling, size: WindowSize, settings: IdddSpec) -> list[str]:
         frames = Frames(sampling.samples, size.samples)
@@ -130,7 +134,7 @@ class Iddd(Method[IdddSpec]):
                 "Some slices of the windows hold no recorded trace, and `iddd` estimated zeros there. "
                 "Leave `window` out, so that such traces are counted as unfilled, or use `wiener`."
             )
-        low, high = settings.dip_range
+        low, high = settings.dip_limits
         return {
             "summary": f"The average window was fitted with {tallies['dips'] / frames:.1f} dips between "
             f"{low:g} and {high:g} samples per trace. The figures show one window.",

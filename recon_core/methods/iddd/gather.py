@@ -62,7 +62,7 @@ class Gather:
         settings, shape = self.settings, self.live.shape
         searched = self._within(*settings.search_band)
         used = searched.any(axis=0)
-        scans = [scanned_dips(settings.dip_range, nodes) for nodes in shape]
+        scans = [scanned_dips(settings.dip_limits, nodes) for nodes in shape]
         planes = np.moveaxis(self._spectra * searched, -1, 0)[used]
         spectrum = dip_spectrum(planes, self.frequencies[used], scans, self._poll)
         amplitude = np.sqrt(self.energy) * searched + 1e-100
@@ -94,7 +94,7 @@ class Gather:
                 self.frequencies[row],
                 shape,
                 settings.width,
-                settings.dip_range,
+                settings.dip_limits,
             )
             scale = np.sqrt(self.energy[frame, row]).astype(np.float32)
             data = np.ascontiguousarray(self._spectra[..., frame, row] / scale)

@@ -70,7 +70,7 @@ def _mask(gather: Gather, dips: Array, centre: float, axes: list[int]) -> Json:
     band = gather.frames.band(gather.dt, settings.fmin_hz, settings.fmax_hz)
     frequencies = gather.frequencies[band] if len(shape) == 1 else np.array([centre])
     mask = fft.fftshift(
-        dip_mask(dips, frequencies, shape, settings.width, settings.dip_range), range(len(shape))
+        dip_mask(dips, frequencies, shape, settings.width, settings.dip_limits), range(len(shape))
     )
     wavenumbers = [fft.fftshift(fft.fftfreq(length)) for length in mask.shape[:-1]]
     names = [f"Wavenumber along axis {axis + 1} (cycles per trace)" for axis in axes]

@@ -35,13 +35,13 @@ class IdddSpec(BandSpec):
         description="Like the level, but measured from the dip spectrum's median, which noise and "
         "missing traces raise.",
     )
-    dip_range: list[Annotated[float, Field(ge=-1000, le=1000)]] = Field(
-        [-6.0, 6.0],
+    dip_range: list[Annotated[float, Field(ge=-1000, le=1000)]] | None = Field(
+        None,
         min_length=2,
         max_length=2,
         title="Dip range",
         description="The lowest and highest dip searched, positive when time grows along the axis. "
-        "Narrow it to keep out ground roll or aliases.",
+        "Narrow it to keep out ground roll or aliases. By default -6 to 6, and wider for samples under 4 ms.",
         json_schema_extra=unit("samples per output trace"),
     )
     search_fmin_hz: float | None = Field(
@@ -80,6 +80,11 @@ class IdddSpec(BandSpec):
     )
 
     @property
+    def dip_limits(self) -> list[float]:
+        """`dip_range`, or the default for samples of 4 ms."""
+        return self.dip_range or [-6.0, 6.0]
+
+    @property
     def search_band(self) -> tuple[float, float | None]:
         """The frequencies that are summed to find the dips, in Hz."""
         low = self.fmin_hz if self.search_fmin_hz is None else self.search_fmin_hz
@@ -87,7 +92,7 @@ class IdddSpec(BandSpec):
 
     @model_validator(mode="after")
     def _check_search(self) -> Self:
-        if self.dip_range[0] >= self.dip_range[1]:
+        if self.dip_limits[0] >= self.dip_limits[1]:
             raise ValueError(f"dip_range is {self.dip_range}. Give [low, high], with low below high.")
         low, high = self.search_band
         if high is not None and high <= low:
