@@ -9,6 +9,7 @@ LIMIT_DB = 150.0
 """Beyond what float32 can tell from an exact match; it stands in for infinity, which JSON lacks."""
 _BANDS = 48
 _RESAMPLES = 1000
+_UNLIKENESS_DB = 1.0  # how far real holes differ from their copies, beyond chance, on field records
 
 
 def decibels(signal: float | Array, error: float | Array) -> Array:
@@ -55,9 +56,10 @@ class Score:
 
 
 def interval_db(signal: Array, error: Array, groups: Array) -> list[float]:
-    """A 95% bootstrap interval of the SNR, from per-trace energies.
+    """Where the SNR of the real holes is likely to lie, from the energies of the hidden traces.
 
-    The traces of one hole err together, so whole groups are resampled, unless there are too few.
+    It starts from a 95% bootstrap. The traces of one hole err together, so whole groups are resampled,
+    unless there are too few. The real holes are a sample too, which doubles the variance.
     """
     labels, groups = np.unique(groups, return_inverse=True)
     if len(labels) >= 4:
@@ -65,4 +67,5 @@ def interval_db(signal: Array, error: Array, groups: Array) -> list[float]:
     draws = np.random.default_rng(0).integers(len(signal), size=(_RESAMPLES, len(signal)))
     low, high = np.quantile(decibels(signal[draws].sum(axis=1), error[draws].sum(axis=1)), [0.025, 0.975])
     whole = float(decibels(signal.sum(), error.sum()))
-    return [min(round(float(low), 3), whole), max(round(float(high), 3), whole)]
+    below, above = np.hypot(np.sqrt(2) * np.array([whole - low, high - whole]), _UNLIKENESS_DB)
+    return [round(float(whole - below), 3), round(float(whole + above), 3)]

@@ -80,7 +80,7 @@ def verdict(report: Json) -> Json:
     if blind:
         low, high = blind["interval_db"]
         sentences.append(
-            f"Hidden recorded traces came back at {blind['snr_db']:.1f} dB (95% interval {low:.1f} to "
+            f"Hidden recorded traces came back at {blind['snr_db']:.1f} dB (likely {low:.1f} to "
             f"{high:.1f}); linear interpolation gives {blind['baseline_snr_db']:.1f} dB."
         )
         if report["pattern"] == "regular":

@@ -8,12 +8,15 @@ import segyio
 
 from recon_core.segy import scan
 from tests.geometry.surveys import CORNER, land_survey
+from tests.server_fixtures import program
 from tests.shared import shared_path
 from tests.waves import random_live, snr_db
 
 
 def curl(*arguments):
-    return subprocess.check_output(["curl", "--silent", "--fail-with-body", "--noproxy", "*", *arguments])
+    return subprocess.check_output(
+        [program("curl"), "--silent", "--fail-with-body", "--noproxy", "*", *arguments]
+    )
 
 
 def test_the_alaska_stack_with_half_its_traces_out_comes_back_complete_through_curl(open_service, tmp_path):

@@ -149,3 +149,17 @@ def test_a_method_that_cannot_fill_regular_holes_is_not_flattered(live, holdout)
     assert any("near 0 dB" in warning for warning in result.report["warnings"])
     if holdout:
         assert result.report["holdout"]["snr_db"] < true_db + 2
+
+
+def test_the_interval_usually_holds_the_true_snr_and_is_still_narrow():
+    truth = plane_waves(96, [(20, 0.3, 1), (70, -0.2, 0.8)], samples=96)
+    truth += 0.03 * np.random.default_rng(0).standard_normal(truth.shape, np.float32)
+    inside, widths = 0, []
+    for seed in range(20):
+        live = random_live(96, 0.4, seed)
+        result = reconstruct(truth, live, dt=DT, method="linear", holdout=0.1)
+        low, high = result.report["holdout"]["interval_db"]
+        inside += low <= snr_db(truth[~live], result.data[~live]) <= high
+        widths.append(high - low)
+    assert inside >= 17
+    assert np.median(widths) < 5

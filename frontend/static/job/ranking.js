@@ -62,7 +62,7 @@ function scoreText(best, others, { holdout, reference }) {
   return [
     `It scores ${decibels(best.blind_snr_db)} in the blind test; `,
     `linear interpolation gives ${decibels(best.baseline_snr_db)}. `,
-    close.length > 0 && `Its 95% interval also covers ${plural(close.length, "other job")}. `,
+    close.length > 0 && `Its interval also covers ${plural(close.length, "other job")}. `,
     "The best of several scores is a little optimistic.",
   ];
 }
