@@ -27,6 +27,8 @@ def run(*command, **options):
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     """The checkout as a commit of it would be, so that a file that git ignores is missed here too."""
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("This needs git and a checkout")
     folder = tmp_path_factory.mktemp("repository")
     for name in run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT).split(
         "\0"
