@@ -16,7 +16,7 @@ from recon_core.qc.snr import Score, energy
 from recon_core.qc.verdict import score_warnings, verdict
 from recon_core.typing import Array, Json, Progress
 
-_LISTED_TRACES = 5000  # up to this many new traces, the report lists each one's uncertainty
+_LISTED_TRACES = 5000  # up to this many estimated traces, the report lists each one's uncertainty
 
 
 class Assembly:
@@ -28,7 +28,7 @@ class Assembly:
         self._nodes, self._traces = Blend(tiles, "nodes"), Blend(tiles, "traces")
         self._score = Score(problem.data.samples, problem.dt)
         self._counts: Counter[str] = Counter()
-        self._new: list[tuple[Array, Array, Array]] = []  # nodes, uncertainty, confidence
+        self._errors: list[tuple[Array, Array, Array]] = []  # nodes, uncertainty, confidence
         self._energies = np.zeros(2)  # of the new traces, and of their recorded neighbours
         self._denoised = np.zeros(2)  # the energy removed from recorded traces, and what they had
         self._watched_unmuted = np.zeros((len(plan.watched), problem.data.samples), bool)
@@ -47,7 +47,7 @@ class Assembly:
             power = energy(samples) / data.samples
             confidence = np.divide(power, power + variance, out=np.ones(len(nodes)), where=variance > 0)
             filled = reached & ~(new & (confidence < settings.spec.min_confidence))
-            self._new.append((nodes[new & filled], uncertainty[new & filled], confidence[new & filled]))
+            self._errors.append((nodes[filled], uncertainty[filled], confidence[filled]))
         samples[~filled] = 0
         self._energies += energy(samples) @ (new & filled), surroundings.energy() @ (new & filled)
         if (replaced := filled & ~new).any():
@@ -134,9 +134,9 @@ class Assembly:
         }
 
     def _uncertainty(self) -> Json | None:
-        if not self._new or not self._counts["reconstructed"]:
+        if not any(len(nodes) for nodes, _, _ in self._errors):
             return None
-        nodes, errors, confidence = map(np.concatenate, zip(*self._new, strict=True))
+        nodes, errors, confidence = map(np.concatenate, zip(*self._errors, strict=True))
         listed = {
             "nodes": nodes.tolist(),
             "rms_error": [float(f"{error:.4g}") for error in errors[:_LISTED_TRACES]],

@@ -51,7 +51,7 @@ def score_warnings(report: Json) -> list[str]:
         warnings.append(REGULAR_NOTE)
     if not blind and report["uncertainty"] and report["uncertainty"]["median_confidence"] < 0.5:
         warnings.append(
-            "For most new traces the expected error is larger than the trace itself. "
+            "For most estimated traces the expected error is larger than the trace itself. "
             "Run the blind test (`holdout`) before you rely on them."
         )
     return warnings
