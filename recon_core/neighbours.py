@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from math import prod
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -42,6 +43,18 @@ def linear_operator(live: Array) -> tuple[sparse.csr_array, Array]:
         nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
         operator = operator[np.ravel_multi_index(tuple(nearest), live.shape).ravel()]
     return operator, spread
+
+
+def linear_weights(places: Array, shape: tuple[int, ...], nodes: Array) -> sparse.csr_array:
+    """The (nodes, traces) matrix that interpolates traces, averaged where they share a place.
+
+    `places` and `nodes` are C-order numbers in a grid of this shape.
+    """
+    fold = np.bincount(places, minlength=prod(shape))
+    entries = ((1 / fold[places]).astype(np.float32), (places, np.arange(len(places))))
+    binning = sparse.csr_array(entries, shape=(len(fold), len(places)))
+    operator, _ = linear_operator((fold > 0).reshape(shape))
+    return operator[nodes] @ binning
 
 
 def _bridge(known: Array) -> tuple[sparse.csr_array, Array]:

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from recon_core.engine.plan import Plan
 from recon_core.engine.problem import Source
-from recon_core.neighbours import linear_operator
+from recon_core.neighbours import linear_weights
 from recon_core.qc.snr import energy
 from recon_core.typing import Array
 from recon_core.windows import box_around, box_nodes
@@ -67,8 +67,4 @@ def _stencil(
     if hidden is not None:
         shown = ~np.isin(traces, hidden)
         traces, places = traces[shown], places[shown]
-    fold = np.bincount(places, minlength=block.size)
-    entries = ((1 / fold[places]).astype(np.float32), (places, np.arange(len(traces))))
-    binning = sparse.csr_array(entries, shape=(block.size, len(traces)))
-    operator, _ = linear_operator((fold > 0).reshape(block.shape))
-    return (operator[np.searchsorted(block.ravel(), nodes)] @ binning).tocoo(), traces
+    return linear_weights(places, block.shape, np.searchsorted(block.ravel(), nodes)).tocoo(), traces

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from recon_core.methods.wiener import design
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
 from recon_core.methods.wiener.scene import Scene
 from recon_core.methods.wiener.sweep import Estimate
-from recon_core.neighbours import linear_operator
+from recon_core.neighbours import linear_weights
 from recon_core.typing import Array
 
 DESCRIPTIONS = {
@@ -115,9 +114,4 @@ def _linear(scene: Scene, like: Estimate) -> Estimate:
 
 
 def _interpolate(scene: Scene, traces: Array, shown: Array, nodes: Array) -> Array:
-    places = scene.trace_nodes[shown]
-    fold = np.bincount(places, minlength=scene.live.size)
-    entries = (1 / fold[places]).astype(np.float32), (places, shown)
-    binning = sparse.csr_array(entries, shape=(len(fold), len(traces)))
-    operator, _ = linear_operator((fold > 0).reshape(scene.shape))
-    return (operator[nodes] @ binning @ traces).astype(np.float32)
+    return (linear_weights(scene.trace_nodes[shown], scene.shape, nodes) @ traces[shown]).astype(np.float32)
