@@ -137,16 +137,15 @@ class Assembly:
         if not any(len(nodes) for nodes, _, _ in self._errors):
             return None
         nodes, errors, confidence = map(np.concatenate, zip(*self._errors, strict=True))
-        listed = {
-            "nodes": nodes.tolist(),
-            "rms_error": [float(f"{error:.4g}") for error in errors[:_LISTED_TRACES]],
-        }
+        listed = None
+        if len(nodes) <= _LISTED_TRACES:
+            listed = {"nodes": nodes.tolist(), "rms_error": [float(f"{error:.4g}") for error in errors]}
         return {
             "median": float(np.median(errors)),
             "max": float(errors.max()),
             "median_confidence": round(float(np.median(confidence)), 4),
             "left_out": self._counts["left_out"],
-            "per_trace": listed if len(nodes) <= _LISTED_TRACES else None,
+            "per_trace": listed,
         }
 
     def _warnings(self) -> list[str]:
