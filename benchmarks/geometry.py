@@ -13,8 +13,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.tables import print_header, print_row
-from recon_core.geometry import build_survey, write_output
-from recon_core.grid import Estimates
+from recon_core.geometry import build_survey
+from recon_core.output import write_output
+from recon_core.sampling.grid import Estimates
 from recon_core.segy import SegyCreator, SegyFile, SegyWriter, scan
 from recon_core.spec import GeometrySpec
 from recon_core.typing import Array

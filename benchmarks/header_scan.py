@@ -16,7 +16,7 @@ import segyio
 from benchmarks.synthetic import cube_shape, write_cube
 from benchmarks.tables import print_header, print_row
 from recon_core.segy import SegyFile, SegyWriter, scan
-from recon_core.segy.headers import WORDS, Word
+from recon_core.spec.words import WORDS, Word
 from recon_core.typing import Array
 
 FIELDS = (

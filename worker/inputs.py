@@ -8,6 +8,7 @@ from sqlalchemy import select
 from recon_core import geometry, segy
 from recon_core.errors import NeedsInputError, ReconError
 from recon_core.pipeline import Inputs
+from recon_core.pipeline.survey import survey_for
 from recon_core.segy import SegyFile
 from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
 from recon_core.typing import Json, Progress
@@ -80,7 +81,7 @@ def assess(file: SegyFile, saved: GeometrySpec) -> Json:
     except ReconError:
         description["proposal"] = None  # if no saved geometry stands in, building the survey says why
     try:
-        survey = geometry.build_survey(file, saved)
+        survey = survey_for(JobSpec(geometry=saved), file)
         description["geometry"] = survey.describe()
         warnings += survey.warnings
     except ReconError as error:

@@ -39,7 +39,7 @@ def inspect(
 def _examine(file: "SegyFile", job: "JobSpec") -> "Json":
     """A file that needs input is no failure here: this is where its user finds out what to give."""
     from recon_core.errors import NeedsInputError, ReconError
-    from recon_core.geometry import build_survey
+    from recon_core.pipeline.survey import survey_for
 
     needs, geometry, warnings = [], None, list(file.warnings)
     try:
@@ -47,7 +47,7 @@ def _examine(file: "SegyFile", job: "JobSpec") -> "Json":
     except NeedsInputError as error:
         needs.append({"key": error.key, "message": str(error)})
     try:
-        survey = build_survey(file, job.geometry, select=job.select)
+        survey = survey_for(job, file)
         geometry, warnings = survey.describe(), warnings + survey.warnings
     except ReconError as error:
         needs.append({"key": getattr(error, "key", "geometry"), "message": str(error)})

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from recon_core.job_files import Inputs
+    from recon_core.pipeline.job_files import Inputs
     from recon_core.spec import JobSpec
     from recon_core.typing import Json
 
@@ -78,7 +78,7 @@ def _scan_inputs(source: Path, job: "JobSpec") -> "Inputs":
 
 
 def _write_report(path: Path, report: "Json") -> None:
-    from recon_core.files import atomic_write
+    from recon_core.storage import atomic_write
 
     with atomic_write(path) as temporary:
         temporary.write_text(json.dumps(report, allow_nan=False) + "\n", encoding="utf-8")

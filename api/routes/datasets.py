@@ -14,8 +14,9 @@ from api.dependencies import CurrentUser, Id, TheQueue, TheStore
 from api.listing import ListQuery, page
 from api.multipart import FORM_BYTES, FilePart
 from api.openapi import conflict
-from recon_core import geometry, segy
-from recon_core.spec import GeometrySpec, ReadSpec
+from recon_core import segy
+from recon_core.pipeline.survey import survey_for
+from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
 from recon_core.typing import Json
 from worker import inputs, schedule
 from worker.errors import ConflictError
@@ -135,7 +136,7 @@ def _reassess(store: Store, id: str, overrides: Json, change: schemas.DatasetCha
         return None
     found = inputs.assess(file, saved)
     if change.geometry is not None and overrides["geometry"] and "geometry" not in found["description"]:
-        geometry.build_survey(file, saved)  # raises the reason
+        survey_for(JobSpec(geometry=saved), file)  # raises the reason
     return found
 
 

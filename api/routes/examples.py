@@ -11,7 +11,7 @@ from sqlalchemy import select
 from api import receiving, schemas, submission
 from api.dependencies import CurrentUser, TheQueue
 from api.routes.jobs import accepted
-from recon_core.example import write_example
+from recon_core.pipeline.example import write_example
 from recon_core.spec import JobSpec, ReadSpec
 from worker.queue import Queue
 from worker.store.tables import Dataset

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recon_core.files import atomic_write
+from recon_core.storage import atomic_write
 from recon_core.typing import Array, Json
 
 _ALIGNMENT = 64

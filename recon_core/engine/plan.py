@@ -1,5 +1,6 @@
 """Cuts a job into tiles. The plan depends on the spec and the geometry, never on the number of workers."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from math import ceil
 from pathlib import Path
@@ -9,19 +10,38 @@ import numpy as np
 from recon_core.engine.archive import Archive, write_archive
 from recon_core.engine.problem import Problem, TraceIndex, targets
 from recon_core.engine.settings import Settings, settle
-from recon_core.engine.trials import MAX_HISTORY_SAMPLES, plan_trials
 from recon_core.methods.base import Sampling, WindowSize
+from recon_core.sampling.windows import Windows
 from recon_core.spec import SolveSpec
 from recon_core.typing import Array, Json, Progress, no_progress
-from recon_core.windows import Windows
 
 OUTPUT = -1
 """The trial number of the windows that make the output."""
+MAX_HISTORY_SAMPLES = 2**26
+"""Steps times probes times samples that one window may be asked for."""
 _TILE_SECONDS = (0.15, 3.0)
 _TILES_AIMED_AT = 32
 _TILE_SAMPLES = 2**23  # summed over its windows; this bounds a tile's memory
 _MOST_WATCHED = 1000
 _CURVE_SAMPLES = 2**24  # kept per curve of SNR by iteration; beyond that, every nth sample is
+
+
+@dataclass(frozen=True)
+class Round:
+    gather: int
+    windows: Array
+    traces: Array
+    """The hidden traces that are scored, numbered as in `Grid.rows`. None is scored in two trials."""
+    holes: Array
+    """For each, the label of the hole that it is part of."""
+    withheld: Array
+    """All traces that the trial's windows do not see: these, and more where a regular pattern needs them."""
+    sampled: bool
+    """Whether the trial covers only a part of the data."""
+
+
+RoundPlanner = Callable[[Problem, TraceIndex, Settings, float], list[Round]]
+"""Chooses the blind test's rounds, given the CPU seconds of the job itself."""
 
 
 @dataclass(frozen=True)
@@ -83,14 +103,16 @@ def _with_tuples(values: Json) -> Json:
     return {key: tuple(value) if isinstance(value, list) else value for key, value in values.items()}
 
 
-def make_plan(spec: SolveSpec, problem: Problem, progress: Progress = no_progress) -> Plan:
+def make_plan(
+    spec: SolveSpec, problem: Problem, plan_rounds: RoundPlanner, progress: Progress = no_progress
+) -> Plan:
     grid = problem.data.grid
     index = TraceIndex.of(grid)
     settings = settle(spec, problem, index)
     windows, described = _output_windows(problem, index, settings, progress)
     widths = np.minimum(grid.shapes, settings.size.traces)
     seconds = np.array([settings.seconds(tuple(width)) for width in widths.tolist()])
-    trials = plan_trials(problem, index, settings, float(seconds[windows[:, 1]].sum()))
+    trials = plan_rounds(problem, index, settings, float(seconds[windows[:, 1]].sum()))
     windows = np.concatenate([windows, *(_rows(n, t.gather, t.windows) for n, t in enumerate(trials))])
     hidden = np.concatenate([_rows(), *(_rows(t.traces, n, t.holes) for n, t in enumerate(trials))])
     volumes = np.prod(widths, axis=1) * problem.data.samples

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.grid import Grid, flat_nodes
-from recon_core.nmo import Nmo
+from recon_core.conditioning.nmo import Nmo
+from recon_core.sampling.grid import Grid, flat_nodes
 from recon_core.typing import Array
 
 Reader = Callable[[Array], Array]

@@ -8,14 +8,14 @@ import numpy as np
 
 from recon_core.engine.problem import Problem, TraceIndex, targets
 from recon_core.errors import ReconError
-from recon_core.frames import Frames
-from recon_core.grid import Grid
 from recon_core.methods import method_named
 from recon_core.methods.base import Method, Sampling, WindowSize
-from recon_core.qc.holes import gap_lengths, pattern_of
+from recon_core.sampling.frames import Frames
+from recon_core.sampling.grid import Grid
+from recon_core.sampling.holes import gap_lengths, pattern_of
+from recon_core.sampling.windows import Box
 from recon_core.spec import SolveSpec, WindowSpec
 from recon_core.typing import Array
-from recon_core.windows import Box
 
 MAX_WINDOW_SAMPLES = 2**28
 """Nodes times samples: 1 GB as float32, of which a solver needs several copies."""

@@ -13,8 +13,8 @@ from recon_core.engine.problem import Problem, targets
 from recon_core.engine.sums import Sums, TileResult
 from recon_core.engine.training import training_data
 from recon_core.methods.base import Solution, Window
+from recon_core.sampling.windows import Box, Windows, box_nodes
 from recon_core.typing import Array, Json, Progress
-from recon_core.windows import Box, Windows, box_nodes
 
 _windows = lru_cache(maxsize=64)(Windows)
 

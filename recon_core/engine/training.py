@@ -5,9 +5,9 @@ from math import prod
 import numpy as np
 
 from recon_core.engine.problem import Problem, Source
-from recon_core.grid import nearest_nodes
+from recon_core.sampling.grid import nearest_nodes
+from recon_core.sampling.windows import Box
 from recon_core.typing import Array
-from recon_core.windows import Box
 
 _GATHERS = 4
 _MOST_SAMPLES = 2**23  # read from one training gather

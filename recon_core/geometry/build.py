@@ -7,14 +7,14 @@ import numpy as np
 
 from recon_core.errors import ReconError
 from recon_core.geometry import holes, summary
-from recon_core.geometry.evidence import number_groups
+from recon_core.geometry.detect.evidence import number_groups
+from recon_core.geometry.detect.proposal import resolve
 from recon_core.geometry.keys import Keys, is_numbered, key_name
 from recon_core.geometry.node_words import NodeWords
 from recon_core.geometry.nodes import Axis, Extents, lay_nodes, locate, on_axes
 from recon_core.geometry.placing import Placement, place, selected_rows
-from recon_core.geometry.proposal import resolve
 from recon_core.geometry.survey import Survey
-from recon_core.grid import Grid
+from recon_core.sampling.grid import Grid
 from recon_core.segy import SegyFile
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.typing import Array

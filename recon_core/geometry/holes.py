@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from recon_core.geometry.evidence import number_groups
+from recon_core.geometry.detect.evidence import number_groups
 from recon_core.geometry.nodes import Axis
 from recon_core.geometry.outline import inside_outline
 from recon_core.typing import Array

@@ -7,8 +7,9 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.geometry.plane import Frame
 from recon_core.segy import SegyFile
-from recon_core.segy.headers import WORDS, apply_scalar
+from recon_core.segy.headers import apply_scalar
 from recon_core.spec.geometry import DERIVED_KEYS, ByteKey, Key
+from recon_core.spec.words import WORDS
 from recon_core.typing import Array
 
 POINTS = ("source", "group", "cdp")

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from recon_core.geometry.detect.proposal import coordinate_scale
 from recon_core.geometry.donors import Donors
 from recon_core.geometry.keys import COORDINATES, DEPTHS, OFFSET_KEYS, Keys, is_derived, is_numbered
-from recon_core.geometry.proposal import coordinate_scale
 from recon_core.geometry.survey import Survey
 from recon_core.geometry.trends import Query, Sample, Trend
 from recon_core.spec.geometry import Key

@@ -7,7 +7,7 @@ from math import isqrt
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.geometry.evidence import number_groups
+from recon_core.geometry.detect.evidence import number_groups
 from recon_core.geometry.keys import Keys, is_numbered, key_names
 from recon_core.geometry.lattice import distinct, thin
 from recon_core.spec.geometry import Key, RangeSpec

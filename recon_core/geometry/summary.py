@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon_core.geometry.detect.proposal import Proposal
 from recon_core.geometry.keys import is_length, key_name
-from recon_core.geometry.proposal import Proposal
 from recon_core.geometry.survey import Survey
 from recon_core.segy import SegyFile
 from recon_core.segy.headers import DEAD_IDS

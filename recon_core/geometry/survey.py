@@ -12,7 +12,7 @@ from recon_core.errors import ReconError
 from recon_core.geometry.keys import key_name
 from recon_core.geometry.nodes import Axis, Extents
 from recon_core.geometry.plane import Frame
-from recon_core.grid import Grid
+from recon_core.sampling.grid import Grid
 from recon_core.spec.geometry import GeometrySpec, Key
 from recon_core.typing import Array, Json
 

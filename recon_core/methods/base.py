@@ -4,16 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic, Literal, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from recon_core.grid import flat_nodes
+from recon_core.sampling.grid import flat_nodes
+from recon_core.sampling.holes import Pattern
 from recon_core.spec.base import MethodSpec
 from recon_core.typing import Array, Json
 
 Settings = TypeVar("Settings", bound=MethodSpec)
-Pattern = Literal["none", "random", "regular", "gaps"]
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Solution:
     tallies: Mapping[str, float] = field(default_factory=dict)
     """Counts to be summed over all windows and handed to `Method.summarise`."""
     figures: list[Json] = field(default_factory=list)
-    """Built with `recon_core.figures`, when `Window.describe` is set."""
+    """Built with `recon_core.methods.figures`, when `Window.describe` is set."""
 
 
 class Method(ABC, Generic[Settings]):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
-from recon_core.neighbours import linear_operator
+from recon_core.sampling.neighbours import linear_operator
 from recon_core.spec.methods import LinearSpec
 
 _WIDTH_BY_AXES = (1024, 64, 16, 8)

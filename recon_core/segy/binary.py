@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from recon_core.segy.headers import Word, get_word, set_word, swap_order, words_between
+from recon_core.segy.headers import get_word, set_word, swap_order, words_between
 from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, Layout
 from recon_core.segy.samples import IEEE
+from recon_core.spec.words import Word
 
 TRACES_PER_ENSEMBLE = Word(3213, "int16")
 INTERVAL = Word(3217, "uint16")

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from recon_core.segy.headers import HEADER_BYTES, ByteOrder
+from recon_core.segy.headers import HEADER_BYTES
 from recon_core.segy.samples import FORMATS
+from recon_core.spec.words import ByteOrder
 from recon_core.typing import Json
 
 TEXT_BYTES = 3200

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_core.segy.headers import ByteOrder
+from recon_core.spec.words import ByteOrder
 from recon_core.typing import Array
 
 IBM, INT32, INT16, FIXED_POINT, IEEE = 1, 2, 3, 4, 5

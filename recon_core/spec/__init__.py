@@ -1,7 +1,8 @@
 """The job spec: the one source of validation, OpenAPI, the form and the reference page."""
 
 from recon_core.spec.geometry import AxisSpec, ByteKey, GeometrySpec, Key, RangeSpec
-from recon_core.spec.job import JobSpec, NmoSpec, SolveSpec, WindowSpec
+from recon_core.spec.job import JobSpec, SolveSpec, WindowSpec
+from recon_core.spec.moveout import NmoSpec
 from recon_core.spec.read import ReadSpec
 
 __all__ = [

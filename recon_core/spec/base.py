@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
-from typing import Any, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
 from recon_core.errors import SpecError
+
+FileName = Annotated[str, Field(min_length=1, max_length=4096)]
+
+"""A path on the command line; an id in the service."""
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:

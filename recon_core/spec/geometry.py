@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from recon_core.spec.base import Model, unit, unknown
+from recon_core.spec.words import WORDS
 
 DERIVED_KEYS = (
     "trace",
@@ -54,8 +55,6 @@ class ByteKey(Model):
 
 def key_names() -> list[str]:
     """Every name that a key can have."""
-    from recon_core.segy.headers import WORDS  # that module imports ByteKey from this one
-
     return list(dict.fromkeys([*WORDS, *DERIVED_KEYS]))
 
 

@@ -1,16 +1,14 @@
 """The job spec as a whole."""
 
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
-from recon_core.spec.base import Model, unit, unknown
+from recon_core.spec.base import FileName, Model, unit, unknown
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.spec.methods import METHOD_SPECS, AnyMethodSpec, AutoSpec
+from recon_core.spec.moveout import NmoSpec
 from recon_core.spec.read import ReadSpec
-
-Source = Annotated[str, Field(min_length=1, max_length=4096)]
 
 
 class WindowSpec(Model):
@@ -39,36 +37,6 @@ class WindowSpec(Model):
         title="Overlap",
         description="The share of a window that its neighbour along a spatial axis also covers.",
     )
-
-
-class NmoSpec(Model):
-    """Normal moveout, applied before the solve and undone after it. Recorded traces are not touched."""
-
-    times_ms: list[Annotated[float, Field(ge=0, le=1e9)]] = Field(
-        min_length=1,
-        max_length=1000,
-        title="Times",
-        description="Zero-offset times, rising.",
-        json_schema_extra=unit("ms"),
-    )
-    velocities: list[Annotated[float, Field(ge=1e-3, le=1e9)]] = Field(
-        min_length=1,
-        max_length=1000,
-        title="Velocities",
-        description="The RMS velocity at each time, in the file's unit of length per second.",
-        json_schema_extra=unit("m/s or ft/s"),
-    )
-
-    @model_validator(mode="after")
-    def _check_function(self) -> Self:
-        if len(self.times_ms) != len(self.velocities):
-            raise ValueError(
-                f"There are {len(self.times_ms)} times and {len(self.velocities)} velocities. "
-                "Give one velocity for each time."
-            )
-        if any(later <= earlier for earlier, later in pairwise(self.times_ms)):
-            raise ValueError("times_ms must rise. Sort the picks by time and drop repeats.")
-        return self
 
 
 class SolveSpec(Model):
@@ -124,7 +92,7 @@ class SolveSpec(Model):
 class JobSpec(SolveSpec):
     """One reconstruction of one file."""
 
-    dataset: Source | None = Field(None, title="Dataset", description="The id of the uploaded file.")
+    dataset: FileName | None = Field(None, title="Dataset", description="The id of the uploaded file.")
     name: str | None = Field(None, max_length=200, title="Name", description="A label for the history.")
     read: ReadSpec = Field(ReadSpec(), title="Reading", description="Overrides of what was detected.")
     geometry: GeometrySpec = Field(
@@ -137,12 +105,12 @@ class JobSpec(SolveSpec):
         description="For a trial: read and write only the traces within all of these header ranges.",
     )
     nmo: NmoSpec | None = Field(None, title="NMO", description="A velocity function to flatten events.")
-    reference: Source | None = Field(
+    reference: FileName | None = Field(
         None,
         title="Reference",
         description="Complete data to score against. It never influences the output.",
     )
-    training: list[Source] = Field(
+    training: list[FileName] = Field(
         [],
         max_length=16,
         title="Training data",

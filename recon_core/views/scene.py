@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from recon_core.errors import NeedsInputError, ReconError
-from recon_core.geometry import NodeState, OutputIndex, Survey
+from recon_core.geometry import Survey
+from recon_core.output import NodeState, OutputIndex
 from recon_core.segy import SegyFile
 from recon_core.typing import Array, Json
 from recon_core.views.layers import ByNode, Layer, difference, file_layer, position_in, take

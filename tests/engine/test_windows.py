@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recon_core.frames import Frames
-from recon_core.neighbours import linear_operator
-from recon_core.nmo import Nmo
+from recon_core.conditioning.nmo import Nmo
+from recon_core.sampling.frames import Frames
+from recon_core.sampling.neighbours import linear_operator
+from recon_core.sampling.windows import Windows
 from recon_core.spec import NmoSpec
-from recon_core.windows import Windows
 from tests.waves import DT, random_live, ricker, snr_db
 
 

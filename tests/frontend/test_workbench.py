@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from recon_core import figures
+from recon_core.methods import figures
 from tests.frontend.browser import (
     SECTIONS,
     captions,

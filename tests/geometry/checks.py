@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.geometry import OutputIndex, Survey, build_survey, write_output
-from recon_core.grid import Estimates
+from recon_core.geometry import Survey, build_survey
+from recon_core.output import OutputIndex, write_output
+from recon_core.sampling.grid import Estimates
 from recon_core.segy import SegyFile, scan
 from recon_core.spec import GeometrySpec
 

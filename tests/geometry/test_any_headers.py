@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recon_core.errors import ReconError
-from recon_core.geometry import NodeState
-from recon_core.grid import flat_nodes
+from recon_core.output import NodeState
+from recon_core.sampling.grid import flat_nodes
 from recon_core.spec.geometry import DERIVED_KEYS
 from tests.geometry.checks import NUMBERS, round_trip
 from tests.geometry.surveys import Synthetic

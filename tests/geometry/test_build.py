@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from recon_core.errors import ReconError
-from recon_core.geometry import NodeState, Survey, match_rows
+from recon_core.geometry import Survey, match_rows
+from recon_core.output import NodeState
 from recon_core.spec import RangeSpec
 from tests.geometry.checks import NUMBERS, assert_headers, round_trip, survey_of
 from tests.geometry.surveys import CORNER, cube, prestack_cube, regular_5d, shot_line, stack_line

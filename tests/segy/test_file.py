@@ -11,8 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from benchmarks.synthetic import write_cube
 from recon_core import ReconError
 from recon_core.errors import CancelledError
-from recon_core.segy import SegyFile, index, needs_rescan, scan
+from recon_core.segy import SegyFile, needs_rescan, scan
 from recon_core.segy.headers import get_word, set_word
+from recon_core.segy.reading import index
 from recon_core.spec import ByteKey, ReadSpec
 from tests.segy.builder import Build, cards, stanza, wiggles
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from recon_core import limits
-from recon_core.segy.headers import WORDS
+from recon_core.spec.words import WORDS
 
 TEXT = (Path(__file__).parents[2] / "docs" / "segy.md").read_text(encoding="utf-8")
 UNITS = {"": 1, "MiB": 1024**2, "GiB": 1024**3, "TiB": 1024**4}

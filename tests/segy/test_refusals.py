@@ -11,7 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from recon_core import ReconError, read_segy
-from recon_core.segy import probe, probing, record
+from recon_core.segy import probe
+from recon_core.segy.probing import probe as probing
+from recon_core.segy.reading import record
 from tests.segy.builder import Build
 from tests.segy.fuzzing import SEEDS, TELLING_BYTES, exercise
 

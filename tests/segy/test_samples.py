@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from recon_core import read_segy
-from recon_core.segy import samples, scan, traces
+from recon_core.segy import samples, scan
+from recon_core.segy.reading import traces
 from recon_core.spec import ReadSpec
 from tests.segy.builder import ALL_FORMATS, UNSIGNED_FORMATS, Build, ibm_word, wiggles
 

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from recon_core import read_segy
-from recon_core.segy import SegyWriter, create_segy, scan, sink
+from recon_core.segy import SegyWriter, create_segy, scan
 from recon_core.segy.headers import set_word
+from recon_core.segy.writing import sink
 from recon_core.spec import ByteKey
 from tests.segy.builder import ALL_FORMATS, UNSIGNED_FORMATS, Build, cards, padded, stanza, wiggles
 from tests.segy.copying import copy

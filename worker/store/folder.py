@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from recon_core.errors import ReconError
-from recon_core.files import atomic_write
+from recon_core.storage import atomic_write
 from worker.store.tables import new_id
 
 FORMAT = 1

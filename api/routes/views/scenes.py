@@ -13,8 +13,9 @@ from fastapi import Depends, Query
 from api.dependencies import OpenDataset, ScannedDataset, SucceededJob
 from recon_core import views
 from recon_core.errors import SpecError
-from recon_core.geometry import Survey, build_survey
-from recon_core.spec import GeometrySpec
+from recon_core.geometry import Survey
+from recon_core.pipeline.survey import survey_for
+from recon_core.spec import GeometrySpec, JobSpec
 from recon_core.spec.loading import load_spec
 
 _KEPT_SURVEYS = 6
@@ -39,7 +40,7 @@ def _survey(dataset: OpenDataset, geometry: GeometrySpec) -> Survey:
     with suppress(OSError, TypeError):  # not there, or being removed
         os.utime(folder)
         return Survey.load(folder)
-    survey = build_survey(dataset.file, geometry, true_positions=True)  # as the default method would
+    survey = survey_for(JobSpec(geometry=geometry), dataset.file)
     with suppress(OSError):  # the disk is full, another request was first, or the dataset has just gone
         _keep(survey, folder)
     return survey

@@ -8,7 +8,7 @@ from recon_core.methods.wiener import design
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
 from recon_core.methods.wiener.scene import Scene
 from recon_core.methods.wiener.sweep import Estimate
-from recon_core.neighbours import linear_weights
+from recon_core.sampling.neighbours import linear_weights
 from recon_core.typing import Array
 
 DESCRIPTIONS = {

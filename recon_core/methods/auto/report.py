@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from recon_core import figures
+from recon_core.methods import figures
 from recon_core.methods.auto.candidates import DESCRIPTIONS
 from recon_core.methods.base import Sampling
 from recon_core.methods.wiener.passes import Passes

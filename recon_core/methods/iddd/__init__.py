@@ -7,11 +7,11 @@ from math import ceil, prod
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.frames import Frames
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.iddd.gather import Gather
 from recon_core.methods.iddd.pictures import describe, picks_from
 from recon_core.methods.iddd.search import OVERSAMPLING, scan_length
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.iddd import IdddSpec
 from recon_core.typing import Json
 

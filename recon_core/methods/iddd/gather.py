@@ -8,10 +8,10 @@ from math import prod
 import numpy as np
 from scipy import fft
 
-from recon_core.frames import Frames
 from recon_core.methods.iddd.fit import MaskedFourier, dip_mask, fit, padded_length
 from recon_core.methods.iddd.search import dip_spectrum, pick_dips, scanned_dips
 from recon_core.methods.silence import with_energy
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.iddd import IdddSpec
 from recon_core.typing import Array
 

@@ -6,7 +6,7 @@ from itertools import count, takewhile
 import numpy as np
 from scipy import fft, ndimage
 
-from recon_core import figures
+from recon_core.methods import figures
 from recon_core.methods.iddd.fit import dip_mask
 from recon_core.methods.iddd.gather import Gather, Search
 from recon_core.typing import Array, Json

@@ -6,10 +6,10 @@ from math import prod
 import numpy as np
 
 from recon_core.errors import ReconError
+from recon_core.kernels.lanes import LANES
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.jlrsi.hankel import lags_for
 from recon_core.methods.jlrsi.solver import margins, solve_window
-from recon_core.methods.lanes import LANES
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from recon_core.typing import Json
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_core.grid import flat_nodes
 from recon_core.methods.jlrsi.hankel import Hankel, lags_for
 from recon_core.methods.jlrsi.mapping import apply, gain, mapping, nearest_neighbours
 from recon_core.methods.jlrsi.shrinkage import Shrinkage
+from recon_core.sampling.grid import flat_nodes
 from recon_core.typing import Array
 
 

@@ -9,7 +9,7 @@ from scipy import fft, linalg, sparse
 from scipy.linalg import lapack
 from scipy.spatial import KDTree
 
-from recon_core.grid import flat_nodes
+from recon_core.sampling.grid import flat_nodes
 from recon_core.typing import Array
 
 Matrix: TypeAlias = Array | sparse.csr_array

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from recon_core.methods.blocks import aligned_zeros
-from recon_core.methods.jlrsi.hankel import Hankel
-from recon_core.methods.lanes import (
+from recon_core.kernels.blocks import aligned_zeros
+from recon_core.kernels.lanes import (
     LANES,
     Lanes,
     checksum,
@@ -24,6 +23,7 @@ from recon_core.methods.lanes import (
     real,
     sqrt,
 )
+from recon_core.methods.jlrsi.hankel import Hankel
 from recon_core.typing import Array
 
 _TINY = 1e-18

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from recon_core.frames import Frames
 from recon_core.methods.silence import with_energy
+from recon_core.sampling.frames import Frames
 from recon_core.typing import Array
 
 

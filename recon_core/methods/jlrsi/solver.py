@@ -6,13 +6,13 @@ from math import prod
 
 import numpy as np
 
-from recon_core import figures
-from recon_core.frames import Frames
+from recon_core.kernels.lanes import LANES
+from recon_core.methods import figures
 from recon_core.methods.base import Solution, Window
 from recon_core.methods.jlrsi import admm
 from recon_core.methods.jlrsi.mapping import apply, mapping, off_node
 from recon_core.methods.jlrsi.slices import Slices
-from recon_core.methods.lanes import LANES
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from recon_core.typing import Array, Json
 

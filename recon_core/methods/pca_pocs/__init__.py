@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from math import prod
 
 from recon_core.errors import ReconError
-from recon_core.frames import Frames
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.methods.pca_pocs.solver import SELF_TAUGHT, TAUGHT, TAUGHT_AFTER_FILL, solve
 from recon_core.methods.thresholding.advice import MAX_WINDOW_BYTES
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.pca_pocs import PatchSpec, PcaPocsSpec
 from recon_core.typing import Json
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from recon_core.methods import method_named
 from recon_core.methods.base import Sampling, Window
-from recon_core.qc.holes import gap_lengths, pattern_of
+from recon_core.sampling.holes import gap_lengths, pattern_of
+from recon_core.sampling.windows import Windows
 from recon_core.spec.methods import METHOD_SPECS
 from recon_core.typing import Array
-from recon_core.windows import Windows
 
 
 def first_fill(data: Array, live: Array, name: str, dt: float, poll: Callable[[], None]) -> Array:

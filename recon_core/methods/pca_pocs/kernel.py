@@ -9,7 +9,7 @@ from typing import Any
 
 from numba import njit
 
-from recon_core.methods.lanes import checksum, conj, inlined, load, real, store
+from recon_core.kernels.lanes import checksum, conj, inlined, load, real, store
 from recon_core.typing import Array
 
 

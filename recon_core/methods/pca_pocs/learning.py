@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from recon_core.frames import Frames
 from recon_core.methods.parts import parts
 from recon_core.methods.pca_pocs.patches import Patch
+from recon_core.sampling.frames import Frames
 from recon_core.typing import Array
 
 _MOST_PLACES = 600

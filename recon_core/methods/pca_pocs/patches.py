@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from recon_core.frames import Frames
 from recon_core.methods.parts import parts
+from recon_core.sampling.frames import Frames
 from recon_core.typing import Array
 
 _NEGLIGIBLE = 1e-12

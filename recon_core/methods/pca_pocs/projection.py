@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from recon_core.methods.blocks import aligned_zeros, from_blocks, to_blocks
-from recon_core.methods.lanes import LANES
+from recon_core.kernels.blocks import aligned_zeros, from_blocks, to_blocks
+from recon_core.kernels.lanes import LANES
 from recon_core.methods.pca_pocs import kernel
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.typing import Array

@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy import fft
 
-from recon_core import figures
-from recon_core.frames import Frames
+from recon_core.methods import figures
 from recon_core.methods.base import Solution, Window
 from recon_core.methods.parts import parts
 from recon_core.methods.pca_pocs.first_fill import first_fill
@@ -14,6 +13,7 @@ from recon_core.methods.pca_pocs.learning import Components, correlations, princ
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.methods.pca_pocs.projection import Projection
 from recon_core.methods.silence import with_energy
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.pca_pocs import PcaPocsSpec
 from recon_core.typing import Array, Json
 

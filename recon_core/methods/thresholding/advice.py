@@ -5,10 +5,10 @@ from math import inf, log, prod
 from scipy.fft import next_fast_len
 
 from recon_core.errors import ReconError
-from recon_core.frames import Frames
+from recon_core.kernels.lanes import LANES
 from recon_core.methods.base import Sampling, WindowSize
-from recon_core.methods.lanes import LANES
 from recon_core.methods.thresholding.program import padded_shape
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.thresholding import ThresholdingSpec
 
 MAX_WINDOW_BYTES = 4 * 1024**3

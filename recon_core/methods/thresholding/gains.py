@@ -3,8 +3,8 @@
 from math import log, sqrt
 from typing import get_args
 
-from recon_core.methods import lanes
-from recon_core.methods.lanes import Lanes, inlined
+from recon_core.kernels import lanes
+from recon_core.kernels.lanes import Lanes, inlined
 from recon_core.spec.methods.thresholding import Threshold
 
 THRESHOLDS: tuple[str, ...] = get_args(Threshold)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.methods.blocks import from_blocks
-from recon_core.methods.lanes import LANES
+from recon_core.kernels.blocks import from_blocks
+from recon_core.kernels.lanes import LANES
 from recon_core.methods.parts import parts
 from recon_core.methods.thresholding.batch import Batch, Task
 from recon_core.methods.thresholding.rule import kept_counts, levels

@@ -5,8 +5,8 @@ from typing import Any
 
 from numba import boolean, njit
 
-from recon_core.methods import lanes
-from recon_core.methods.lanes import Lanes, inlined, load, load_real, power_of, real, store, store_real
+from recon_core.kernels import lanes
+from recon_core.kernels.lanes import Lanes, inlined, load, load_real, power_of, real, store, store_real
 from recon_core.methods.thresholding import butterflies, gains, program
 from recon_core.methods.thresholding.butterflies import gather, spread, stage
 from recon_core.methods.thresholding.program import LENGTH, OPERATION, OTHER, PLACE

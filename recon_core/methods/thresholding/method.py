@@ -5,8 +5,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from recon_core.frames import Frames
-from recon_core.grid import flat_nodes
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.parts import parts
 from recon_core.methods.thresholding import advice
@@ -14,6 +12,8 @@ from recon_core.methods.thresholding.batch import Task
 from recon_core.methods.thresholding.debias import debias_gains
 from recon_core.methods.thresholding.iteration import iterate
 from recon_core.methods.thresholding.rule import Rule
+from recon_core.sampling.frames import Frames
+from recon_core.sampling.grid import flat_nodes
 from recon_core.spec.methods.thresholding import ThresholdingSpec
 from recon_core.typing import Array
 

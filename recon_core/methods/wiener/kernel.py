@@ -8,7 +8,7 @@ of the recorded traces, noise included. Matrices in lanes are stored by rows, `s
 import numpy as np
 from numba import njit
 
-from recon_core.methods.lanes import LANES, Lanes, conj, load, maximum, move, real, sqrt, store
+from recon_core.kernels.lanes import LANES, Lanes, conj, load, maximum, move, real, sqrt, store
 from recon_core.methods.wiener.lags import Pairs
 from recon_core.typing import Array
 

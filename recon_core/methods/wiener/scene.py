@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy import fft, ndimage
 
-from recon_core.grid import flat_nodes
 from recon_core.methods.base import Window
+from recon_core.sampling.grid import flat_nodes
 from recon_core.spec.base import BandSpec
 from recon_core.typing import Array
 

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 from scipy import fft
 
-from recon_core.frames import sine_taper
+from recon_core.sampling.frames import sine_taper
 from recon_core.typing import Array
 
 _FRACTIONS = 1024  # of a sample, to which shifts are rounded

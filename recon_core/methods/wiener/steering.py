@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_core.frames import sine_taper
 from recon_core.methods.wiener.pooling import bell
 from recon_core.methods.wiener.slices import Slices
+from recon_core.sampling.frames import sine_taper
+from recon_core.sampling.windows import Box
 from recon_core.typing import Array
-from recon_core.windows import Box
 
 _PERIODS_PER_FRAME = 10
 _DIPS_PER_PERIOD = 16

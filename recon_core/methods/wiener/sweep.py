@@ -13,8 +13,8 @@ from recon_core.methods.wiener.recipe import Recipe
 from recon_core.methods.wiener.scene import Scene
 from recon_core.methods.wiener.slices import Blend, Slices
 from recon_core.methods.wiener.steering import Steering, terms
+from recon_core.sampling.windows import Box, Windows, box_nodes
 from recon_core.typing import Array
-from recon_core.windows import Box, Windows, box_nodes
 
 _MOST_TRACES = 192  # in one system; a patch with more is solved in interleaved groups
 _WEIGHT_FLOOR = 1e-3

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from recon_core.frames import Frames
 from recon_core.methods.pca_pocs import projection
 from recon_core.methods.pca_pocs.learning import correlations, covariance, principal_components
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.methods.pca_pocs.projection import Projection
 from recon_core.methods.pca_pocs.solver import component_counts
+from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.pca_pocs import PcaPocsSpec
 from tests.waves import plane_waves, random_live
 

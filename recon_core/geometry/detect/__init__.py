@@ -1,0 +1,1 @@
+"""Proposes what a geometry leaves out, from the headers."""

@@ -1,0 +1,150 @@
+"""Recognises the gathers of a 2-D line or a well."""
+
+import numpy as np
+
+from recon_core.geometry.detect.evidence import Evidence
+from recon_core.geometry.detect.layouts.base import (
+    DISTINCT,
+    MANY_GATHERS,
+    TOLERABLE,
+    Layout,
+    gather_word,
+    line_axis,
+    offset_keys,
+    sources_advance,
+    spread_keys,
+)
+from recon_core.geometry.detect.layouts.cubes import stacked_cube
+from recon_core.geometry.keys import key_name
+from recon_core.geometry.lattice import measured_lattice
+from recon_core.spec.geometry import Key
+
+_DEEPEST_WELL = 50_000
+"""In metres or feet."""
+
+
+def borehole(facts: Evidence) -> Layout | None:
+    for depth, moving, fixed in (("group_elevation", "group", "source"), ("source_depth", "source", "group")):
+        if facts.count(depth) < 3 or np.ptp(facts.values(depth)) > _DEEPEST_WELL:
+            continue
+        if facts.keys.has_point(moving):
+            places = facts.stations(moving)
+            in_well = np.abs(places - places[0]).max() < np.ptp(facts.values(depth))
+        else:
+            in_well = facts.occupancy(depth) >= 0.2 and np.ptp(facts.values("offset")) <= np.ptp(
+                facts.values(depth)
+            )
+        for gather_by in ([], [f"{fixed}_x", f"{fixed}_y"], ["field_record"], ["channel"]):
+            fits = facts.distinctness(*gather_by, depth) >= DISTINCT
+            if in_well and fits and facts.size >= 3 * facts.count(*gather_by):
+                reason = f"{depth} changes from trace to trace more than the position on the map does."
+                return Layout("VSP", reason, [depth], list(gather_by))
+    return None
+
+
+def shots(facts: Evidence) -> Layout | None:
+    """Several shots along a line, unless the file holds a few CMP or receiver gathers picked from them."""
+    shot = _shot_key(facts)
+    if shot is None or facts.is_stacked_line or facts.size < 1.5 * (count := facts.count(shot)):
+        return None
+    axis = line_axis(facts, ["channel", *spread_keys(facts)], [shot])
+    if axis is None or (count > facts.count("cdp") > 1 and facts.size < MANY_GATHERS * count):
+        return None
+    if not facts.is_prestack:
+        if shot == "field_record" and count >= 3 and facts.occupancy(shot) >= 0.6:
+            return stacked_cube(facts, shot, axis, TOLERABLE) if facts.forms_grid(shot, axis, 0.15) else None
+        if axis != "channel":
+            return None
+    whole_shots_missing = count >= 4 and facts.occupancy(shot) < 1
+    if (
+        (count >= MANY_GATHERS or whole_shots_missing)
+        and axis in ("channel", "offset")
+        and facts.occupancy(shot) >= 0.3
+        and facts.forms_grid(shot, axis, 0.15)
+        and sources_advance(facts, shot)
+    ):
+        reason = f"The source advances evenly with {shot} over {count:,} shots, each ordered by {axis}."
+        return Layout("shot x channel", reason, [shot, axis])
+    if facts.size < 4 * count and (receivers := receiver_gathers(facts)):
+        return receivers
+    reason = f"{shot} splits the file into {count:,} shots, each ordered by {key_name(axis)}."
+    return Layout("shot gathers", reason, [axis], [shot])
+
+
+def _shot_key(facts: Evidence) -> str | None:
+    if facts.varies("field_record"):
+        return "field_record"
+    if facts.varies("source_point") and not _one_source(facts):
+        return "source_point"
+    by_cdp = facts.varies("cdp") and not facts.varies("channel")
+    return facts.main_coordinate("source") if facts.is_prestack and not by_cdp else None
+
+
+def _one_source(facts: Evidence) -> bool:
+    return facts.keys.has_point("source") and len(facts.stations("source")) == 1
+
+
+def receiver_gathers(facts: Evidence) -> Layout | None:
+    receiver = facts.main_coordinate("group")
+    if not facts.keys.has_point("source") or not facts.is_prestack:
+        return None
+    gather_by: list[Key] = [receiver] if receiver else []
+    if facts.size < 4 * (count := facts.count(*gather_by)) or 1 < facts.count("cdp") < count:
+        return None
+    axis = line_axis(facts, ["field_record", "source_point", facts.main_coordinate("source")], gather_by)
+    if axis is None or len(facts.stations("source")) < 2:
+        return None
+    reason = f"The source moves past {count:,} fixed receiver position(s), in the order of {key_name(axis)}."
+    return Layout(f"receiver {gather_word(count)}", reason, [axis], gather_by)
+
+
+def cmp_gathers(facts: Evidence) -> Layout | None:
+    if not facts.is_prestack:
+        return None
+    for key in ("cdp", "crossline", "inline", facts.main_coordinate("cdp")):
+        if key is None or not facts.varies(key) or facts.size < 1.5 * (count := facts.count(key)):
+            continue
+        few_receivers = facts.keys.has_point("group") and 3 * len(facts.stations("group")) < count
+        if few_receivers or (axis := line_axis(facts, offset_keys(facts), [key], least=0.7)) is None:
+            continue
+        if count >= MANY_GATHERS and facts.occupancy(key) >= 0.3 and _shares_offsets(facts, key, axis):
+            reason = f"{count:,} values of {key} share one regular set of offsets."
+            return Layout("CMP x offset", reason, [key, axis])
+        return Layout(
+            "CMP gathers", f"{key} splits the file into {count:,} gathers of offsets.", [axis], [key]
+        )
+    return None
+
+
+def _shares_offsets(facts: Evidence, key: Key, axis: Key) -> bool:
+    lattice = measured_lattice(facts.values(axis), facts.groups(key), facts.keys.quantum(axis), 1)
+    return lattice is not None and not lattice.staggered and facts.occupancy(key, axis) >= 0.15
+
+
+def one_gather(facts: Evidence) -> Layout | None:
+    """A single shot or CMP gather."""
+    many_shots = facts.varies("field_record") or (
+        facts.keys.has_point("source") and len(facts.stations("source")) > 1
+    )
+    one_cdp = not facts.varies("cdp") and facts.keys.is_set("cdp")
+    if (
+        facts.is_prestack
+        and not facts.varies("cdp")
+        and (many_shots or (one_cdp and not facts.varies("channel")))
+    ):
+        if _shares_midpoint(facts) and (axis := line_axis(facts, offset_keys(facts), [])):
+            return Layout("CMP gather", f"The traces share one CDP and differ in {key_name(axis)}.", [axis])
+    elif not many_shots and (facts.is_prestack or not facts.varies("cdp")):
+        numbered = ["channel"] if facts.varies("channel") else ["cdp"]
+        axis = line_axis(facts, [*numbered, *spread_keys(facts)], [])
+        if axis not in (None, "cdp"):
+            return Layout("shot gather", f"The traces share one shot and differ in {key_name(axis)}.", [axis])
+    return None
+
+
+def _shares_midpoint(facts: Evidence) -> bool:
+    """False for a common-offset section, whose offsets vary a little and its midpoints much."""
+    if not facts.keys.has_vectors:
+        return True
+    midpoints, vectors = facts.stations("midpoint"), facts.stations("vector")
+    return bool(len(midpoints) and midpoints.std() <= 0.25 * vectors.std())

@@ -1,0 +1,1 @@
+"""Compiled machinery that the methods share."""

@@ -1,1 +1,0 @@
-"""Quality control: SNR, the blind test and the verdict."""

@@ -1,0 +1,1 @@
+"""How a wavefield is sampled: the grid, windows, time frames, neighbours and the pattern of holes."""

@@ -1,0 +1,1 @@
+"""Finds a file's layout from a few reads."""

@@ -1,0 +1,112 @@
+"""Where one trace ends and the next begins, judged by whether the bytes there look like a header."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_NAME, EXTENSION_WORDS, HEADER_BYTES, get_number
+from recon_core.segy.layout import Layout
+from recon_core.segy.source import Source
+from recon_core.segy.text import ASCII, EBCDIC
+from recon_core.spec.words import WORDS
+from recon_core.typing import Array
+
+_COUNT, _INTERVAL = WORDS["sample_count"], WORDS["sample_interval"]
+_EXTENSION_NAMES = (EXTENSION_NAME.encode(ASCII), EXTENSION_NAME.encode(EBCDIC))
+_MAX_FOREIGN_TRACES = 20_000
+
+
+class Frame(NamedTuple):
+    """One trace's place in the file."""
+
+    offset: int
+    extra_headers: int
+    sample_count: int
+    end: int
+
+
+def has_extension(headers: bytes) -> bool:
+    """Whether a trace's second header is the standard's first extension."""
+    return headers[2 * HEADER_BYTES - 8 : 2 * HEADER_BYTES] in _EXTENSION_NAMES
+
+
+def own_count(headers: bytes, layout: Layout) -> int:
+    """The number of samples that a trace's own headers give; 0 if they give none."""
+    if layout.extra_headers and has_extension(headers):
+        count = get_number(headers[HEADER_BYTES:], EXTENSION_WORDS["sample_count"], layout.byte_order)
+        if count:
+            return count
+    return get_number(headers, _COUNT, layout.byte_order)
+
+
+def is_filler(header: bytes) -> bool:
+    """Whether the bytes are text or padding: no zero among them, and little variety."""
+    return 0 not in header and len(set(header)) < 100
+
+
+def alike(first: bytes, other: bytes) -> bool:
+    """Whether two headers share a sample count or an interval, or fill much the same bytes."""
+    if len(other) < HEADER_BYTES:
+        return False
+    if any(any(first[word.span]) and first[word.span] == other[word.span] for word in (_COUNT, _INTERVAL)):
+        return True
+    used, used_too = used_pairs(first), used_pairs(other)
+    return bool(used.mean() < 0.45 and 2 * np.sum(used & used_too) >= np.sum(used | used_too))
+
+
+def used_pairs(header: bytes) -> Array:
+    """For each pair of bytes, whether it is other than zero."""
+    return np.frombuffer(header, np.uint16, HEADER_BYTES // 2) != 0
+
+
+def frame_at(source: Source, layout: Layout, offset: int) -> Frame:
+    """The trace at `offset`, by its own counts, unless only the file's count leads to another header."""
+    headers = source.read(offset, min(layout.header_bytes, 2 * HEADER_BYTES))
+    extra = layout.extra_headers
+    if extra and has_extension(headers):
+        extra = min(extra, get_number(headers[HEADER_BYTES:], EXTENSION_COUNT, layout.byte_order)) or extra
+    count = own_count(headers, layout) or layout.sample_count
+    own = Frame(offset, extra, count, offset + HEADER_BYTES * (1 + extra) + count * layout.sample_bytes)
+    usual = Frame(offset, layout.extra_headers, layout.sample_count, offset + layout.stride)
+    if own == usual or len(headers) < HEADER_BYTES:
+        return usual
+    return usual if not leads_on(source, layout, own) and leads_on(source, layout, usual) else own
+
+
+def leads_on(source: Source, layout: Layout, frame: Frame) -> bool:
+    """Whether the data end with this trace, or a header like its own follows."""
+    header = source.read(frame.offset, HEADER_BYTES)
+    return frame.end == layout.data_end or alike(header, source.read(frame.end, HEADER_BYTES))
+
+
+def walk(source: Source, layout: Layout) -> Iterator[Frame]:
+    """Every whole trace of a file whose traces differ in length, up to whatever is not a trace."""
+    first = source.read(layout.data_start, HEADER_BYTES)
+    padded = not any(source.read(layout.data_end - HEADER_BYTES, HEADER_BYTES))
+    frame = frame_at(source, layout, layout.data_start)
+    while frame.end <= layout.data_end:
+        yield frame
+        ragged = (layout.data_end - frame.end) % layout.stride > 0
+        if _is_foreign(first, source.read(frame.end, HEADER_BYTES), blank_too=padded and ragged):
+            return
+        frame = frame_at(source, layout, frame.end)
+
+
+def whole_traces(source: Source, layout: Layout) -> int:
+    """How many traces of equal length there are, without a trailer or padding long enough to pass as one."""
+    count, left_over = divmod(layout.data_end - layout.data_start, layout.stride)
+    first = source.read(layout.data_start, HEADER_BYTES)
+    for kept in range(count, max(0, count - _MAX_FOREIGN_TRACES), -1):
+        header = source.read(layout.data_start + (kept - 1) * layout.stride, HEADER_BYTES)
+        if not _is_foreign(first, header, blank_too=left_over > 0):
+            return kept if left_over or any(first[_COUNT.span] + first[_INTERVAL.span]) else count
+    return count
+
+
+def _is_foreign(first: bytes, header: bytes, blank_too: bool) -> bool:
+    if alike(first, header):
+        return False
+    if not any(header):
+        return blank_too
+    return header.count(0) < min(0.2 * HEADER_BYTES, first.count(0) / 2)

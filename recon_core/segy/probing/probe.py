@@ -1,0 +1,213 @@
+"""Find a file's layout from a few reads: override, else detect, and say what was doubtful."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from recon_core.errors import ReconError
+from recon_core.limits import MAX_FILE_BYTES, MAX_SAMPLES, MAX_TRACES
+from recon_core.segy import binary
+from recon_core.segy.headers import HEADER_BYTES, SU_WORDS, get_number
+from recon_core.segy.layout import FILE_HEADER_BYTES, Layout
+from recon_core.segy.probing.candidates import (
+    Candidate,
+    could_be_segy,
+    has_text,
+    segy_candidates,
+    stated_count,
+    su_candidates,
+    text_start,
+)
+from recon_core.segy.probing.format_check import doubt_format, guess_format, sample_bytes
+from recon_core.segy.probing.framing import alike, own_count, walk, whole_traces
+from recon_core.segy.probing.refusals import check_byte_order, refusal
+from recon_core.segy.samples import FORMATS, decode
+from recon_core.segy.source import Source
+from recon_core.spec.read import ReadSpec
+from recon_core.spec.words import WORDS
+
+DETECT = ReadSpec()
+_LOOKS = 12
+"""How many headers are compared with the first."""
+_MAX_DIVISORS = 256
+_BLANK = 0.4
+"""The agreement of a header of zeros, which may be a dead trace's or lie in a mute."""
+_DOUBT_OF_LENGTHS, _DOUBT_OF_SU, _DOUBT_OF_FORMAT, _DOUBT_OF_COUNT = 0.005, 0.01, 0.4, 0.55
+"""What a layout loses for uneven traces, for having no file header, and for overruling the headers."""
+
+
+class Fit(NamedTuple):
+    """How well a layout explains a file."""
+
+    layout: Layout
+    guessed_format: bool
+    agreement: float | None
+    """The share of the later headers that look like the first; None if there is one trace."""
+    exact: bool
+    """The last trace ends where the data do."""
+    doubt: float = 0.0
+
+    @property
+    def score(self) -> float:
+        return (0.2 if self.agreement is None else self.agreement) + 0.5 * self.exact - self.doubt
+
+
+def probe(path: str | PathLike[str], read: ReadSpec = DETECT) -> Layout:
+    """The layout of a SEG-Y or Seismic Unix file, whatever its name. `ReconError` if it is neither."""
+    with Source(Path(path)) as source:
+        if source.size > MAX_FILE_BYTES:
+            raise ReconError(
+                f"The file has {source.size:,} bytes, above the limit of {MAX_FILE_BYTES:,}. Split it."
+            )
+        head = source.read(text_start(source), FILE_HEADER_BYTES)
+        check_byte_order(head)
+        fits = [*_segy_fits(source, head, read), *_su_fits(source, read)]
+        if not fits:
+            raise refusal(source, head, read)
+        return _complete(source, head, _best(source, fits), read)
+
+
+def check_counts(traces: int, samples: int) -> None:
+    if traces > MAX_TRACES:
+        raise ReconError(f"The file has {traces:,} traces, above the limit of {MAX_TRACES:,}. Split it.")
+    if samples > MAX_SAMPLES:
+        raise ReconError(
+            f"The traces have {samples:,} samples, above the limit of {MAX_SAMPLES:,}. Cut them shorter."
+        )
+
+
+def _best(source: Source, fits: list[Fit]) -> Fit:
+    """The first of the highest score, unless it steps over real headers that an equal one finds."""
+    best = max(fits, key=lambda fit: fit.score)
+    start = best.layout.data_start
+    if best.agreement != 1 or not any(source.read(start, HEADER_BYTES)):
+        return best
+    equals = (fit for fit in fits if fit.score == best.score and fit.layout.data_start == start)
+    return min(equals, key=lambda fit: 0 if fit.layout.variable_length else fit.layout.stride)
+
+
+def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
+    """Those with enough evidence for SEG-Y. Once the headers' own words fit, nothing else is tried."""
+    if not could_be_segy(head):
+        return
+    texted, settled = has_text(head), False
+    for candidate in segy_candidates(source, head, read):
+        layout, guessed = candidate
+        coded = get_number(head, binary.SAMPLE_FORMAT, layout.byte_order) in FORMATS
+        if settled and (not layout.sample_count or (coded and guessed)):
+            continue
+        if not layout.sample_count:
+            yield from () if guessed else _fits_by_size(source, layout)
+            continue
+        first = source.read(layout.data_start, 2 * HEADER_BYTES)
+        confirmed = stated_count(head, layout) == own_count(first, layout)
+        for fit in _fits(source, candidate):
+            if confirmed and fit.exact and fit.agreement is None:
+                fit = fit._replace(agreement=1.0)  # one trace, but the binary header agrees with it
+            agrees = (fit.agreement or 0) >= 0.5 and any(first[:HEADER_BYTES])
+            if coded and guessed:
+                yield from [fit._replace(doubt=fit.doubt + _DOUBT_OF_FORMAT)] if agrees and fit.exact else ()
+            elif coded + texted + confirmed + agrees + fit.exact >= (2 if coded else 3):
+                settled |= fit.exact and fit.agreement == 1
+                yield fit
+
+
+def _su_fits(source: Source, read: ReadSpec) -> Iterator[Fit]:
+    for candidate in su_candidates(source, read):
+        for fit in _fits(source, candidate):
+            if fit.exact if fit.agreement is None else fit.agreement >= 0.75:
+                yield fit._replace(doubt=fit.doubt + _DOUBT_OF_SU * (1 + _oddness(source, fit.layout)))
+
+
+def _oddness(source: Source, layout: Layout) -> float:
+    """From 0 to 1. It settles the byte order where the sample count reads the same in both."""
+    first = source.read(0, HEADER_BYTES)
+    bits = [abs(get_number(first, word, layout.byte_order)).bit_length() for word in SU_WORDS[:23]]
+    raw = sample_bytes(source, replace(layout, trace_count=(layout.data_end // layout.stride) or 1))
+    sizes = np.abs(decode(raw, layout.sample_format, layout.byte_order))
+    wild = np.sum(~(sizes < 1e15)) + np.sum((sizes > 0) & (sizes < 1e-30))
+    return (sum(bits) / (32 * len(bits)) + float(wild) / max(1, int(np.count_nonzero(sizes)))) / 2
+
+
+def _fits(source: Source, candidate: Candidate) -> Iterator[Fit]:
+    """The candidate with traces of one length, and with each trace as long as its header says."""
+    layout, guessed = candidate
+    even = _even_fit(source, layout, guessed)
+    if even:
+        yield even
+    if even and even.exact and even.agreement == 1:
+        return
+    frames = list(islice(walk(source, layout), _LOOKS + 1))
+    if len(frames) > 1 and any(frame.end - frame.offset != layout.stride for frame in frames):
+        agreement = _agreement(source, [frame.offset for frame in frames])
+        exact = frames[-1].end == layout.data_end or (len(frames) > _LOOKS and agreement == 1)
+        if agreement >= 0.5:
+            uneven = replace(layout, variable_length=True, trace_count=len(frames))
+            yield Fit(uneven, guessed, agreement, exact, doubt=_DOUBT_OF_LENGTHS)
+
+
+def _even_fit(source: Source, layout: Layout, guessed: bool) -> Fit | None:
+    count, left_over = divmod(layout.data_end - layout.data_start, layout.stride)
+    if count < 1:
+        return None
+    rows = sorted({*range(min(count, _LOOKS // 2)), *(count * step // 7 for step in range(7)), count - 1})
+    offsets = [layout.data_start + row * layout.stride for row in rows]
+    return Fit(layout, guessed, _agreement(source, offsets) if count > 1 else None, left_over == 0)
+
+
+def _agreement(source: Source, offsets: list[int]) -> float:
+    first, *others = (source.read(offset, HEADER_BYTES) for offset in offsets)
+    return sum(alike(first, other) or (0 if any(other) else _BLANK) for other in others) / len(others)
+
+
+def _fits_by_size(source: Source, layout: Layout) -> Iterator[Fit]:
+    """The shortest trace that divides the data and puts a header at every step, if there is one."""
+    if not any(source.read(layout.data_start, HEADER_BYTES)) or layout.data_end <= layout.data_start:
+        return
+    counts = np.arange(1, binary.MAX_SHORT + 1)
+    strides = layout.header_bytes + counts * layout.sample_bytes
+    for count in counts[(layout.data_end - layout.data_start) % strides == 0][:_MAX_DIVISORS].tolist():
+        fit = _even_fit(source, replace(layout, sample_count=count), guessed=False)
+        if fit and fit.agreement == 1:
+            yield fit._replace(doubt=_DOUBT_OF_COUNT)
+            return
+
+
+def _complete(source: Source, head: bytes, fit: Fit, read: ReadSpec) -> Layout:
+    layout = fit.layout
+    check_counts((layout.data_end - layout.data_start) // layout.stride, layout.sample_count)
+    if not layout.variable_length:
+        layout = replace(layout, trace_count=whole_traces(source, layout))
+    first = source.read(layout.data_start, 2 * HEADER_BYTES)
+    trace_dt_us = get_number(first, WORDS["sample_interval"], layout.byte_order)
+    layout = replace(layout, trace_dt_us=trace_dt_us or None)
+    if layout.kind == "su":
+        return layout
+    short_dt_us = get_number(head, binary.INTERVAL, layout.byte_order)
+    layout = replace(layout, binary_dt_us=binary.long_interval(head, layout) or short_dt_us or None)
+    warnings = _count_warnings(stated_count(head, layout), own_count(first, layout), fit)
+    if fit.guessed_format:
+        layout = replace(layout, sample_format=guess_format(sample_bytes(source, layout), layout))
+        warnings.append(
+            f"The binary header's sample format, {get_number(head, binary.SAMPLE_FORMAT, layout.byte_order)}"
+            f", does not describe this file. The samples look like format {layout.sample_format} "
+            f"({FORMATS[layout.sample_format].name}) and were read so. If not, set `read.sample_format`."
+        )
+    elif not read.sample_format:
+        warnings += doubt_format(sample_bytes(source, layout), layout)
+    return replace(layout, warnings=tuple(warnings))
+
+
+def _count_warnings(stated: int, own: int, fit: Fit) -> list[str]:
+    used = fit.layout.sample_count
+    if fit.layout.variable_length or (stated == used and own in (0, used, used & 0xFFFF)):
+        return []
+    return [
+        f"The binary header gives {stated} samples per trace and the first trace header {own}. "
+        f"{used} fits the file and was used."
+    ]

@@ -1,0 +1,1 @@
+"""Scans a file once, then reads its headers by column and its traces by row."""

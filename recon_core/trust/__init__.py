@@ -1,0 +1,1 @@
+"""How far to trust a result: what to hide, the blind test, the expected SNR and the verdict."""
