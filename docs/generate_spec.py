@@ -95,6 +95,8 @@ class Page:
 
     def _link(self, reference: str, path: str) -> str:
         name = reference.rsplit("/", 1)[1]
+        if name == "StepSpec":
+            return "[the keys of the top level](#top-level), but for `steps`"
         if name not in self._titles:
             self._titles[name] = "A word by its place" if name == "ByteKey" else f"`{path}`"
             self._waiting.append((name, f"{path}."))

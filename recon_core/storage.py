@@ -92,7 +92,7 @@ class StoredArrays(Mapping[str, Array]):
         if content.get("format") != _FORMAT:
             raise ReconError(
                 f"{self.path.name} was stored by another release of seisrecon, in format "
-                f"{content.get('format')}, and this one reads format {_FORMAT}. Upgrade, or run the job again."
+                f"{content.get('format')}, and this one reads {_FORMAT}. Upgrade, or run the job again."
             )
         self.facts = content["facts"]
         for name, (dtype, shape, offset) in content["arrays"].items():

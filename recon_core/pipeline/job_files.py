@@ -24,6 +24,10 @@ class Inputs:
     dataset: SegyFile
     reference: SegyFile | None = None
     training: Sequence[SegyFile] = ()
+    velocities: Path | None = None
+    """The file that `nmo.file` names."""
+    target: SegyFile | None = None
+    """The file that `geometry.target` names."""
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,19 @@
 """The job spec as a whole."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from recon_core.spec.base import FileName, Model, unit, unknown
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.spec.methods import METHOD_SPECS, AnyMethodSpec, AutoSpec
 from recon_core.spec.moveout import NmoSpec
 from recon_core.spec.read import ReadSpec
+from recon_core.typing import Json
+
+READ_KEYS_OF_OUTPUT = {"dt_us", "coordinate_scalar"}
+"""The overrides that an output file needs too: its headers may hold the input's wrong values still."""
+_BESIDE_STEPS = {"steps", "dataset", "name", "read", "select", "geometry", "reference"}
 
 
 class WindowSpec(Model):
@@ -89,8 +94,8 @@ class SolveSpec(Model):
         return given
 
 
-class JobSpec(SolveSpec):
-    """One reconstruction of one file."""
+class StepSpec(SolveSpec):
+    """One pass over one dataset. Each of a job's `steps` takes these keys."""
 
     dataset: FileName | None = Field(None, title="Dataset", description="The id of the uploaded file.")
     name: str | None = Field(None, max_length=200, title="Name", description="A label for the history.")
@@ -116,3 +121,69 @@ class JobSpec(SolveSpec):
         title="Training data",
         description="Data that pca_pocs learns from. By default the neighbouring gathers.",
     )
+
+
+class JobSpec(StepSpec):
+    """One reconstruction of one dataset, or a chain of them."""
+
+    steps: list[StepSpec] | None = Field(
+        None,
+        min_length=1,
+        max_length=16,
+        title="Steps",
+        description="Specs to run in place of one, each on the output of the one before. Beside them, "
+        "`read`, `select` and `geometry` go to the first step and `reference` to the last.",
+    )
+
+    @field_validator("steps", mode="before")
+    @classmethod
+    def _take_reported_specs(cls, given: Any) -> Any:
+        """A report's spec has `"steps": null`, and must serve as a step."""
+        if not isinstance(given, list):
+            return given
+        if any(isinstance(step, dict) and step.get("steps") for step in given):
+            raise ValueError("A step has steps of its own. Put them all in one list.")
+        return [_without(step, "steps") if isinstance(step, dict) else step for step in given]
+
+    @model_validator(mode="after")
+    def _check_keys_beside_steps(self) -> Self:
+        for key, field in type(self).model_fields.items():
+            if self.steps and key not in _BESIDE_STEPS and getattr(self, key) != field.default:
+                raise ValueError(f"`{key}` stands beside `steps`. Move it into each step that needs it.")
+        return self
+
+    def chain(self) -> list["JobSpec"]:
+        """The jobs to run, each on the output of the one before: this one alone if it has no `steps`.
+
+        What tells how to read the data carries on from step to step, unless a step has its own: the
+        `read` keys that still hold for an output file, and the keys of the gathers and axes.
+        """
+        if self.steps is None:
+            return [self]
+        whole = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        inherited = {key: whole[key] for key in ("dataset", "read", "select", "geometry") if key in whole}
+        jobs = []
+        for step in whole["steps"]:
+            keys = inherited | _without(step, "dataset")
+            for part in ("read", "geometry"):
+                if part in inherited:
+                    keys[part] = inherited[part] | step.get(part, {})
+            if self.reference and len(jobs) == len(self.steps) - 1:
+                keys.setdefault("reference", self.reference)
+            jobs.append(JobSpec.parse(keys))
+            inherited = _carried_on(keys)
+        return jobs
+
+
+def _carried_on(keys: Json) -> Json:
+    """What the next step inherits. Ranges, steps and `densify` are done once, and show in the output."""
+    read = {key: value for key, value in keys.get("read", {}).items() if key in READ_KEYS_OF_OUTPUT}
+    given = keys.get("geometry", {})
+    geometry = {key: given[key] for key in ("gather_by", "rotation_deg", "origin") if key in given}
+    if "axes" in given:
+        geometry["axes"] = [{"key": axis["key"]} for axis in given["axes"]]
+    return {part: value for part, value in (("read", read), ("geometry", geometry)) if value}
+
+
+def _without(keys: Json, unwanted: str) -> Json:
+    return {key: value for key, value in keys.items() if key != unwanted}
