@@ -49,6 +49,7 @@ class Page:
     def render(self) -> str:
         sections = [_INTRODUCTION, self._section("Top level", "", self._schema)]
         self._waiting += [(model.__name__, "method.") for model in METHOD_SPECS.values()]
+        self._schema["$defs"]["StepSpec"]["properties"] = {}  # the top level has shown them
         while self._waiting:
             self._waiting.sort(key=lambda waiting: waiting[1].startswith("method."))
             name, prefix = self._waiting.pop(0)
@@ -95,8 +96,6 @@ class Page:
 
     def _link(self, reference: str, path: str) -> str:
         name = reference.rsplit("/", 1)[1]
-        if name == "StepSpec":
-            return "[the keys of the top level](#top-level), but for `steps`"
         if name not in self._titles:
             self._titles[name] = "A word by its place" if name == "ByteKey" else f"`{path}`"
             self._waiting.append((name, f"{path}."))

@@ -57,8 +57,35 @@ def reconstruct(
 ) -> Result:
     """Fill the traces of `data` (one to four spatial axes, then time) where `live` is False.
 
-    `dt` is in seconds; the other settings are those of the job spec. Inputs are never modified.
+    Inputs are never modified, and bad input raises `ReconError`.
 
+    Parameters
+    ----------
+    data
+        (*space, samples). What the traces that are not live hold is ignored.
+    live
+        One flag per trace: True where it was recorded.
+    dt
+        The sample interval in seconds.
+    method, window, denoise, min_confidence
+        As in the job spec, such as `method="pocs"` or `method={"name": "pocs", "iterations": 50}`.
+    holdout
+        The share of the recorded traces that the blind test hides at a time. 0 runs no test.
+    reference
+        Complete data of the output's shape, to score against. It never influences the result.
+    training
+        Arrays for `pca_pocs` to learn from, with dead traces zero.
+    progress
+        Is given the share done, from 0 to 1. An exception from it stops the solve.
+    threads
+        By default all cores, or OMP_NUM_THREADS. It does not change the result.
+
+    Returns
+    -------
+    The filled `data`, its `uncertainty`, and the `report` with the verdict.
+
+    Examples
+    --------
     >>> data = np.tile(np.sin(np.arange(64) / 3), (12, 1))
     >>> live = np.arange(12) != 5
     >>> result = reconstruct(data * live[:, None], live, dt=0.004, method={"name": "linear"})
@@ -92,8 +119,33 @@ def regularize(
 ) -> Result:
     """Move `traces` (traces, samples) from `positions` (traces, axes) onto a grid of this `shape`.
 
-    Positions are in grid steps from the first node. A method that cannot use true positions takes
-    each trace to lie on its nearest node, and the report warns of that. The rest is as in `reconstruct`.
+    A method that cannot use true positions takes each trace to lie on its nearest node, and the report
+    warns of that.
+
+    Parameters
+    ----------
+    traces
+        (traces, samples), all recorded.
+    positions
+        (traces, axes), in grid steps from the first node, and at most one step outside the grid.
+    shape
+        The number of nodes along each of one to four axes.
+    dt, method, window, denoise, holdout, reference, training, min_confidence, progress, threads
+        As in `reconstruct`.
+
+    Returns
+    -------
+    The `data` on the grid, (*shape, samples), its `uncertainty`, and the `report` with the verdict.
+
+    Examples
+    --------
+    Twelve traces of a flat event, each recorded up to a third of a step off its node:
+
+    >>> wavelet = np.sinc((np.arange(64) - 30) / 3)
+    >>> positions = np.arange(12) + np.sin(np.arange(12)) / 3
+    >>> result = regularize(np.tile(wavelet, (12, 1)), positions, 12, dt=0.004)
+    >>> result.data.shape, bool(np.allclose(result.data, wavelet, atol=0.05))
+    ((12, 64), True)
     """
     spec = _spec(method, window, denoise, holdout, min_confidence)
     samples, places, shape = checks.scattered(traces, positions, shape)

@@ -23,14 +23,17 @@ CDP: BYTES 21-24, EVERY 12.5 M. CDP X AND Y: BYTES 181-188, IN CM.
 @dataclass(frozen=True)
 class Example:
     data: Path
-    """Some traces are dead and some are absent, a run of them among these."""
-    reference: Path
+    reference: Path | None
+    """The same data complete, where the example has them."""
     spec: Json
     """A job spec, still without `dataset` and `reference`."""
 
 
 def write_example(folder: Path) -> Example:
-    """Write example.sgy and example-reference.sgy into `folder`. They are the same on every call."""
+    """Write example.sgy and example-reference.sgy into `folder`. They are the same on every call.
+
+    In the first, some traces are dead and some are absent, a run of them among these.
+    """
     random = np.random.default_rng(_SEED)
     complete = _section(random)
     dead, absent = _holes(random)

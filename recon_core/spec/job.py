@@ -95,7 +95,7 @@ class SolveSpec(Model):
 
 
 class StepSpec(SolveSpec):
-    """One pass over one dataset. Each of a job's `steps` takes these keys."""
+    """One pass over one dataset. It takes every key of the top level but `steps`."""
 
     dataset: FileName | None = Field(None, title="Dataset", description="The id of the uploaded file.")
     name: str | None = Field(None, max_length=200, title="Name", description="A label for the history.")
