@@ -11,14 +11,10 @@ real parts, then the imaginary ones. Nothing here checks bounds, and NaN or infi
 
 import operator
 from collections.abc import Callable
-from inspect import getsource
-from sys import modules
-from types import ModuleType
 from typing import Any
-from zlib import crc32
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
@@ -26,16 +22,6 @@ LANES = 16
 
 Lanes = Any
 """For annotations in compiled code."""
-
-inlined = njit(
-    _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, error_model="numpy"
-)
-"""For parts of a kernel that allocate nothing, and so need neither reference counts nor wrappers."""
-
-
-def checksum(*parts: ModuleType) -> int:
-    """Of this module and others. Numba's cache watches only a kernel's own file, and its closure."""
-    return crc32("".join(map(getsource, (modules[__name__], *parts))).encode())
 
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)

@@ -4,20 +4,16 @@ An SVD of each would take nearly all the time. Instead the singular vectors come
 the short side, by Jacobi rotations that start from the last iteration's vectors, which nearly fit.
 """
 
-from typing import Any
-
 import numpy as np
-from numba import njit
 
 from recon_core.kernels.blocks import aligned_zeros
+from recon_core.kernels.compiling import compiled, inlined
 from recon_core.kernels.lanes import (
     LANES,
     Lanes,
-    checksum,
     conj,
     copysign,
     get,
-    inlined,
     maximum,
     put,
     real,
@@ -54,12 +50,14 @@ class Shrinkage:
         pulled = np.empty_like(signal)
         singular = np.empty((len(rows), signal.shape[1]), np.float32)
         state = self._multipliers, self._vectors, self._scratch
-        _step((signal, rows, columns, *state, float(threshold), float(knee), self._sweeps, pulled, singular))
+        _step_groups(
+            signal, rows, columns, *state, float(threshold), float(knee), self._sweeps, pulled, singular
+        )
         self._sweeps = 1
         return pulled, singular
 
 
-@inlined
+@compiled(_nrt=False)
 def _step_groups(
     signal: Array,
     rows: Array,
@@ -184,15 +182,3 @@ def _jacobi_sweep(gram: Array, basis: Array) -> None:
             put(gram, q, q, lower + shift)
             put(gram, p, q, 0)
             put(gram, q, p, 0)
-
-
-def _compiled(version: int) -> Any:
-    @njit(nogil=True, cache=True)
-    def step(arguments: Any) -> int:
-        _step_groups(*arguments)
-        return version  # in the closure, so that a change to the lanes renews the cache
-
-    return step
-
-
-_step = _compiled(checksum())

@@ -4,17 +4,13 @@ Projecting the patch at every time shift, and averaging, is a convolution in tim
 it is a small matrix on the patch's traces: the sum of q q^H over the components' spectra q.
 """
 
-from collections.abc import Callable
-from typing import Any
-
-from numba import njit
-
-from recon_core.kernels.lanes import checksum, conj, inlined, load, real, store
+from recon_core.kernels.compiling import compiled, inlined
+from recon_core.kernels.lanes import conj, load, real, store
 from recon_core.typing import Array
 
 
-@inlined
-def _run(
+@compiled(_nrt=False)
+def run(
     counts: Array,
     layout: tuple[Array, Array, Array, Array],
     state: tuple[Array, Array, Array, Array],
@@ -57,15 +53,3 @@ def _project(data: Array, projector: Array, places: Array, shares: Array, estima
                 for column in range(width):
                     total += load(projector, row * width + column) * load(data, places[place, column])
                 store(estimate, node, load(estimate, node) + shares[node] * total)
-
-
-def _compiled(sources: int) -> Callable[..., int]:
-    @njit(nogil=True, cache=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")
-    def project(*arguments: Any) -> int:
-        _run(*arguments)
-        return sources  # in the closure, where Numba's cache sees it
-
-    return project
-
-
-run = _compiled(checksum())

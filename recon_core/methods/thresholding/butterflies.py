@@ -4,7 +4,8 @@ from math import cos, pi, sin
 
 from numba import intp
 
-from recon_core.kernels.lanes import Lanes, conj, inlined, load, store, swap_parts, times_i
+from recon_core.kernels.compiling import inlined
+from recon_core.kernels.lanes import Lanes, conj, load, store, swap_parts, times_i
 from recon_core.methods.thresholding.program import GROUPS, LENGTH, OTHER, PLACE, RADIX, ROOTS, SPAN, WIDTH
 from recon_core.typing import Array
 

@@ -4,7 +4,8 @@ from math import log, sqrt
 from typing import get_args
 
 from recon_core.kernels import lanes
-from recon_core.kernels.lanes import Lanes, inlined
+from recon_core.kernels.compiling import inlined
+from recon_core.kernels.lanes import Lanes
 from recon_core.spec.methods.thresholding import Threshold
 
 THRESHOLDS: tuple[str, ...] = get_args(Threshold)

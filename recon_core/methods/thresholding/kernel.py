@@ -1,20 +1,18 @@
 """The compiled iteration: it runs a `Program` on blocks of frequency slices, one slice in each lane."""
 
-from collections.abc import Callable
-from typing import Any
-
-from numba import boolean, njit
+from numba import boolean
 
 from recon_core.kernels import lanes
-from recon_core.kernels.lanes import Lanes, inlined, load, load_real, power_of, real, store, store_real
-from recon_core.methods.thresholding import butterflies, gains, program
+from recon_core.kernels.compiling import compiled, inlined
+from recon_core.kernels.lanes import Lanes, load, load_real, power_of, real, store, store_real
+from recon_core.methods.thresholding import gains, program
 from recon_core.methods.thresholding.butterflies import gather, spread, stage
 from recon_core.methods.thresholding.program import LENGTH, OPERATION, OTHER, PLACE
 from recon_core.typing import Array
 
 
-@inlined
-def _run(
+@compiled(_nrt=False)
+def run(
     instructions: Array,
     first_step: int,
     stop_step: int,
@@ -93,17 +91,3 @@ def _record(work: Array, estimate: Array, history: Array, probes: Array) -> None
         store(estimate, node, load(work, node))
     for probe in range(len(probes)):
         store(history, probe, load(work, probes[probe]))
-
-
-def _compiled(sources: int) -> Callable[..., int]:
-    """Numba's cache watches one file and the closure, so the closure holds a checksum of the others."""
-
-    @njit(nogil=True, cache=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")
-    def run(*arguments: Any) -> int:
-        _run(*arguments)
-        return sources
-
-    return run
-
-
-run = _compiled(lanes.checksum(butterflies, gains, program))

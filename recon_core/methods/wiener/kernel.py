@@ -6,19 +6,16 @@ of the recorded traces, noise included. Matrices in lanes are stored by rows, `s
 """
 
 import numpy as np
-from numba import njit
 
+from recon_core.kernels.compiling import called, compiled
 from recon_core.kernels.lanes import LANES, Lanes, conj, load, maximum, move, real, sqrt, store
 from recon_core.methods.wiener.lags import Pairs
 from recon_core.typing import Array
 
 _ROWS = 4  # worked on together
-_compiled = njit(nogil=True, cache=True, error_model="numpy")
-# Helpers allocate nothing, so they do without Numba's reference counts, which would outweigh their work.
-_helper = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
 
 
-@_compiled
+@compiled
 def _scratch(count: int) -> Array:
     """Zeroed lanes that start on a cache line."""
     memory = np.zeros((2 * count + 1) * LANES, np.float32)
@@ -26,7 +23,7 @@ def _scratch(count: int) -> Array:
     return memory[skip : skip + 2 * count * LANES].reshape(count, 2, LANES)
 
 
-@_helper
+@called
 def _copy(array: Array, start: int, lanes: Array, inward: bool) -> None:
     """Move the systems from number `start` on into the lanes, or out. Spare lanes keep what they held."""
     frequencies, items, parts, frames = array.shape
@@ -43,7 +40,7 @@ def _copy(array: Array, start: int, lanes: Array, inward: bool) -> None:
         lane += run
 
 
-@_helper
+@called
 def _expand(weights: Array, row: int, column: int, taps: Array) -> None:
     """The outer product of a pair's spline weights along each axis, the first axis varying fastest."""
     taps[0], done = 1, 1
@@ -55,7 +52,7 @@ def _expand(weights: Array, row: int, column: int, taps: Array) -> None:
         done *= weights.shape[3]
 
 
-@_helper
+@called
 def _read_row(table: Array, pairs: Pairs, row: int, count: int, out: Array, at: int) -> None:
     """out[at + j] = C[row, j], for j below count."""
     first, mirrored, weights, offsets, taps = pairs
@@ -73,7 +70,7 @@ def _read_row(table: Array, pairs: Pairs, row: int, count: int, out: Array, at: 
         store(out, at + column, conj(value) if mirrored[row, column] else value)
 
 
-@_helper
+@called
 def _add_row(table: Array, pairs: Pairs, row: int, values: Array, at: int) -> None:
     """The adjoint of `_read_row`, for the lower triangle of a Hermitian matrix; the diagonal counts half."""
     first, mirrored, weights, offsets, taps = pairs
@@ -90,7 +87,7 @@ def _add_row(table: Array, pairs: Pairs, row: int, values: Array, at: int) -> No
             store(table, place, load(table, place) + value * taps[tap])
 
 
-@_helper
+@called
 def _dot(a: Array, at: int, b: Array, bt: int, count: int) -> Lanes:
     """The sum of a[at + k] conj(b[bt + k])."""
     total = real(0)
@@ -99,7 +96,7 @@ def _dot(a: Array, at: int, b: Array, bt: int, count: int) -> Lanes:
     return total
 
 
-@_helper
+@called
 def _four_dots(a: Array, at: int, stride: int, b: Array, bt: int, count: int) -> tuple[Lanes, ...]:
     """`_dot` for four rows of a. It reads b once, and keeps the multipliers busy."""
     one = two = three = four = real(0)
@@ -112,7 +109,7 @@ def _four_dots(a: Array, at: int, stride: int, b: Array, bt: int, count: int) ->
     return one, two, three, four
 
 
-@_helper
+@called
 def _substitute(lower: Array, stride: int, rows: Array, at: int, first: int, stop: int) -> None:
     """Replace four rows v, which are zero before `first`, by v L^-H, as far as column `stop`."""
     for i in range(first, stop):
@@ -122,7 +119,7 @@ def _substitute(lower: Array, stride: int, rows: Array, at: int, first: int, sto
             store(rows, place, (load(rows, place) - sums[row]) * real(load(lower, i * stride + i)))
 
 
-@_helper
+@called
 def _factorise(table: Array, noise: Array, pairs: Pairs, lower: Array, stride: int) -> None:
     """Cholesky's L, with its diagonal inverted. No pivot can be below the noise, whatever the rounding."""
     for top in range(0, len(noise), _ROWS):
@@ -140,7 +137,7 @@ def _factorise(table: Array, noise: Array, pairs: Pairs, lower: Array, stride: i
                     store(lower, row + i, 1 / sqrt(maximum(rest + load(noise, i), load(noise, i))))
 
 
-@_helper
+@called
 def _invert(lower: Array, stride: int, count: int, upper: Array) -> None:
     """U = L^-H, so that C^-1 = U U^H."""
     for top in range(0, count, _ROWS):
@@ -150,7 +147,7 @@ def _invert(lower: Array, stride: int, count: int, upper: Array) -> None:
         _substitute(lower, stride, upper, top * stride, top, count)
 
 
-@_helper
+@called
 def _weigh(lower: Array, upper: Array, stride: int, data: Array, weights: Array, precision: Array) -> None:
     """weights = C^-1 d, and precision = diag C^-1. The data are overwritten."""
     count, zero = len(data), np.int64(0)
@@ -163,7 +160,7 @@ def _weigh(lower: Array, upper: Array, stride: int, data: Array, weights: Array,
         store(precision, i, _dot(upper, diagonal, upper, diagonal, count - i))
 
 
-@_helper
+@called
 def _sum_by_lag(
     upper: Array, stride: int, weights: Array, pairs: Pairs, rows: Array, seen: Array, due: Array
 ) -> None:
@@ -186,7 +183,7 @@ def _sum_by_lag(
             _add_row(seen, pairs, i, rows, at)
 
 
-@_helper
+@called
 def _predict(
     table: Array,
     pairs: Pairs,
@@ -214,7 +211,7 @@ def _predict(
                 store(gain, top + row, _dot(rows, row * stride, rows, row * stride, count))
 
 
-@_compiled
+@compiled
 def solve(
     table: Array, noise: Array, data: Array, among: Pairs, across: Pairs, learn: bool
 ) -> tuple[Array, Array, Array, Array, Array, Array]:

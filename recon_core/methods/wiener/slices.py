@@ -3,14 +3,13 @@
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from scipy import fft
 
+from recon_core.kernels.compiling import compiled
 from recon_core.sampling.frames import sine_taper
 from recon_core.typing import Array
 
 _FRACTIONS = 1024  # of a sample, to which shifts are rounded
-_compiled = njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
 
 
 class Blend:
@@ -69,7 +68,7 @@ def _ramps(length: int, low: int, high: int) -> Array:
     return np.exp(2j * np.pi * fractions * np.arange(low, high) / length).astype(np.complex64)
 
 
-@_compiled
+@compiled(fastmath=True)
 def _cut(traces: Array, rows: Array, starts: Array, taper: Array) -> Array:
     frames = np.zeros((len(rows), starts.shape[1], len(taper)), np.float32)
     for item in range(len(rows)):
@@ -81,7 +80,7 @@ def _cut(traces: Array, rows: Array, starts: Array, taper: Array) -> Array:
     return frames
 
 
-@_compiled
+@compiled(fastmath=True)
 def _to_planes(spectra: Array, low: int, ramps: Array, fractions: Array) -> Array:
     planes = np.empty((ramps.shape[1], len(spectra), 2, spectra.shape[1]), np.float32)
     for item in range(len(spectra)):
@@ -92,7 +91,7 @@ def _to_planes(spectra: Array, low: int, ramps: Array, fractions: Array) -> Arra
     return planes
 
 
-@_compiled
+@compiled(fastmath=True)
 def _from_planes(planes: Array, low: int, bins: int, ramps: Array, fractions: Array) -> Array:
     spectra = np.zeros((planes.shape[1], planes.shape[3], bins), np.complex64)
     for item in range(len(spectra)):
@@ -103,7 +102,7 @@ def _from_planes(planes: Array, low: int, bins: int, ramps: Array, fractions: Ar
     return spectra
 
 
-@_compiled
+@compiled(fastmath=True)
 def _overlap_add(
     sums: Array, rows: Array, starts: Array, frames: Array, taper: Array, factors: Array
 ) -> None:
