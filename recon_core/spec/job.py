@@ -8,12 +8,13 @@ from recon_core.spec.base import FileName, Model, unit, unknown
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.spec.methods import METHOD_SPECS, AnyMethodSpec, AutoSpec
 from recon_core.spec.moveout import NmoSpec
+from recon_core.spec.output import OutputSpec
 from recon_core.spec.read import ReadSpec
 from recon_core.typing import Json
 
-READ_KEYS_OF_OUTPUT = {"dt_us", "coordinate_scalar"}
+READ_KEYS_OF_OUTPUT = {"dt_us", "coordinate_scalar", "coordinate_units", "map_centre", "weighting", "delays"}
 """The overrides that an output file needs too: its headers may hold the input's wrong values still."""
-_BESIDE_STEPS = {"steps", "dataset", "name", "read", "select", "geometry", "reference"}
+_BESIDE_STEPS = {"steps", "dataset", "name", "read", "select", "geometry", "reference", "output"}
 
 
 class WindowSpec(Model):
@@ -110,6 +111,7 @@ class StepSpec(SolveSpec):
         description="For a trial: read and write only the traces within all of these header ranges.",
     )
     nmo: NmoSpec | None = Field(None, title="NMO", description="A velocity function to flatten events.")
+    output: OutputSpec = Field(OutputSpec(), title="Output", description="What the output file holds.")
     reference: FileName | None = Field(
         None,
         title="Reference",
@@ -132,7 +134,7 @@ class JobSpec(StepSpec):
         max_length=16,
         title="Steps",
         description="Specs to run in place of one, each on the output of the one before. Beside them, "
-        "`read`, `select` and `geometry` go to the first step and `reference` to the last.",
+        "`read`, `select` and `geometry` go to the first step and `reference` and `output` to the last.",
     )
 
     @field_validator("steps", mode="before")
@@ -168,8 +170,8 @@ class JobSpec(StepSpec):
             for part in ("read", "geometry"):
                 if part in inherited:
                     keys[part] = inherited[part] | step.get(part, {})
-            if self.reference and len(jobs) == len(self.steps) - 1:
-                keys.setdefault("reference", self.reference)
+            if len(jobs) == len(self.steps) - 1:
+                keys = {key: whole[key] for key in ("reference", "output") if key in whole} | keys
             jobs.append(JobSpec.parse(keys))
             inherited = _carried_on(keys)
         return jobs
