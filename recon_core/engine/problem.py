@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.conditioning.nmo import Nmo
-from recon_core.sampling.grid import Grid, flat_nodes
+from recon_core.conditioning.moveout import Moveout
+from recon_core.sampling.grid import Grid, Places, flat_nodes
 from recon_core.typing import Array
 
 Reader = Callable[[Array], Array]
@@ -14,13 +14,18 @@ Reader = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
-class Source:
+class GriddedTraces:
     """Traces on a grid."""
 
     grid: Grid
     read: Reader
     samples: int
-    nmo: Nmo | None = None
+    moveout: Moveout | None = None
+
+    @property
+    def flat_samples(self) -> int:
+        """The length of a trace as a solver sees it. NMO adds room for early arrivals."""
+        return self.samples + (self.moveout.lead if self.moveout and self.moveout.applied else 0)
 
     def recorded(self, traces: Array) -> Array:
         """The samples of live traces, numbered as in `Grid.rows`."""
@@ -28,13 +33,15 @@ class Source:
 
     def flattened(self, traces: Array) -> Array:
         """The same as a solver sees them: after NMO, if there is one."""
-        if self.nmo is None or self.grid.trace_offsets is None:
+        if self.moveout is None or not self.moveout.applied:
             return self.recorded(traces)
-        return self.nmo.forward(self.recorded(traces), self.grid.trace_offsets[traces])
+        return self.moveout.flatten(self.recorded(traces), self.grid.trace_places(traces))
 
-    def unflatten(self, samples: Array, offsets: Array | None, which: Array) -> Array:
-        """Undo the NMO of (..., traces, samples), whose offsets are `offsets[which]`."""
-        return samples if self.nmo is None or offsets is None else self.nmo.inverse(samples, offsets[which])
+    def unflatten(self, samples: Array, places: Places | None) -> Array:
+        """Undo the NMO of (..., traces, samples)."""
+        if self.moveout is None or not self.moveout.applied:
+            return samples
+        return self.moveout.restore(samples, places)
 
 
 @dataclass(frozen=True)
@@ -47,11 +54,16 @@ class Reference:
 
 
 @dataclass(frozen=True)
-class Problem:
-    data: Source
+class JobData:
+    """What a job reads: the traces to solve from, and those to score against or to learn from."""
+
+    data: GriddedTraces
     dt: float
     reference: Reference | None = None
-    training: Sequence[Source] = ()
+    training: Sequence[GriddedTraces] = ()
+
+
+Source, Problem = GriddedTraces, JobData
 
 
 @dataclass(frozen=True)

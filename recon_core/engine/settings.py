@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from recon_core.engine.problem import Problem, TraceIndex, targets
+from recon_core.engine.problem import JobData, TraceIndex, targets
 from recon_core.errors import ReconError
 from recon_core.methods import method_named
 from recon_core.methods.base import Method, Sampling, WindowSize
@@ -15,6 +15,7 @@ from recon_core.sampling.grid import Grid
 from recon_core.sampling.holes import gap_lengths, pattern_of
 from recon_core.sampling.windows import Box
 from recon_core.spec import SolveSpec, WindowSpec
+from recon_core.spec.methods import METHOD_SPECS
 from recon_core.typing import Array
 
 MAX_WINDOW_SAMPLES = 2**28
@@ -22,6 +23,7 @@ MAX_WINDOW_SAMPLES = 2**28
 _GATHERS_LOOKED_AT = 24
 _NODES_LOOKED_AT = 50_000
 _SHORTEST_FRAME = 4
+_MIDPOINT_DRIFT = 0.1  # per unit of offset; within a shot gather it is 0.5
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Settings:
         return 5e-4 + prod(window_shape) * self.sampling.samples * cost
 
 
-def settle(spec: SolveSpec, problem: Problem, index: TraceIndex) -> Settings:
+def settle(spec: SolveSpec, problem: JobData, index: TraceIndex) -> Settings:
     """Complete the spec, or raise `ReconError` if the job cannot be done."""
     method = method_named(spec.method.name)
     sampling = _sampling(problem, index, spec.denoise)
@@ -61,16 +63,22 @@ def settle(spec: SolveSpec, problem: Problem, index: TraceIndex) -> Settings:
     if spec.min_confidence and not method.estimates_uncertainty:
         raise ReconError(
             f"`min_confidence` needs an uncertainty, which `{chosen.name}` does not estimate. "
-            "Use `auto` or `wiener`, or leave `min_confidence` out."
+            f"Use {_methods_with('estimates_uncertainty')}, or leave `min_confidence` out."
         )
     _check_band(spec, sampling, size)
     warnings = method.check(sampling, size, chosen)
-    if problem.training and chosen.name != "pca_pocs":
-        warnings.append(f"`training` was not used: only `pca_pocs` learns from it, not `{chosen.name}`.")
+    if problem.training and not method.learns:
+        learners = _methods_with("learns")
+        warnings.append(f"`training` was not used: only {learners} learns from it, not `{chosen.name}`.")
     time_ms = round(size.samples * sampling.dt * 1000, 9)
     window = WindowSpec(traces=list(size.traces), time_ms=time_ms, overlap=size.overlap)
     update = {"method": chosen, "window": "whole" if spec.window == "whole" else window}
     return Settings(spec.model_copy(update=update), sampling, size, warnings)
+
+
+def _methods_with(ability: str) -> str:
+    """For a message: the names of the methods on which this attribute of `Method` is true."""
+    return " or ".join(f"`{name}`" for name in METHOD_SPECS if getattr(method_named(name), ability))
 
 
 def hole_masks(grid: Grid, index: TraceIndex) -> list[tuple[Array, Array]]:
@@ -103,13 +111,13 @@ def _block_with_holes(empty: Array) -> Box:
     return tuple(box)
 
 
-def _sampling(problem: Problem, index: TraceIndex, denoise: bool) -> Sampling:
+def _sampling(problem: JobData, index: TraceIndex, denoise: bool) -> Sampling:
     grid = problem.data.grid
     masks = hole_masks(grid, index)
     occupied = np.count_nonzero(np.diff(index.nodes)) + 1
     return Sampling(
         shape=tuple(int(size) for size in grid.shapes.max(axis=0)),
-        samples=problem.data.samples,
+        samples=problem.data.flat_samples,
         dt=problem.dt,
         live_share=float(occupied / max(occupied, np.count_nonzero(grid.wanted))),
         pattern=pattern_of(masks),
@@ -117,7 +125,24 @@ def _sampling(problem: Problem, index: TraceIndex, denoise: bool) -> Sampling:
         off_grid=bool((grid.positions != np.rint(grid.positions)).any()),
         denoise=denoise,
         given_training=bool(problem.training),
+        offset_axes=_offset_axes(grid),
     )
+
+
+def _offset_axes(grid: Grid) -> tuple[int, ...]:
+    """The axes along which the offset vector changes and the midpoint stays, in the largest gather."""
+    gather = int(np.argmax(np.diff(grid.node_starts)))
+    shape, found = grid.shape(gather), []
+    for axis in np.flatnonzero(np.array(shape) > 1).tolist():
+        ends = np.tile(np.array(shape) // 2, (2, 1))
+        ends[:, axis] = shape[axis] // 2 - 1, shape[axis] // 2
+        places = grid.node_places(grid.node_starts[gather] + np.ravel_multi_index(tuple(ends.T), shape))
+        if places is None or places.midpoints is None:
+            return ()
+        across = np.ptp(places.offsets) if places.vectors is None else abs(np.diff(places.vectors)[0])
+        if abs(np.diff(places.midpoints)[0]) < _MIDPOINT_DRIFT * across:
+            found.append(axis)
+    return tuple(found)
 
 
 def _window_size(spec: SolveSpec, sampling: Sampling, default: WindowSize) -> WindowSize:

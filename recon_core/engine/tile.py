@@ -9,10 +9,11 @@ from functools import lru_cache, partial
 import numpy as np
 
 from recon_core.engine.plan import OUTPUT, Plan
-from recon_core.engine.problem import Problem, targets
+from recon_core.engine.problem import JobData, targets
 from recon_core.engine.sums import Sums, TileResult
 from recon_core.engine.training import training_data
 from recon_core.methods.base import Solution, Window
+from recon_core.sampling.grid import Grid, Places
 from recon_core.sampling.windows import Box, Windows, box_nodes
 from recon_core.typing import Array, Json, Progress
 
@@ -21,7 +22,7 @@ _windows = lru_cache(maxsize=64)(Windows)
 
 @dataclass(frozen=True)
 class _Cut:
-    """Which nodes and traces one window holds. A *place* is a C-order index within the window."""
+    """Which nodes and traces one window holds. A *cell* is a C-order index within the window."""
 
     blind: bool
     gather: int
@@ -31,13 +32,16 @@ class _Cut:
     nodes: Array
     """The ids of the wanted nodes."""
     traces: Array
-    trace_places: Array
+    trace_cells: Array
     probes: Array
-    """The ids of the hidden traces in a blind trial, else of the watched nodes."""
-    probe_places: Array
+    """The ids of the hidden traces in a blind round, else of the watched nodes."""
+    probe_cells: Array
+
+    def probe_places(self, grid: Grid) -> Places | None:
+        return grid.trace_places(self.probes) if self.blind else grid.node_places(self.probes)
 
 
-def solve_tile(plan: Plan, problem: Problem, tile: int, progress: Progress) -> TileResult:
+def solve_tile(plan: Plan, problem: JobData, tile: int, progress: Progress) -> TileResult:
     entries = range(int(plan.tile_starts[tile]), int(plan.tile_starts[tile + 1]))
     cuts = [_cut(plan, problem, *plan.windows[entry].tolist()) for entry in entries]
     traces = np.unique(np.concatenate([cut.traces for cut in cuts]))
@@ -64,33 +68,33 @@ def _clock(progress: Progress, done: int, windows: int, expected_seconds: float)
     return poll
 
 
-def _cut(plan: Plan, problem: Problem, trial: int, gather: int, number: int) -> _Cut:
+def _cut(plan: Plan, problem: JobData, round_number: int, gather: int, number: int) -> _Cut:
     grid, settings = problem.data.grid, plan.settings
     windows = _windows(grid.shape(gather), settings.size.traces, settings.size.overlap)
     box = windows.box(number)
     nodes = grid.node_starts[gather] + box_nodes(box, windows.shape)
-    traces, places = plan.index.find(nodes)
-    if trial == OUTPUT:
+    traces, cells = plan.index.find(nodes)
+    if round_number == OUTPUT:
         wanted = targets(grid, nodes, settings.spec.denoise)
-        probe_places = np.flatnonzero(np.isin(nodes, plan.watched))
-        probes = nodes.flat[probe_places]
+        probe_cells = np.flatnonzero(np.isin(nodes, plan.watched))
+        probes = nodes.flat[probe_cells]
     else:
         wanted = np.zeros(nodes.shape, bool)
-        hidden = np.isin(traces, plan.hidden[plan.hidden[:, 1] == trial, 0])
-        probes, probe_places = traces[hidden], places[hidden]
-        shown = ~np.isin(traces, plan.withheld_from(trial))
-        traces, places = traces[shown], places[shown]
-    blind = trial != OUTPUT
+        hidden = np.isin(traces, plan.hidden[plan.hidden[:, 1] == round_number, 0])
+        probes, probe_cells = traces[hidden], cells[hidden]
+        shown = ~np.isin(traces, plan.withheld_from(round_number))
+        traces, cells = traces[shown], cells[shown]
+    blind = round_number != OUTPUT
     return _Cut(
-        blind, gather, box, windows.taper(), wanted, nodes[wanted], traces, places, probes, probe_places
+        blind, gather, box, windows.taper(), wanted, nodes[wanted], traces, cells, probes, probe_cells
     )
 
 
 def _solve(
-    plan: Plan, problem: Problem, cut: _Cut, recorded: Array, poll: Callable[[], None], describe: bool
+    plan: Plan, problem: JobData, cut: _Cut, recorded: Array, poll: Callable[[], None], describe: bool
 ) -> tuple[Solution, np.float32]:
     """Solve at unit peak, so that no method depends on the data's scale. Returns the scale too."""
-    settings, positions = plan.settings, problem.data.grid.positions
+    settings, grid = plan.settings, problem.data.grid
     peak = max(recorded.max(), -recorded.min())
     if peak == 0:
         data = np.zeros((*cut.wanted.shape, recorded.shape[1]), np.float32)
@@ -98,26 +102,36 @@ def _solve(
         uncertainty = np.zeros(cut.wanted.shape) if settings.method.estimates_uncertainty else None
         return Solution(data, history, uncertainty, erratic=recorded), peak
     corner = np.array([side.start for side in cut.box], np.float32)
-    on_nodes = np.column_stack(np.unravel_index(cut.probe_places, cut.wanted.shape)).astype(np.float32)
+    on_nodes = np.column_stack(np.unravel_index(cut.probe_cells, cut.wanted.shape)).astype(np.float32)
     window = Window(
         traces=recorded / peak,
-        positions=positions[cut.traces] - corner,
+        positions=grid.positions[cut.traces] - corner,
         wanted=cut.wanted,
         dt=problem.dt,
         frame=settings.size.samples,
         denoise=settings.spec.denoise,
-        probes=positions[cut.probes] - corner if cut.blind else on_nodes,
+        probes=grid.positions[cut.probes] - corner if cut.blind else on_nodes,
         poll=poll,
         training=partial(training_data, problem, cut.gather, cut.box),
         describe=describe,
+        offset_axes=settings.sampling.offset_axes,
+        trace_places=grid.trace_places(cut.traces),
+        node_places=grid.node_places(
+            grid.node_starts[cut.gather] + box_nodes(cut.box, grid.shape(cut.gather)).ravel()
+        ),
+        probe_places=cut.probe_places(grid),
     )
     return settings.method.solve(window, settings.spec.method), peak
+
+
+def _variance(rms: Array | None, scale: np.float32) -> Array | None:
+    return None if rms is None else (rms.astype(np.float64) * scale) ** 2
 
 
 class _Totals:
     """A tile's sums, in the data's own scale and with the NMO undone."""
 
-    def __init__(self, plan: Plan, problem: Problem, cuts: list[_Cut]) -> None:
+    def __init__(self, plan: Plan, problem: JobData, cuts: list[_Cut]) -> None:
         self.plan, self.data = plan, problem.data
         output = [cut for cut in cuts if not cut.blind]
         self.by_trace = plan.settings.fits_traces or plan.settings.method.separates_erratic
@@ -133,50 +147,49 @@ class _Totals:
         weight = cut.taper if solution.weight is None else cut.taper * solution.weight
         weight = np.maximum(weight, np.finfo(np.float64).tiny).ravel()
 
-        def restored(samples: Array, offsets: Array | None, which: Array) -> Array:
-            samples = self.data.unflatten(samples.astype(np.float32, copy=False), offsets, which) * scale
+        def restored(samples: Array, places: Places | None) -> Array:
+            samples = self.data.unflatten(samples.astype(np.float32, copy=False), places) * scale
             if not np.isfinite(samples).all():
                 raise FloatingPointError(f"`{settings.spec.method.name}` gave values that are not finite.")
             return samples
 
         if len(cut.probes):
-            history = restored(
-                solution.history, grid.trace_offsets if cut.blind else grid.node_offsets, cut.probes
-            )
+            history = restored(solution.history, cut.probe_places(grid))
             stride = self.plan.stride(len(self.plan.hidden if cut.blind else self.plan.watched))
             (self.hidden if cut.blind else self.watched).add(
                 cut.probes,
-                weight[cut.probe_places],
+                weight[cut.probe_cells],
                 samples=history[-1] if cut.blind else None,
                 history=history[..., ::stride].swapaxes(0, 1),
+                variance=_variance(solution.probe_uncertainty, scale),
             )
         if cut.blind:
             return
-        error = solution.uncertainty
+        error = None if solution.uncertainty is None else solution.uncertainty[cut.wanted]
         self.nodes.add(
             cut.nodes,
             weight[cut.wanted.ravel()],
-            samples=restored(solution.data[cut.wanted], grid.node_offsets, cut.nodes),
-            variance=None if error is None else (error[cut.wanted].astype(np.float64) * scale) ** 2,
+            samples=restored(solution.data[cut.wanted], grid.node_places(cut.nodes)),
+            variance=_variance(error, scale),
         )
         if self.by_trace:
             parts = {"erratic": solution.erratic if settings.method.separates_erratic else None}
             if settings.fits_traces:
                 parts["fitted"] = self._fitted(cut, solution)
             values = {
-                k: restored(v, grid.trace_offsets, cut.traces) for k, v in parts.items() if v is not None
+                k: restored(v, grid.trace_places(cut.traces)) for k, v in parts.items() if v is not None
             }
-            self.traces.add(cut.traces, weight[cut.trace_places], **values)
+            self.traces.add(cut.traces, weight[cut.trace_cells], **values)
         self.tallies.update(solution.tallies)
         self.figures += solution.figures
 
     def _fitted(self, cut: _Cut, solution: Solution) -> Array:
         """A de-noised trace on a node is fitted by that node, so that output and noise add up to it."""
-        on_grid = solution.data.reshape(cut.wanted.size, -1)[cut.trace_places]
+        on_grid = solution.data.reshape(cut.wanted.size, -1)[cut.trace_cells]
         if solution.fitted is None:
             return on_grid
         positions = self.data.grid.positions[cut.traces]
-        replaced = (positions == np.rint(positions)).all(axis=1) & cut.wanted.flat[cut.trace_places]
+        replaced = (positions == np.rint(positions)).all(axis=1) & cut.wanted.flat[cut.trace_cells]
         return np.where(replaced[:, None], on_grid, solution.fitted)
 
     def result(self) -> TileResult:

@@ -4,7 +4,7 @@ from math import prod
 
 import numpy as np
 
-from recon_core.engine.problem import Problem, Source
+from recon_core.engine.problem import GriddedTraces, JobData
 from recon_core.sampling.grid import nearest_nodes
 from recon_core.sampling.windows import Box
 from recon_core.typing import Array
@@ -13,7 +13,7 @@ _GATHERS = 4
 _MOST_SAMPLES = 2**23  # read from one training gather
 
 
-def training_data(problem: Problem, gather: int, box: Box) -> list[Array]:
+def training_data(problem: JobData, gather: int, box: Box) -> list[Array]:
     """Binned blocks, (*space, samples), from the same place as the window wherever that is defined."""
     grid = problem.data.grid
     blocks = []
@@ -46,19 +46,19 @@ def _shifted(part: slice, shift: int, size: int) -> slice:
     return slice(start, start + width)
 
 
-def _middle(source: Source, shape: tuple[int, ...]) -> Box:
+def _middle(source: GriddedTraces, shape: tuple[int, ...]) -> Box:
     widths = list(shape)
     while prod(widths) > 1 and prod(widths) * source.samples > _MOST_SAMPLES:
         widths[int(np.argmax(widths))] //= 2
     return tuple(slice((n - w) // 2, (n + w) // 2) for n, w in zip(shape, widths, strict=True))
 
 
-def _block(source: Source, gather: int, box: Box) -> Array:
+def _block(source: GriddedTraces, gather: int, box: Box) -> Array:
     part, widths = source.grid.traces(gather), [side.stop - side.start for side in box]
     places = nearest_nodes(source.grid.positions[part], source.grid.shape(gather)) - [
         side.start for side in box
     ]
     inside = np.flatnonzero(((places >= 0) & (places < widths)).all(axis=1))
-    block = np.zeros((*widths, source.samples), np.float32)
+    block = np.zeros((*widths, source.flat_samples), np.float32)
     block[tuple(places[inside].T)] = source.flattened(part.start + inside)
     return block

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from recon_core.sampling.grid import flat_nodes
+from recon_core.sampling.grid import Places, flat_nodes
 from recon_core.sampling.holes import Pattern
 from recon_core.spec.base import MethodSpec
 from recon_core.typing import Array, Json
@@ -33,6 +33,8 @@ class Sampling:
     denoise: bool
     given_training: bool = False
     """Whether `Window.training` reads the user's training data, and not the neighbouring gathers."""
+    offset_axes: tuple[int, ...] = ()
+    """The axes along which the offset changes and the midpoint stays: the last two, in five dimensions."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,13 @@ class Window:
     """Reads other gathers to learn from, each (*space, samples) in its own scale, dead traces zero."""
     describe: bool = False
     """True for the one window of a job whose `Solution.figures` go into the report."""
+    offset_axes: tuple[int, ...] = ()
+    """As in `Sampling`."""
+    trace_places: Places | None = None
+    """The offsets and midpoints of the traces, where the data have offsets."""
+    node_places: Places | None = None
+    """The same for every node of the window, in C order."""
+    probe_places: Places | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -109,6 +118,10 @@ class Solution:
     """(steps, probes, samples): the estimate at the probes after each step. The last is the result."""
     uncertainty: Array | None = None
     """Of the window's shape: the expected RMS error of each wanted node."""
+    probe_uncertainty: Array | None = None
+    """(probes,): the same at the probes, against the signal alone."""
+    noise: Array | None = None
+    """(recorded,): the RMS of what no neighbour can predict in each trace, if the method can tell."""
     weight: Array | None = None
     """Of the window's shape, positive: multiplies the taper with which windows are blended."""
     fitted: Array | None = None
@@ -129,6 +142,8 @@ class Method(ABC, Generic[Settings]):
     """Whether `solve` honours positions between nodes."""
     estimates_uncertainty = False
     separates_erratic = False
+    learns = False
+    """Whether `solve` reads `Window.training`."""
 
     @abstractmethod
     def solve(self, window: Window, settings: Settings) -> Solution: ...

@@ -1,13 +1,35 @@
 """Where the recorded traces lie on the output grid: all that a solve knows of geometry."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from recon_core.storage import atomic_write
+from recon_core.storage import StoredArrays, atomic_write
 from recon_core.typing import Array
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where some prestack traces were recorded, or belong. Points and vectors are complex: x + iy."""
+
+    offsets: Array
+    """(traces,): the distance from source to receiver."""
+    midpoints: Array | None = None
+    """(traces,): on the map. In a file without coordinates, crossline + i inline, or the CDP number."""
+    vectors: Array | None = None
+    """(traces,): from source to receiver, on the map, if the coordinates set the two apart."""
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    def __getitem__(self, which: Array | slice) -> "Places":
+        parts = (self.midpoints, self.vectors)
+        return Places(
+            np.asarray(self.offsets[which]), *(p if p is None else np.asarray(p[which]) for p in parts)
+        )
 
 
 @dataclass(frozen=True)
@@ -36,9 +58,15 @@ class Grid:
     origins: Array | None = None
     """(gathers, axes), int64: each gather's first node, in steps from a start common to all gathers."""
     trace_offsets: Array | None = None
-    """(live traces,): source-receiver distance, for NMO."""
+    """(live traces,), float32: `Places.offsets`, if the file has any."""
     node_offsets: Array | None = None
     """(nodes,): the same for the trace that belongs on each node."""
+    trace_midpoints: Array | None = None
+    """(live traces,), complex128: `Places.midpoints`."""
+    node_midpoints: Array | None = None
+    trace_vectors: Array | None = None
+    """(live traces,), complex64: `Places.vectors`."""
+    node_vectors: Array | None = None
 
     @cached_property
     def node_starts(self) -> Array:
@@ -56,14 +84,62 @@ class Grid:
         """The gather's part of the arrays that hold one value per live trace."""
         return slice(int(self.trace_starts[gather]), int(self.trace_starts[gather + 1]))
 
+    def trace_places(self, traces: Array | slice) -> Places | None:
+        """Those of some live traces; None if the file has no offsets."""
+        if self.trace_offsets is None:
+            return None
+        return Places(self.trace_offsets, self.trace_midpoints, self.trace_vectors)[traces]
+
+    def node_places(self, nodes: Array | slice) -> Places | None:
+        """Those of the traces that belong on some nodes; None if the file has no offsets."""
+        if self.node_offsets is None:
+            return None
+        return Places(self.node_offsets, self.node_midpoints, self.node_vectors)[nodes]
+
+    def arrays(self) -> dict[str, Array | None]:
+        """The arrays under their stored names. Old results hold these names, so none may change."""
+        return {
+            "shapes": self.shapes,
+            "trace_starts": self.trace_starts,
+            "rows": self.rows,
+            "positions": self.positions,
+            "kept": self.kept,
+            "wanted": self.wanted,
+            "origins": self.origins,
+            "trace_offsets": self.trace_offsets,
+            "node_offsets": self.node_offsets,
+            "trace_midpoints": self.trace_midpoints,
+            "node_midpoints": self.node_midpoints,
+            "trace_vectors": self.trace_vectors,
+            "node_vectors": self.node_vectors,
+        }
+
+    @classmethod
+    def from_arrays(cls, stored: Mapping[str, Array], prefix: str = "") -> "Grid":
+        """The inverse of `arrays`, from a store in which each name follows `prefix`."""
+        return cls(
+            shapes=stored[prefix + "shapes"],
+            trace_starts=stored[prefix + "trace_starts"],
+            rows=stored[prefix + "rows"],
+            positions=stored[prefix + "positions"],
+            kept=stored[prefix + "kept"],
+            wanted=stored[prefix + "wanted"],
+            origins=stored.get(prefix + "origins"),
+            trace_offsets=stored.get(prefix + "trace_offsets"),
+            node_offsets=stored.get(prefix + "node_offsets"),
+            trace_midpoints=stored.get(prefix + "trace_midpoints"),
+            node_midpoints=stored.get(prefix + "node_midpoints"),
+            trace_vectors=stored.get(prefix + "trace_vectors"),
+            node_vectors=stored.get(prefix + "node_vectors"),
+        )
+
     def save(self, folder: Path) -> None:
-        save_arrays(folder, **{field.name: getattr(self, field.name) for field in fields(self)})
+        save_arrays(folder, **self.arrays())
 
     @classmethod
     def load(cls, folder: Path) -> "Grid":
         """Map the saved arrays, so that a reader pays only for the gathers that it touches."""
-        paths = (folder / f"{field.name}.npy" for field in fields(cls))
-        return cls(**{path.stem: np.load(path, mmap_mode="r") for path in paths if path.exists()})
+        return cls.from_arrays(StoredArrays(folder))
 
 
 @dataclass(frozen=True)

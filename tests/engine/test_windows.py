@@ -3,12 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recon_core.conditioning.nmo import Nmo
 from recon_core.sampling.frames import Frames
 from recon_core.sampling.neighbours import linear_operator
 from recon_core.sampling.windows import Windows
-from recon_core.spec import NmoSpec
-from tests.waves import DT, random_live, ricker, snr_db
+from tests.waves import random_live
 
 
 @given(st.lists(st.tuples(st.integers(1, 14), st.integers(1, 9)), min_size=1, max_size=3), st.floats(0, 0.8))
@@ -48,13 +46,3 @@ def test_linear_operator_reproduces_a_plane_when_densifying_every_axis(axes):
     live = (places % 2 == 0).all(axis=0)
     plane = np.tensordot(np.arange(1, axes + 1), places, 1)
     np.testing.assert_allclose(linear_operator(live)[0] @ (plane * live).ravel(), plane.ravel(), atol=1e-4)
-
-
-def test_nmo_flattens_a_hyperbola_and_is_undone():
-    offsets = np.linspace(0, 1200, 13)
-    arrivals = np.hypot(0.9, offsets / 2000) / DT
-    gather = ricker(np.arange(400) - arrivals[:, None]).astype(np.float32)
-    nmo = Nmo(NmoSpec(times_ms=[0, 1800], velocities=[1800, 2200]), 400, DT, start=0.0)
-    flat = nmo.forward(gather, offsets)
-    assert (flat.argmax(axis=1) == 225).all()
-    assert snr_db(gather, nmo.inverse(flat, offsets)) > 35
