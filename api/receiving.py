@@ -46,7 +46,7 @@ def check_space(store: Store, size: int) -> None:
 
 @contextmanager
 def arriving_file(store: Store) -> Iterator[BinaryIO]:
-    """A new file, locked against the sweep, that is deleted unless `admit` has taken it."""
+    """A new file, locked against the janitor, that is deleted unless `admit` has taken it."""
     path = store.folder.uploads / new_id()
     try:
         with path.open("xb") as file:

@@ -49,7 +49,7 @@ class Queue:
         return self._fill(0)
 
     def top_up(self) -> None:
-        """Send a message for each ready step that has none. If the broker is away, the sweep will."""
+        """Send a message for each ready step that has none. If the broker is away, the janitor will."""
         with self.store.database.read() as session:
             ready = schedule.count_ready(session, MAX_MESSAGES)
         if ready:

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def _surviving_the_database() -> Iterator[None]:
-    """What could not be claimed or recorded, the sweep brings round again."""
+    """What could not be claimed or recorded, the janitor brings round again."""
     try:
         yield
     except SQLAlchemyError as error:

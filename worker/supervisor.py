@@ -1,4 +1,4 @@
-"""Keeps the embedded broker and the workers running, and sweeps."""
+"""Keeps the embedded broker and the workers running, and runs the janitor."""
 
 import logging
 import os
@@ -14,7 +14,7 @@ from typing import Self
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from worker import broker, sweep
+from worker import broker, janitor
 from worker.errors import ServiceError, summary
 from worker.processes import EXIT_STEP_DROPPED, end, spawn, worker_name
 from worker.queue import Queue
@@ -70,8 +70,8 @@ class Supervisor:
         except BaseException:
             self.__exit__()
             raise
-        self._repeat(sweep.StepSweep(self._queue), seconds=1.0)
-        self._repeat(lambda: sweep.sweep_files(self._store), seconds=15.0)
+        self._repeat(janitor.StepJanitor(self._queue), seconds=1.0)
+        self._repeat(lambda: janitor.remove_leftovers(self._store), seconds=15.0)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -116,7 +116,7 @@ class Supervisor:
         if process.returncode not in _BLAMELESS_EXITS and not self._stopping.is_set():
             cause = f"its worker {_describe_exit(process.returncode)}"
             log.warning("Worker %s", _describe_exit(process.returncode), extra={"worker": name})
-        _attempt(lambda: sweep.take_back(self._store, name, cause))
+        _attempt(lambda: janitor.take_back(self._store, name, cause))
 
     def _broker_ended(self, process: Popen[bytes]) -> None:
         if process.returncode != 0 and not self._stopping.is_set():
@@ -128,7 +128,7 @@ class Supervisor:
             while not self._stopping.wait(seconds):
                 _attempt(chore)
 
-        threading.Thread(target=loop, name="sweep", daemon=True).start()
+        threading.Thread(target=loop, name="janitor", daemon=True).start()
 
 
 def _describe_exit(status: int) -> str:

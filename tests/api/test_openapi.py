@@ -45,7 +45,11 @@ def test_schemathesis_finds_nothing(service, tmp_path):
     options = ["--checks", CHECKS, "--max-examples", "12", "--seed", "1", "--phases", "fuzzing", "--no-color"]
     options += ["--request-timeout", "240", "--suppress-health-check", "all", "--generation-database", "none"]
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", *options]
+    requests_before = len(service.log_entries())
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-6000:] + done.stderr
     assert "Request failed" not in service.output
-    assert service.job in service.output  # it did reach the real job
+    answered = {
+        entry["path"] for entry in service.log_entries()[requests_before:] if entry.get("status") == 200
+    }
+    assert {f"/api/v1/jobs/{service.job}/cancel", f"/api/v1/datasets/{service.dataset}"} <= answered

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from worker import schedule, sweep
+from worker import janitor, schedule
 from worker.queue import Queue
 from worker.settings import Settings
 from worker.store import Store
@@ -114,13 +114,13 @@ def test_a_job_with_no_worker_left_does_not_stay_running(tmp_path):
     with store.database.write() as session:
         job = add_job(session, "a")
         schedule.claim(session, schedule.next_step(session), "me", time.time() + 3600)
-    sweep_once = sweep.StepSweep(Queue(store))
+    make_round = janitor.StepJanitor(Queue(store))
 
     def status_after(rounds):
         for _ in range(rounds):
-            sweep_once()
+            make_round()
         return store.get(Job, job.id).status
 
-    assert status_after(sweep.IDLE_ROUNDS + 1) == "running"
-    sweep.take_back(store, "me", None)
-    assert [status_after(sweep.IDLE_ROUNDS - 1), status_after(1)] == ["running", "queued"]
+    assert status_after(janitor.IDLE_ROUNDS + 1) == "running"
+    janitor.take_back(store, "me", None)
+    assert [status_after(janitor.IDLE_ROUNDS - 1), status_after(1)] == ["running", "queued"]

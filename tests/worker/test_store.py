@@ -9,11 +9,11 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from recon_core.errors import ReconError
+from worker.janitor import remove_leftovers
 from worker.settings import Settings
 from worker.store import Store
 from worker.store.folder import try_lock
 from worker.store.tables import Base, Dataset, Upload, new_id
-from worker.sweep import sweep_files
 
 
 def open_store(folder, **settings):
@@ -85,7 +85,7 @@ def test_writers_lose_no_update(tmp_path):
         assert session.get_one(Dataset, 1).size_bytes == 41
 
 
-def test_the_sweep_removes_leftovers_and_nothing_else(tmp_path):
+def test_the_janitor_removes_leftovers_and_nothing_else(tmp_path):
     store = open_store(tmp_path)
     folder, dataset = store.folder, add_dataset(store)
     with store.database.write() as session:
@@ -100,7 +100,7 @@ def test_the_sweep_removes_leftovers_and_nothing_else(tmp_path):
         os.utime(path, None if path == resumed else (0, 0))
     with arriving.open("ab") as file:
         assert try_lock(file)
-        sweep_files(store)
+        remove_leftovers(store)
     assert [path for path in kept + leftovers if path.exists()] == kept
 
 

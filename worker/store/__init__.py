@@ -67,7 +67,7 @@ def fetch(session: Session, table: type[Row], id: str) -> Row:
 
 
 def _pair(folder: DataFolder, database: Database) -> str:
-    """Tie the folder to the database. With a wrong pair, the sweep would take every file for a leftover."""
+    """Tie the folder to the database. With a wrong pair, the janitor would take every file for a leftover."""
     with database.read() as session:
         known = session.scalar(select(Identity.id))
     if known is not None and known == folder.read_id():

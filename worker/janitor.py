@@ -1,6 +1,6 @@
 """Repairs after any fault: lapsed leases, lost messages, leftover files.
 
-Every `serve` and `worker` process sweeps; the database's write lock makes that safe.
+Every `serve` and `worker` process has a janitor; the database's write lock makes that safe.
 """
 
 import logging
@@ -24,7 +24,7 @@ _SETTLE_SECONDS = 2.0  # between creating an upload's file and locking it
 log = logging.getLogger(__name__)
 
 
-class StepSweep:
+class StepJanitor:
     """Takes back steps whose workers have gone silent, and replaces messages that were lost."""
 
     def __init__(self, queue: Queue) -> None:
@@ -61,7 +61,7 @@ def take_back(store: Store, holder: str, cause: str | None) -> None:
                 schedule.retry(session, step, cause, store.settings.max_attempts)
 
 
-def sweep_files(store: Store) -> None:
+def remove_leftovers(store: Store) -> None:
     """Delete what no row accounts for. Only entries that are named like an id are touched."""
     folder, now = store.folder, time.time()
     listed = {
