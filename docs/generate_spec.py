@@ -86,6 +86,8 @@ class Page:
             yield ", ".join(f"`{json.dumps(word)}`" for word in field.get("enum") or [field["const"]])
         elif field["type"] == "array":
             yield f"list{_lengths(field)} of: {'; or '.join(self._values(field['items'], path + '[]'))}"
+        elif field["type"] == "object":
+            yield "object"
         elif field["type"] != "null":
             limits = [
                 f"{sign} {field[key]:.10g}"

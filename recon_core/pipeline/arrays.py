@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from recon_core.engine.local import solve_all
 from recon_core.engine.plan import make_plan
-from recon_core.engine.problem import Problem, Reference, Source, targets
+from recon_core.engine.problem import GriddedTraces, JobData, Reference, targets
 from recon_core.engine.tile import solve_tile
 from recon_core.methods import method_named
 from recon_core.pipeline import array_checks as checks
@@ -160,20 +160,22 @@ def _spec(method: Any, window: Any, denoise: bool, holdout: float, min_confidenc
     return SolveSpec.parse({"method": method, "window": window, **keys})
 
 
-def _source(samples: Array, shape: tuple[int, ...], rows: Array, positions: Array, kept: Array) -> Source:
+def _source(
+    samples: Array, shape: tuple[int, ...], rows: Array, positions: Array, kept: Array
+) -> GriddedTraces:
     starts, wanted = np.array([0, len(rows)]), np.ones(len(kept), bool)
     grid = Grid(np.array([shape]), starts, rows, positions.astype(np.float32), kept, wanted)
-    return Source(grid, samples.reshape(-1, samples.shape[-1]).__getitem__, samples.shape[-1])
+    return GriddedTraces(grid, samples.reshape(-1, samples.shape[-1]).__getitem__, samples.shape[-1])
 
 
-def _on_grid(samples: Array, live: Array) -> Source:
+def _on_grid(samples: Array, live: Array) -> GriddedTraces:
     kept = np.where(live.ravel(), np.arange(live.size), -1)
     return _source(samples, live.shape, np.flatnonzero(live), np.argwhere(live), kept)
 
 
 def _off_grid(
     samples: Array, positions: Array, shape: tuple[int, ...], binned: bool
-) -> tuple[Source, list[str]]:
+) -> tuple[GriddedTraces, list[str]]:
     """Of the traces that share a node, the nearest is the one that may be kept. All inform the solve."""
     nearest, nodes = nearest_nodes(positions, shape), flat_nodes(positions, shape)
     distance = np.abs(positions - nearest).max(axis=1)
@@ -196,8 +198,8 @@ def _off_grid(
 
 
 def _problem(
-    data: Source, dt: float, reference: ArrayLike | None, training: Sequence[ArrayLike] | None
-) -> Problem:
+    data: GriddedTraces, dt: float, reference: ArrayLike | None, training: Sequence[ArrayLike] | None
+) -> JobData:
     shape = (*data.grid.shape(0), data.samples)
     complete = None
     if reference is not None:
@@ -206,12 +208,12 @@ def _problem(
     sources = [
         _on_grid(array, np.asarray(array.any(axis=-1))) for array in checks.training(training, len(shape))
     ]
-    return Problem(data, checks.interval(dt), complete, sources)
+    return JobData(data, checks.interval(dt), complete, sources)
 
 
 def _solve(
     spec: SolveSpec,
-    problem: Problem,
+    problem: JobData,
     rows: int,
     progress: Progress,
     threads: int | None,

@@ -17,7 +17,7 @@ from recon_core.engine import tile as tiles
 from recon_core.engine.archive import Archive, write_archive
 from recon_core.engine.local import solve_all
 from recon_core.engine.plan import Plan, make_plan
-from recon_core.engine.problem import Problem, TraceIndex
+from recon_core.engine.problem import JobData, TraceIndex
 from recon_core.engine.settings import settle
 from recon_core.engine.sums import TileResult
 from recon_core.errors import ReconError
@@ -133,7 +133,7 @@ def _tile_path(work: Path, index: int) -> Path:
     return work / f"tile-{index}"
 
 
-def _solve_to_file(work: Path, plan: Plan, problem: Problem, index: int, progress: Progress) -> None:
+def _solve_to_file(work: Path, plan: Plan, problem: JobData, index: int, progress: Progress) -> None:
     result = tiles.solve_tile(plan, problem, index, progress)
     write_archive(_tile_path(work, index), result.meta, result.arrays)
 

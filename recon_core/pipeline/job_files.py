@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from recon_core.conditioning.nmo import Nmo
-from recon_core.engine.problem import Problem, Reference, Source
+from recon_core.conditioning.moveout import find_moveout
+from recon_core.engine.problem import GriddedTraces, JobData, Reference
 from recon_core.errors import ReconError
 from recon_core.geometry import Survey, build_survey, match_rows
 from recon_core.pipeline.survey import survey_for
@@ -65,18 +65,17 @@ class JobFiles:
             [Grid.load(work / f"training-{number}") for number in range(len(inputs.training))],
         )
 
-    def problem(self) -> Problem:
+    def problem(self) -> JobData:
         reference = None
         if self.inputs.reference and self.reference_rows is not None:
             reference = Reference(self.reference_rows, self.inputs.reference.read_traces)
         training = list(map(self._source, self.inputs.training, self.training_grids))
         data = self._source(self.inputs.dataset, self.survey.grid)
-        return Problem(data, self.inputs.dataset.dt, reference, training)
+        return JobData(data, self.inputs.dataset.dt, reference, training)
 
-    def _source(self, file: SegyFile, grid: Grid) -> Source:
-        dt = self.inputs.dataset.dt
-        nmo = Nmo(self.spec.nmo, file.sample_count, dt, file.start_ms / 1000) if self.spec.nmo else None
-        return Source(grid, file.read_traces, file.sample_count, nmo)
+    def _source(self, file: SegyFile, grid: Grid) -> GriddedTraces:
+        moveout = find_moveout(self.spec.nmo, self.inputs.velocities, file, self.survey)
+        return GriddedTraces(grid, file.read_traces, file.sample_count, moveout)
 
 
 def _reference_rows(survey: Survey, dataset: SegyFile, reference: SegyFile) -> Array:

@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from recon_core.spec.base import FileName, Model, unit, unknown
+from recon_core.spec.conditioning import Balance, EditSpec, StaticsSpec
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.spec.methods import METHOD_SPECS, AnyMethodSpec, AutoSpec
-from recon_core.spec.moveout import NmoSpec
+from recon_core.spec.moveout import AnyNmoSpec
+from recon_core.spec.noise import NoiseSpec, with_denoise_for_noise
 from recon_core.spec.output import OutputSpec
 from recon_core.spec.read import ReadSpec
 from recon_core.typing import Json
@@ -110,8 +112,21 @@ class StepSpec(SolveSpec):
         title="Selection",
         description="For a trial: read and write only the traces within all of these header ranges.",
     )
-    nmo: NmoSpec | None = Field(None, title="NMO", description="A velocity function to flatten events.")
-    output: OutputSpec = Field(OutputSpec(), title="Output", description="What the output file holds.")
+    edit: EditSpec = Field(EditSpec(), title="Trace editing", description="Traces to kill or reverse.")
+    statics: StaticsSpec = Field(StaticsSpec(), title="Statics", description="Time shifts to apply.")
+    balance: Balance = "none"
+    noise: NoiseSpec | None = Field(
+        None, title="Noise", description="What to remove from recorded traces, and the limits."
+    )
+    nmo: AnyNmoSpec = Field(
+        None,
+        title="NMO",
+        description='Velocities that flatten reflections for the solve: a file, one function, "auto" '
+        '(estimated from the data) or "none". Left out: "auto" on prestack data where it helps.',
+    )
+    output: OutputSpec = Field(
+        OutputSpec(), title="Output", description="The sample format, and which traces to write."
+    )
     reference: FileName | None = Field(
         None,
         title="Reference",
@@ -123,6 +138,11 @@ class StepSpec(SolveSpec):
         title="Training data",
         description="Data that pca_pocs learns from. By default the neighbouring gathers.",
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _denoise_for_random_noise(cls, given: Any) -> Any:
+        return with_denoise_for_noise(given)
 
 
 class JobSpec(StepSpec):
