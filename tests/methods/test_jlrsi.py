@@ -134,7 +134,7 @@ def test_the_start_is_the_nearest_trace_or_the_mean_of_two_as_near():
 def test_admm_reaches_the_minimum_of_the_convex_problem():
     """No feasible point nearby costs less, and the noise bound is met."""
     positions = scattered((14,), 11)
-    problem = admm.Problem(positions, (14,), 0.8, admm.FILLING, sparsity=2.5, poll=lambda: None)
+    problem = admm.SliceBatch(positions, (14,), 0.8, admm.FILLING, sparsity=2.5, poll=lambda: None)
     data = np.exp(0.7j * positions).astype(np.complex64) + 0.1 * columns(7, 11, 1)
     data[4] += 4
     *_, state = islice(admm.iterate(problem, data, data, np.float32([0.3]), reweight=False), 1500)

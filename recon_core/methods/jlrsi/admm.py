@@ -45,7 +45,7 @@ _EDGE_EXPONENT = 0.8
 _NO_KNEE = 1e9
 
 
-class Problem:
+class SliceBatch:
     """What all slices of a window share. `positions` are in steps from the first node of `shape`."""
 
     def __init__(
@@ -97,7 +97,7 @@ def clipped(values: Array, limit: Array) -> Array:
 
 
 def iterate(
-    problem: Problem, data: Array, start: Array, bound: Array | None, reweight: bool
+    problem: SliceBatch, data: Array, start: Array, bound: Array | None, reweight: bool
 ) -> Iterator[Iterate]:
     """Iterate without end on the columns of `data`, from the nearest neighbours of those of `start`.
 

@@ -35,7 +35,7 @@ def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
     shape = tuple(int(size) for size in window.shape + 2 * margin)
     fill = min(1.0, len(window.traces) / window.wanted.size)
     balance = admm.DENOISING if window.denoise else admm.FILLING
-    problem = admm.Problem(window.positions + margin, shape, fill, balance, settings.sparsity, window.poll)
+    problem = admm.SliceBatch(window.positions + margin, shape, fill, balance, settings.sparsity, window.poll)
     to_probes = mapping(window.probes + margin, shape)
 
     signal = np.empty((prod(shape), len(slices)), np.complex64)
@@ -69,7 +69,7 @@ def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
 
 
 def _until_converged(
-    problem: admm.Problem, slices: Slices, batch: slice, settings: JlrsiSpec, poll: Callable[[], None]
+    problem: admm.SliceBatch, slices: Slices, batch: slice, settings: JlrsiSpec, poll: Callable[[], None]
 ) -> Iterator[admm.Iterate]:
     data, importance = np.ascontiguousarray(slices.data[:, batch]), slices.importance[batch]
     bound = None if settings.noise is None else slices.bound[batch]

@@ -22,6 +22,8 @@ _DEFAULTS = ((10, 25, 30), (4, 15, 16), (3, 11, 10), (2, 11, 8))
 
 
 class PcaPocs(Method[PcaPocsSpec]):
+    learns = True
+
     def complete(self, sampling: Sampling, settings: PcaPocsSpec) -> PcaPocsSpec:
         width, samples, _ = _defaults(sampling)
         axes, given = len(sampling.shape), settings.patch.traces or [width]
