@@ -1,4 +1,4 @@
-"""Synthetic 3-D cubes of any size, written an inline at a time.
+"""Synthetic 3-D cubes and prestack surveys of any size, written a line or a shot at a time.
 
 python -m benchmarks.synthetic cube.sgy 100    # about 100 MB, with 30% of the traces dead
 """
@@ -18,6 +18,10 @@ _FINE = 16
 """Events are placed to a sixteenth of a sample."""
 _MARGIN = 64
 """No event moves by more samples than this."""
+_STATION_M, _LINE_M, _REACH_M = 50, 200, 600
+_LAND_BIN_M = _STATION_M // 2
+_LAND_FOLD = (_REACH_M // _LINE_M) ** 2
+_SKIPPED_SHOTS = 0.15
 
 
 def cube_shape(megabytes: float, samples: int = 500) -> tuple[int, int, int]:
@@ -55,6 +59,59 @@ def write_cube(
                 {key: np.broadcast_to(v, crosslines)[kept] for key, v in words.items()}, traces[kept]
             )
     return path
+
+
+def write_shots(folder: Path, megabytes: float, files: int, samples: int = 1500) -> list[Path]:
+    """Write an orthogonal land survey of about that size in shot order, cut into files of whole shots.
+
+    Stations lie a few metres off their pegs, and some shots are skipped. The moveout is parabolic.
+    """
+    random = np.random.default_rng(0)
+    beds = _reflections(random, samples, 0.2)
+    noise = 0.3 * random.standard_normal(2**20 + samples, np.float32)
+    traces_per_bin = _LAND_FOLD * (1 - _SKIPPED_SHOTS)
+    bins = round(math.sqrt(megabytes * 1e6 / (240 + 4 * samples) / traces_per_bin))
+    side = bins * _LAND_BIN_M
+    pegs = np.arange(-_REACH_M / 2 + _STATION_M, side + _REACH_M / 2 - _STATION_M, _STATION_M)
+    lines, between = pegs[:: _LINE_M // _STATION_M, None], pegs + _STATION_M / 2
+    sources, receivers = (
+        planned.ravel() + random.normal(0, 2, (planned.size, 2)) @ [1, 1j]
+        for planned in (lines + 1j * between, between + 1j * lines)
+    )
+    shots = np.flatnonzero(random.random(len(sources)) >= _SKIPPED_SHOTS)
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f"{number:04}.sgy" for number in range(files)]
+    for path, numbers in zip(paths, np.array_split(shots, files), strict=True):
+        with SegyCreator(path, samples, DT, "SYNTHETIC LAND SURVEY IN SHOT ORDER.") as creator:
+            for shot in numbers:
+                words, midpoints = _shot_words(shot, sources[shot], receivers, bins)
+                relief = 14 * np.sin(midpoints.real / 770) * np.cos(midpoints.imag / 680)
+                shifts = relief - 15 * (words["offset"] / _REACH_M) ** 2
+                starts = random.integers(2**20, size=len(shifts))
+                hiss = np.lib.stride_tricks.sliding_window_view(noise, samples)[starts]
+                creator.write(words, _shifted(beds, shifts, samples) + hiss)
+    return paths
+
+
+def _shot_words(shot: int, source: complex, receivers: Array, bins: int) -> tuple[dict[str, Array], Array]:
+    """The header words and the midpoints of the traces that fall within the survey's bins."""
+    midpoints, vectors = (source + receivers) / 2, receivers - source
+    inline, crossline = midpoints.imag // _LAND_BIN_M, midpoints.real // _LAND_BIN_M
+    binned = (np.minimum(inline, crossline) >= 0) & (np.maximum(inline, crossline) < bins)
+    live = np.flatnonzero(binned & (np.maximum(abs(vectors.real), abs(vectors.imag)) < _REACH_M))
+    words = {
+        "field_record": np.full(len(live), 1 + shot),
+        "channel": 1 + live,
+        "offset": abs(vectors[live]),
+        "inline": 1 + inline[live],
+        "crossline": 1 + crossline[live],
+        "cdp": 1 + inline[live] * bins + crossline[live],
+        "coordinate_scalar": np.full(len(live), -10),
+    }
+    for name, places in (("source", np.full(len(live), source)), ("group", receivers[live])):
+        on_map = 4_000_000 + 60_000_000j + 10 * places * np.exp(1j * _ROTATION)
+        words |= {f"{name}_x": on_map.real, f"{name}_y": on_map.imag}
+    return words, midpoints[live]
 
 
 def _reflections(random: np.random.Generator, samples: int, density: float) -> Array:
