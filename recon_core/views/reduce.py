@@ -17,14 +17,37 @@ _CUTOFF, _HALF_WIDTH, _BETA = 0.85, 9.0, 4.0
 
 
 class Mark(IntEnum):
-    """What stands on a node. Where nodes share a cell, the highest wins."""
+    """What stands on a node. The numbers are part of the pictures' format."""
 
     OUTSIDE = 0
     RECORDED = 1
     RECONSTRUCTED = 2
+    """Interpolated: a new trace between recorded ones."""
     ABSENT = 3
     DEAD = 4
     UNFILLED = 5
+    MOVED = 6
+    """Recorded off its node, and estimated on it."""
+    EXTRAPOLATED = 7
+    EDITED = 8
+    """Reversed, or killed and estimated anew."""
+    EARLIER = 9
+    """An estimate of an earlier job, which this one took as its input."""
+
+
+_BY_RANK = np.array(
+    [
+        *(Mark.OUTSIDE, Mark.RECORDED, Mark.MOVED, Mark.EARLIER, Mark.EDITED),
+        *(Mark.RECONSTRUCTED, Mark.EXTRAPOLATED, Mark.ABSENT, Mark.DEAD, Mark.UNFILLED),
+    ],
+    np.uint8,
+)
+"""Where nodes share a cell, the last of these wins. From `RECONSTRUCTED` on, nothing was recorded."""
+_RANKS = np.argsort(_BY_RANK).astype(np.uint8)
+
+
+def is_hole(marks: Array) -> Array:
+    return _RANKS[marks] >= _RANKS[Mark.RECONSTRUCTED]
 
 
 def fit(shape: tuple[int, int], room: tuple[int, int], most_cells: int) -> tuple[int, int]:
@@ -71,11 +94,14 @@ def pool(values: Array, cells: tuple[int, ...], operation: np.ufunc) -> Array:
 
 
 def pool_marks(marks: Array, cells: tuple[int, ...]) -> dict[str, Array]:
-    """Per cell: the highest mark, and the share of its nodes that were not recorded, 0 to 255.
+    """Per cell: the most telling mark, and the share of its nodes that are holes, 0 to 255. In a cell
+    without holes it is the share that is not as recorded.
 
     The share is rounded up, so one missing trace among thousands still counts.
     """
-    lacking = pool((marks > Mark.RECORDED).astype(np.int32), cells, np.add)
-    inside = pool((marks > Mark.OUTSIDE).astype(np.int32), cells, np.add)
-    share = np.ceil(255.0 * lacking / np.maximum(inside, 1))
-    return {"marks": pool(marks, cells, np.maximum).astype(np.uint8), "shares": share.astype(np.uint8)}
+    holes, changed, inside = (
+        pool(chosen.astype(np.int32), cells, np.add)
+        for chosen in (is_hole(marks), marks > Mark.RECORDED, marks > Mark.OUTSIDE)
+    )
+    share = np.ceil(255.0 * np.where(holes > 0, holes, changed) / np.maximum(inside, 1))
+    return {"marks": _BY_RANK[pool(_RANKS[marks], cells, np.maximum)], "shares": share.astype(np.uint8)}

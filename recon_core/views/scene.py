@@ -1,7 +1,7 @@
 """Everything that can be shown of a dataset or a result. Opening one reads indexes, never traces."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -10,14 +10,17 @@ import numpy as np
 from recon_core.errors import NeedsInputError, ReconError
 from recon_core.geometry import Survey
 from recon_core.output import NodeState, OutputIndex
+from recon_core.output.stacks import Stacks
+from recon_core.pipeline.result import ResultFolder
 from recon_core.segy import SegyFile
+from recon_core.storage import StoredArrays
 from recon_core.typing import Array, Json
-from recon_core.views.layers import ByNode, Layer, difference, file_layer, position_in, take
+from recon_core.views.dimensions import Dimension, Numbering
+from recon_core.views.headers import Headers
+from recon_core.views.layers import ByNode, Layer, difference, file_layer, position_in, relaid, take
+from recon_core.views.opening import opening_line
 from recon_core.views.reduce import Mark
-from recon_core.views.space import Dimension, Space
-
-_OPENING_SAMPLE = 50_000
-_BLIND_ARRAYS = ("nodes", "rows", "estimate")
+from recon_core.views.space import Space
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,11 @@ class Scene:
     """(nodes,): the expected RMS error."""
     hidden_nodes: Array | None = None
     """Those of the blind test."""
+    headers: Mapping[str, Headers] = field(default_factory=dict)
+    """The input's, then the output's."""
+    stacks: Stacks | None = None
+    facts: Json = field(default_factory=dict)
+    """What `describe` adds about the traces' origin."""
 
     def layer(self, name: str) -> Layer:
         if name not in self.layers:
@@ -44,67 +52,115 @@ class Scene:
 
     def describe(self) -> Json:
         """What a viewer needs before it asks for pictures. `at` and `along` are a good first view."""
-        survey = self.space.survey
+        dimensions = self.space.dimensions
+        line, along = opening_line(self.space, self.marks, self.hidden_nodes)
         return {
             "dimensions": self.space.describe(),
             "time": self.time.describe(),
             "layers": list(self.layers),
             "uncertainty": self.uncertainty is not None,
-            "at": self._opening_place(),
-            "along": self.space.usual_along,
+            "stacks": self.stacks is not None,
+            "words": self.headers["input"].varying_words() if self.headers else [],
+            "at": [dimension.value(index) for dimension, index in zip(dimensions, line, strict=True)],
+            "along": along,
             "widthwise": self.space.widthwise,
-            "geometry": survey.describe(),
-            "spec": survey.spec.model_dump(mode="json"),
-            "warnings": survey.warnings,
+            **self.facts,
         }
 
-    def _opening_place(self) -> list[float]:
-        """Near the middle, on a line that has something to show: hidden traces, or else recorded ones."""
-        nodes = (
-            np.flatnonzero(self.space.survey.node_rows >= 0)
-            if self.hidden_nodes is None
-            else self.hidden_nodes
-        )
-        middle = np.array([dimension.size // 2 for dimension in self.space.dimensions])
-        if len(nodes):
-            indices = self.space.indices_of(nodes[:: 1 + len(nodes) // _OPENING_SAMPLE])
-            indices[:, self.space.usual_along] = middle[self.space.usual_along]
-            lines, counts = np.unique(indices, axis=0, return_counts=True)
-            lines = lines[counts >= 0.6 * counts.max()]
-            middle = lines[np.argmin(np.linalg.norm((lines - middle) / (middle + 1), axis=1))]
-        return [
-            dimension.value(index) for dimension, index in zip(self.space.dimensions, middle, strict=True)
-        ]
+    def marks(self, nodes: Array) -> Array:
+        """Those of the output, if there is one."""
+        return self.layers.get("output", self.layers["input"]).marks(nodes)
+
+    def minus(self, other: "Scene") -> "Scene":
+        """Each layer less that of another job, at the places that the two share."""
+        shift = (self.time.start - other.time.start) / self.time.step
+        aligned = self.time.step == other.time.step and abs(shift - round(shift)) < 0.01
+        if not aligned:
+            raise ReconError(
+                "These two jobs have different time axes, so one cannot be taken from the other."
+            )
+        first, stop = max(-round(shift), 0), min(self.time.size, other.time.size - round(shift))
+        if first >= stop:
+            raise ReconError("These two jobs share no times, so one cannot be taken from the other.")
+        time = replace(self.time, start=self.time.value(first), size=stop - first)
+        layers = {
+            name: difference(
+                relaid(layer, lambda nodes: nodes, first),
+                relaid(
+                    other.layers[name],
+                    lambda nodes: self.space.matching(nodes, other.space),
+                    first + round(shift),
+                ),
+            )
+            for name, layer in self.layers.items()
+            if name in other.layers
+        }
+        return replace(self, time=time, layers=layers)
 
 
 def dataset_scene(file: SegyFile, survey: Survey) -> Scene:
-    return Scene(Space(survey), _time(file), {"input": _input_layer(file, survey)})
+    return Scene(
+        Space.of_survey(survey, {}),
+        _time(file),
+        {"input": _input_layer(file, survey)},
+        headers={"input": _input_headers(file, survey)},
+        facts=_survey_facts(survey),
+    )
 
 
 def job_scene(result: Path, dataset: SegyFile, reference: SegyFile | None = None) -> Scene:
     """`result` is the folder that `pipeline.assemble` filled."""
-    survey, index = Survey.load(result / "survey"), OutputIndex.load(result / "output_index")
+    folder = ResultFolder(result)
+    survey, index = Survey.load(folder.survey), OutputIndex.load(folder.output_index)
     recorded, marks = _input_layer(dataset, survey), _output_marks(index)
-    output_file = SegyFile.open(result / "output.sgy", result / "output_scan")
+    output_file = SegyFile.open(folder.download("output"), folder.scan("output"))
 
     def output_rows(nodes: Array) -> Array:
-        shown = np.isin(marks(nodes), (Mark.RECORDED, Mark.RECONSTRUCTED))
+        shown = np.isin(take(index.state, nodes, 0), (NodeState.RECORDED, NodeState.RECONSTRUCTED))
         return np.where(shown, take(index.rows, nodes, -1), -1)
 
     output = file_layer(output_file, output_rows, marks)
     layers = {"input": recorded, "output": output}
     layers["input_difference"] = difference(output, recorded, absent_is_zero=True)
     if reference is not None:
-        rows = np.load(result / "reference_rows.npy", mmap_mode="r")
+        rows = folder.reference_rows()
         layers["reference"] = file_layer(reference, lambda nodes: take(rows, nodes, -1), marks)
         layers["reference_difference"] = difference(output, layers["reference"])
     for name in ("noise", "erratic"):
-        if (scan := result / f"{name}_scan").exists():
-            layers[name] = _recorded_order_layer(result / f"{name}.sgy", scan, survey, marks)
+        if folder.scan(name).exists():
+            layers[name] = _recorded_order_layer(folder.download(name), folder.scan(name), survey, marks)
     hidden_nodes = None
-    if (result / "blind").exists():
-        hidden_nodes, layers["blind_difference"] = _blind_layer(result / "blind", dataset, marks)
-    return Scene(Space(survey), _time(dataset), layers, index.uncertainty, hidden_nodes)
+    if folder.blind.exists():
+        hidden_nodes, layers["blind_difference"] = _blind_layer(folder.blind, dataset, marks)
+
+    written = index.describe()
+    numberings = {
+        each["keys"][0]: Numbering(each["anchor"], each["factor"]) for each in written["renumbered"]
+    }
+    floats = (written["uncertainty"]["byte"],) if written["uncertainty"] else ()
+    headers = {
+        "input": _input_headers(dataset, survey),
+        "output": Headers(output_file, lambda nodes: take(index.rows, nodes, -1), floats),
+    }
+    return Scene(
+        Space.of_survey(survey, numberings),
+        _time(dataset),
+        layers,
+        index.uncertainty,
+        hidden_nodes,
+        headers,
+        Stacks.find(folder.stacks),
+        _survey_facts(survey),
+    )
+
+
+def _survey_facts(survey: Survey) -> Json:
+    spec = survey.spec.model_dump(mode="json")
+    return {"geometry": survey.describe(), "spec": spec, "warnings": survey.warnings}
+
+
+def _input_headers(file: SegyFile, survey: Survey) -> Headers:
+    return Headers(file, lambda nodes: take(survey.node_rows, nodes, -1))
 
 
 def _time(file: SegyFile) -> Dimension:
@@ -154,9 +210,9 @@ def _recorded_order_layer(path: Path, scan: Path, survey: Survey, marks: ByNode)
     return file_layer(SegyFile.open(path, scan), rows, marks)
 
 
-def _blind_layer(folder: Path, dataset: SegyFile, marks: ByNode) -> tuple[Array, Layer]:
+def _blind_layer(path: Path, dataset: SegyFile, marks: ByNode) -> tuple[Array, Layer]:
     """The hidden nodes, and the blind test's estimate minus what was recorded on them."""
-    hidden, rows, estimate = (np.load(folder / f"{name}.npy", mmap_mode="r") for name in _BLIND_ARRAYS)
+    hidden, rows, estimate = (StoredArrays(path)[name] for name in ("nodes", "rows", "estimate"))
 
     def read(nodes: Array, samples: slice) -> Array:
         found = position_in(hidden, nodes)

@@ -1,6 +1,6 @@
 """A survey as one box of dimensions, the gathers first, and the lines and planes that cut through it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,93 +9,12 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.geometry import Survey
 from recon_core.typing import Array, Json
+from recon_core.views.dimensions import Dimension, Numbering, Span, tidy
 from recon_core.views.view import View
 
 _MOST_LABELS = 200_000
-_TICKS = 6
-
-
-def tidy(value: float) -> float:
-    """Without the noise of binary fractions."""
-    return float(f"{value:.12g}")
-
-
-@dataclass(frozen=True)
-class Dimension:
-    """Evenly spaced values. Gathers at uneven values are counted from 1, and `labels` holds the values."""
-
-    name: str
-    unit: str
-    start: float
-    step: float
-    size: int
-    labels: Array | None = None
-
-    def value(self, index: float) -> float:
-        return tidy(self.start + self.step * index)
-
-    def label(self, index: int) -> str:
-        values = [self.value(index)] if self.labels is None else self.labels[index]
-        return ", ".join(f"{value:.10g}" for value in values)
-
-    def index(self, value: float) -> int:
-        return int(np.clip(np.floor((value - self.start) / self.step + 0.5), 0, self.size - 1))
-
-    def span(self, low: float | None, high: float | None, within: range | None = None) -> "Span":
-        """The nodes from one value to the other. All of `within` if the range misses it."""
-        within = within or range(self.size)
-        bounds = (-np.inf if low is None else low, np.inf if high is None else high)
-        first, last = sorted((bound - self.start) / self.step for bound in bounds)
-        if last < within[0] - 0.5 or first > within[-1] + 0.5:
-            return Span(self, within.start, len(within))
-        first = int(np.clip(np.ceil(first - 1e-6), within[0], within[-1]))
-        last = int(np.clip(np.floor(last + 1e-6), first, within[-1]))
-        return Span(self, first, last - first + 1)
-
-    def describe(self) -> Json:
-        return {
-            "name": self.name,
-            "unit": self.unit,
-            "start": self.start,
-            "step": self.step,
-            "size": self.size,
-        }
-
-
-@dataclass(frozen=True)
-class Span:
-    """A run of a dimension's nodes."""
-
-    dimension: Dimension
-    first: int
-    count: int
-
-    @property
-    def indices(self) -> slice:
-        return slice(self.first, self.first + self.count)
-
-    def narrowed(self, most: int, centre: int | None) -> "Span":
-        count = min(self.count, most)
-        centre = self.first + self.count // 2 if centre is None else centre
-        first = int(np.clip(centre - count // 2, self.first, self.first + self.count - count))
-        return Span(self.dimension, first, count)
-
-    def describe(self, cells: int | None = None) -> Json:
-        """As `cells` equal cells, of which the first is centred on the value `first`."""
-        dimension, cells = self.dimension, cells or self.count
-        ratio = self.count / cells
-        described = {
-            "name": dimension.name,
-            "unit": dimension.unit,
-            "first": dimension.value(self.first + (ratio - 1) / 2),
-            "step": tidy(dimension.step * ratio),
-            "cells": cells,
-            "count": self.count,
-        }
-        if dimension.labels is not None:
-            ticks = range(self.first, self.first + self.count, -(-self.count // _TICKS))
-            described["ticks"] = [(dimension.value(index), dimension.label(index)) for index in ticks]
-        return described
+_SAME_PLACE = 0.01
+"""In steps: nodes of two grids that lie closer are the same."""
 
 
 @dataclass(frozen=True)
@@ -113,43 +32,58 @@ class Cut:
         return {"place": self.place, "narrowed": self.narrowed}
 
 
+@dataclass(frozen=True)
 class Space:
     """Gives each node one index per dimension, in a frame that all gathers share."""
 
-    def __init__(self, survey: Survey) -> None:
-        self.survey = survey
-        self.gathered = int(bool(survey.gather_names))
+    dimensions: list[Dimension]
+    """That of the gathers first, if there is one, and then the axes."""
+    keys: list[list[Json | str]]
+    """Per dimension: the header keys that select along it."""
+    shapes: Array
+    """(gathers, axes): the nodes of each gather, which are numbered gather after gather in C order."""
+    origins: Array
+    """(gathers, axes): the index of each gather's first node."""
+    phases: Array
+    """(gathers, axes): how far its nodes lie past the dimension's, in steps."""
+
+    @classmethod
+    def of_survey(cls, survey: Survey, numberings: Mapping[str, Numbering]) -> "Space":
+        """`numberings` are for the axes, by name, that the output file numbers anew."""
         whole = np.floor(survey.firsts + 0.05)
-        self._lowest = whole.min(axis=0)
-        self._origins = (whole - self._lowest).astype(np.int64)
-        self._phases = survey.firsts - whole
+        lowest = whole.min(axis=0)
+        origins = (whole - lowest).astype(np.int64)
+        sizes = (origins + survey.grid.shapes).max(axis=0)
+        dimensions = [_gather_dimension(survey)] if survey.gather_names else []
+        for told, axis, low, size in zip(survey.describe()["axes"], survey.axes, lowest, sizes, strict=True):
+            name, start = told["name"], tidy(axis.start + axis.step * low)
+            dimensions.append(
+                Dimension(name, told["unit"] or "", start, axis.step, int(size), None, numberings.get(name))
+            )
+        spec = survey.spec.model_dump(mode="json")
+        keys = [spec["gather_by"]] * bool(survey.gather_names) + [[axis["key"]] for axis in spec["axes"]]
+        return cls(dimensions, keys, survey.grid.shapes, origins, survey.firsts - whole)
+
+    @classmethod
+    def of_box(cls, dimensions: list[Dimension]) -> "Space":
+        shapes = np.array([[dimension.size for dimension in dimensions]])
+        keys: list[list[Json | str]] = [[dimension.name] for dimension in dimensions]
+        return cls(dimensions, keys, shapes, np.zeros_like(shapes), np.zeros(shapes.shape))
+
+    @property
+    def gathered(self) -> int:
+        """1 if the first dimension is that of the gathers, else 0."""
+        return len(self.dimensions) - self.shapes.shape[1]
 
     @cached_property
-    def dimensions(self) -> list[Dimension]:
-        sizes = (self._origins + self.survey.grid.shapes).max(axis=0)
-        parts = zip(self.survey.describe()["axes"], self.survey.axes, self._lowest, sizes, strict=True)
-        axes = [
-            Dimension(
-                told["name"], told["unit"] or "", tidy(axis.start + axis.step * low), axis.step, int(size)
-            )
-            for told, axis, low, size in parts
-        ]
-        return [self._gathers(), *axes] if self.gathered else axes
-
-    def _gathers(self) -> Dimension:
-        name, values = ", ".join(self.survey.gather_names), np.asarray(self.survey.gather_values)
-        steps = np.diff(values[:, 0]) if len(values) > 1 else np.ones(1)
-        if values.shape[1] == 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
-            return Dimension(name, "", float(values[0, 0]), float(steps[0]), len(values))
-        return Dimension(name, "", 1.0, 1.0, len(values), values)
+    def node_starts(self) -> Array:
+        return np.concatenate([[0], np.cumsum(np.prod(self.shapes, axis=1))])
 
     def describe(self) -> list[Json]:
         """The dimensions, each with the header keys that select along it."""
-        spec = self.survey.spec.model_dump(mode="json")
-        keys = [*[spec["gather_by"]] * self.gathered, *([axis["key"]] for axis in spec["axes"])]
         described = []
         for number, dimension in enumerate(self.dimensions):
-            entry = {**dimension.describe(), "gather": number < self.gathered, "keys": keys[number]}
+            entry = {**dimension.describe(), "gather": number < self.gathered, "keys": self.keys[number]}
             if dimension.labels is not None and dimension.size <= _MOST_LABELS:
                 entry["labels"] = [dimension.label(index) for index in range(dimension.size)]
             elif dimension.labels is not None:
@@ -159,14 +93,44 @@ class Space:
 
     def indices_of(self, nodes: Array) -> Array:
         """(nodes, dimensions)."""
-        gathers, local = self.survey.unravel(nodes)
-        indices = local + self._origins[gathers]
+        gathers = np.searchsorted(self.node_starts, nodes, side="right") - 1
+        rest, indices = nodes - self.node_starts[gathers], self.origins[gathers]
+        for axis in reversed(range(indices.shape[1])):
+            rest, local = np.divmod(rest, self.shapes[gathers, axis])
+            indices[:, axis] += local
         return np.column_stack([gathers, indices]) if self.gathered else indices
+
+    def matching(self, nodes: Array, other: "Space") -> Array:
+        """The nodes of `other` that have the same header values as these, or -1."""
+        if [each.name for each in self.dimensions] != [each.name for each in other.dimensions]:
+            raise ReconError("These two jobs have different axes, so one cannot be taken from the other.")
+        own = self.indices_of(nodes.ravel().clip(0))
+        gathers = theirs = np.zeros(len(own), np.int64)
+        if self.gathered:
+            gathers = own[:, 0]
+            numbers = {tuple(values): gather for gather, values in enumerate(other._gather_values.tolist())}
+            theirs = np.array(
+                [numbers.get(tuple(each), -1) for each in self._gather_values[gathers].tolist()]
+            )
+        found, indices = (nodes.ravel() >= 0) & (theirs >= 0), [theirs.clip(0)] * self.gathered
+        for axis in range(self.shapes.shape[1]):
+            here, there = self.dimensions[self.gathered + axis], other.dimensions[self.gathered + axis]
+            values = here.start + here.step * (own[:, self.gathered + axis] + self.phases[gathers, axis])
+            places = (values - there.start) / there.step - other.phases[theirs, axis]
+            found &= np.abs(places - np.rint(places)) < _SAME_PLACE
+            indices.append(np.rint(places).astype(np.int64))
+        return np.where(found, other._nodes(indices), -1).reshape(nodes.shape)
+
+    @cached_property
+    def _gather_values(self) -> Array:
+        gathers = self.dimensions[0]
+        evenly = gathers.start + gathers.step * np.arange(gathers.size)[:, None]
+        return np.round(evenly if gathers.labels is None else gathers.labels, 6)
 
     @property
     def usual_along(self) -> int:
         """The last axis, or among more than two, whose lines may be very short, the longest."""
-        sizes = np.median(self.survey.grid.shapes, axis=0)
+        sizes = np.median(self.shapes, axis=0)
         if len(sizes) > 2 or sizes[-1] < 8:
             return self.gathered + len(sizes) - 1 - int(np.argmax(sizes[::-1]))
         return len(self.dimensions) - 1
@@ -219,7 +183,7 @@ class Space:
 
     def _as_gather_has_them(self, gather: int) -> list[Dimension]:
         """Odd and even CMPs have their nodes between each other's."""
-        phases = [0.0, *self._phases[gather]] if self.gathered else self._phases[0]
+        phases = [0.0, *self.phases[gather]] if self.gathered else self.phases[0]
         pairs = zip(self.dimensions, phases, strict=True)
         return [replace(dimension, start=dimension.value(phase)) for dimension, phase in pairs]
 
@@ -228,7 +192,7 @@ class Space:
         reach = [range(dimension.size) for dimension in dimensions]
         if self.gathered and 0 not in varying:
             dimensions = self._as_gather_has_them(indices[0])
-            origins, shape = self._origins[indices[0]], self.survey.grid.shape(indices[0])
+            origins, shape = self.origins[indices[0]], self.shapes[indices[0]]
             reach[1:] = [range(origin, origin + size) for origin, size in zip(origins, shape, strict=True)]
             indices = [
                 int(np.clip(index, span[0], span[-1])) for index, span in zip(indices, reach, strict=True)
@@ -251,9 +215,17 @@ class Space:
         gathers = indices[0] if self.gathered else np.array(0)
         nodes, inside = np.array(0), np.array(True)
         for axis, index in enumerate(indices[self.gathered :]):
-            local, size = index - self._origins[gathers, axis], self.survey.grid.shapes[gathers, axis]
+            local, size = index - self.origins[gathers, axis], self.shapes[gathers, axis]
             nodes, inside = nodes * size + local, inside & (local >= 0) & (local < size)
-        return np.where(inside, nodes + self.survey.grid.node_starts[gathers], -1)
+        return np.where(inside, nodes + self.node_starts[gathers], -1)
+
+
+def _gather_dimension(survey: Survey) -> Dimension:
+    name, values = ", ".join(survey.gather_names), np.asarray(survey.gather_values)
+    steps = np.diff(values[:, 0]) if len(values) > 1 else np.ones(1)
+    if values.shape[1] == 1 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-9, atol=0):
+        return Dimension(name, "", float(values[0, 0]), float(steps[0]), len(values))
+    return Dimension(name, "", 1.0, 1.0, len(values), values)
 
 
 def _longest_side(counts: list[int], most: int) -> int:
@@ -262,7 +234,7 @@ def _longest_side(counts: list[int], most: int) -> int:
 
 def _place(dimensions: list[Dimension], indices: list[int], varying: list[int]) -> list[Json]:
     return [
-        {"name": dimension.name, "value": dimension.label(index)}
+        {"name": dimension.name, "value": dimension.label(index), "written": dimension.written(index)}
         for number, (dimension, index) in enumerate(zip(dimensions, indices, strict=True))
         if number not in varying
     ]

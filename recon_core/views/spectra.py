@@ -7,6 +7,7 @@ from recon_core.typing import Array
 from recon_core.views.packet import Packet
 from recon_core.views.pictures import section_cut
 from recon_core.views.scene import Scene
+from recon_core.views.space import Cut
 from recon_core.views.view import View
 
 _BLOCK_TRACES, _BLOCK_SAMPLES = 256, 512
@@ -15,6 +16,7 @@ _LEAST_TRANSFORM = 128
 _TIME_FLANKS, _TRACE_FLANKS = 0.2, 0.5
 """Short, so that first arrivals and far offsets count too."""
 _FLOOR_DB = -400.0
+_FOOT = 0.3048
 
 
 def spectra(scene: Scene, view: View) -> Packet:
@@ -44,6 +46,7 @@ def spectra(scene: Scene, view: View) -> Packet:
         **cut.describe(),
         "x": {"first": -0.5, "step": 1 / wavenumbers, "cells": wavenumbers},
         "y": {"first": 0.0, "step": 1000 / (scene.time.step * length), "cells": len(line)},
+        "spacing": _trace_spacing(scene, cut),
         "region": {"x": cut.spans[0].describe(), "y": times.describe()},
     }
     arrays = {
@@ -51,6 +54,20 @@ def spectra(scene: Scene, view: View) -> Packet:
         "amplitude": _decibels(line, trace_count),
     }
     return Packet(header, arrays)
+
+
+def _trace_spacing(scene: Scene, cut: Cut) -> float | None:
+    """In metres, for the velocities of the f-k plane: how far the receivers step, or else the offsets."""
+    if not scene.headers:
+        return None
+    headers, nodes = scene.headers["input"], cut.nodes[: 4 * _BLOCK_TRACES]
+    columns = np.flatnonzero(headers.rows(nodes) >= 0)
+    for words in (("group_x", "group_y"), ("offset",), ("cdp_x", "cdp_y")):
+        positions = np.column_stack([headers.word(word, nodes[columns]) for word in words])
+        steps = np.linalg.norm(np.diff(positions, axis=0), axis=1) / np.diff(columns)
+        if len(steps) and np.median(steps) > 0:
+            return float(np.median(steps)) * (_FOOT if headers.file.length_unit == "ft" else 1)
+    return None
 
 
 def _block_starts(count: int, block: int) -> Array:

@@ -6,10 +6,11 @@ from pydantic import BaseModel, ConfigDict, Field
 
 LayerName = Literal[
     "input", "output", "reference", "input_difference", "reference_difference", "blind_difference",
-    "noise", "erratic",
+    "noise", "erratic", "leakage",
 ]  # fmt: skip
 Coordinate = Annotated[float, Field(ge=-1e15, le=1e15)]
 DimensionNumber = Annotated[int, Field(ge=0, le=4)]
+Frequency = Annotated[float, Field(gt=0, le=1e9)]
 Pixels = Annotated[int, Field(ge=8, le=8192)]
 
 
@@ -31,5 +32,14 @@ class View(BaseModel):
     x1: Coordinate | None = Field(None, description="The right edge.")
     y0: Coordinate | None = Field(None, description="The low edge, in ms or in values of `across`.")
     y1: Coordinate | None = Field(None, description="The high edge.")
+    low_hz: Frequency | None = Field(None, description="A section's band-pass: its low corner.")
+    high_hz: Frequency | None = Field(None, description="Its high corner.")
     width: Pixels = Field(800, description="The most columns to send.")
     height: Pixels = Field(600, description="The most rows to send.")
+
+
+class BinView(View):
+    """The traces of the midpoint bin that `at` names."""
+
+    reach: int = Field(0, ge=0, le=2, description="Take in this many bins on each side, as a supergather.")
+    nmo: bool = Field(False, description="Flatten a gather with the job's velocities.")

@@ -10,7 +10,7 @@ from typing import Annotated
 
 from fastapi import Depends, Query
 
-from api.dependencies import OpenDataset, ScannedDataset, SucceededJob
+from api.dependencies import JobResult, OpenDataset, ScannedDataset, SucceededJob, _job_result
 from recon_core import views
 from recon_core.errors import SpecError
 from recon_core.geometry import Survey
@@ -23,6 +23,9 @@ _KEPT_SURVEYS = 6
 Preview = Annotated[
     str | None,
     Query(max_length=4000, description="A spec's `geometry`, as JSON, to show in place of the saved one."),
+]
+OtherJob = Annotated[
+    str | None, Query(max_length=64, description="Another job's id: its traces are taken from this one's.")
 ]
 
 
@@ -60,10 +63,27 @@ def _dataset_scene(dataset: ScannedDataset, geometry: Preview = None) -> views.S
     return views.dataset_scene(dataset.file, _survey(dataset, chosen))
 
 
-def _job_scene(result: SucceededJob) -> views.Scene:
+def _scene_of(result: JobResult) -> views.Scene:
     inputs = result.inputs()
     return views.job_scene(result.folder, inputs.dataset, inputs.reference)
 
 
+def _job_scene(result: SucceededJob, minus: OtherJob = None) -> views.Scene:
+    scene = _scene_of(result)
+    return scene if minus is None else scene.minus(_scene_of(_job_result(minus, result.store)))
+
+
+def _survey_qc(result: SucceededJob) -> views.SurveyQc:
+    return views.SurveyQc.of(_scene_of(result))
+
+
 DatasetScene = Annotated[views.Scene, Depends(_dataset_scene)]
 JobScene = Annotated[views.Scene, Depends(_job_scene)]
+JobSurvey = Annotated[views.SurveyQc, Depends(_survey_qc)]
+
+
+def _stack_scene(survey: JobSurvey) -> views.Scene:
+    return survey.scene
+
+
+StackScene = Annotated[views.Scene, Depends(_stack_scene)]

@@ -2,13 +2,14 @@
 
 import { PREFIX } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
+import { served } from "../lib/root.js";
 import { card, copyButton, segments } from "../lib/widgets.js";
 
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 export function curl(spec, needsToken) {
   return [
-    `curl ${quoted(`${location.origin}${PREFIX}/jobs`)}`,
+    `curl ${quoted(`${location.origin}${served(PREFIX)}/jobs`)}`,
     needsToken && '-H "Authorization: Bearer $SEISRECON_TOKEN"',
     "-H 'Content-Type: application/json'",
     `--data-raw ${quoted(JSON.stringify(spec, null, 2))}`,

@@ -1,5 +1,7 @@
 // The address bar holds the state of every page, so a link or a reload restores it.
 
+import { served } from "./root.js";
+
 export const query = () => new URLSearchParams(location.search);
 
 /** Sets keys of the query in place; null removes one. */
@@ -14,7 +16,7 @@ export function remember(changes) {
 }
 
 export function navigate(url, { replace = false } = {}) {
-  history[replace ? "replaceState" : "pushState"](null, "", url);
+  history[replace ? "replaceState" : "pushState"](null, "", served(url));
   dispatchEvent(new PopStateEvent("popstate"));
 }
 

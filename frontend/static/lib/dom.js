@@ -1,5 +1,7 @@
 // Building the page. Text only ever enters through text nodes, so no name or note can become markup.
 
+import { served } from "./root.js";
+
 /** h("a.button", {href, onclick}, ...children). Null, undefined and false children are left out. */
 export function h(selector, ...rest) {
   const [tag, ...classes] = selector.split(".");
@@ -11,6 +13,7 @@ export function h(selector, ...rest) {
     if (value == null || value === false) continue;
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
     else if (name === "value" || name === "checked") element[name] = value;
+    else if (name === "href" || name === "src") element.setAttribute(name, served(value));
     else element.setAttribute(name, value === true ? "" : value);
   }
   return element;

@@ -1,6 +1,7 @@
 // Plotly, loaded on first use from the service itself, and the look that all plots share.
 
 import { fileName, save } from "../lib/download.js";
+import { served } from "../lib/root.js";
 
 export const INK = "#1d2733";
 export const MUTED = "#5c6877";
@@ -27,7 +28,9 @@ export function loadPlotly() {
   loaded ??= window.Plotly
     ? Promise.resolve(window.Plotly)
     : new Promise((resolve, reject) => {
-        const script = Object.assign(document.createElement("script"), { src: "/static/plotly.min.js" });
+        const script = Object.assign(document.createElement("script"), {
+          src: served("/static/plotly.min.js"),
+        });
         script.onload = () => resolve(window.Plotly);
         script.onerror = () => {
           loaded = undefined;

@@ -1,0 +1,52 @@
+"""The trace headers on a survey's nodes, those of dead traces too."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon_core.errors import ReconError
+from recon_core.segy import SegyFile
+from recon_core.segy.headers import STANDARD_WORDS, UNASSIGNED_WORDS, get_word
+from recon_core.spec.geometry import DERIVED_KEYS, Key
+from recon_core.spec.words import WORDS
+from recon_core.typing import Array, Json
+from recon_core.views.layers import ByNode
+
+_NAMES = {word.byte: name for name, word in WORDS.items()}
+_ALL_WORDS = sorted([*STANDARD_WORDS, *UNASSIGNED_WORDS])
+
+
+@dataclass(frozen=True)
+class Headers:
+    file: SegyFile
+    rows: ByNode
+    """The file's row on each node, or -1."""
+    float_bytes: tuple[int, ...] = ()
+    """The first bytes of the words without a name that hold floats."""
+
+    def varying_words(self) -> list[str]:
+        return [name for name in WORDS if self.file.varies(name)]
+
+    def word(self, key: Key, nodes: Array) -> Array:
+        """NaN on a node without a trace."""
+        if key != "trace" and key in DERIVED_KEYS:
+            raise ReconError(f"{key} is derived from other words. Choose a word of the header, or its byte.")
+        rows, values = self.rows(nodes), np.full(len(nodes), np.nan)
+        values[rows >= 0] = self.file.column(key, rows[rows >= 0])
+        return values
+
+    def of_node(self, node: Array) -> Json | None:
+        """Its place in the file, and the words that are not zero. Coordinates and elevations are scaled."""
+        rows = self.rows(node)
+        if rows[0] < 0:
+            return None
+        header, words = self.file.read_headers(rows), []
+        for word in _ALL_WORDS:
+            if name := _NAMES.get(word.byte):
+                value = self.file.column(name, rows).item()
+            else:
+                typed = word._replace(type="float32") if word.byte in self.float_bytes else word
+                value = get_word(header, typed, self.file.layout.byte_order).item()
+            if value and np.isfinite(value):
+                words.append({"bytes": word.place, "name": name, "value": value})
+        return {"trace": int(rows[0]) + 1, "words": words}
