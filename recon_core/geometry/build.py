@@ -10,16 +10,14 @@ from recon_core.geometry import holes, summary
 from recon_core.geometry.detect.evidence import number_groups
 from recon_core.geometry.detect.proposal import resolve
 from recon_core.geometry.keys import Keys, is_numbered, key_name
-from recon_core.geometry.node_words import NodeWords
 from recon_core.geometry.nodes import Axis, Extents, lay_nodes, locate, on_axes
+from recon_core.geometry.places import with_places
 from recon_core.geometry.placing import Placement, place, selected_rows
 from recon_core.geometry.survey import Survey
 from recon_core.sampling.grid import Grid
 from recon_core.segy import SegyFile
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.typing import Array
-
-_BATCH_NODES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -43,14 +41,20 @@ def build_survey(
     select: Sequence[RangeSpec] = (),
     true_positions: bool = False,
     offsets: bool = False,
+    target: SegyFile | None = None,
+    killed: Array | None = None,
 ) -> Survey:
     """The survey of the selected traces. What `geometry` leaves out is proposed from the whole file.
 
     `true_positions` says that the method can use positions between nodes; `offsets` asks for the
-    source-receiver distances that NMO needs.
+    offsets, midpoints and offset vectors that NMO and 5-D solvers need, if the file has any. `target`
+    is the file that `geometry.target` names. The rows where `killed` is True are holes to fill, on the
+    grid that the file would have with them.
     """
     keys = Keys(file)
     proposal, placement = resolve(keys, geometry)
+    live = keys.live if killed is None else keys.live & ~killed
+    placement = replace(placement, live=live[placement.rows])
     moves = true_positions and geometry.positions != "binned"
     spec = proposal.spec.model_copy(update={"positions": "true" if moves else "binned"})
     axes = [Axis.of(axis) for axis in spec.axes or ()]
@@ -63,19 +67,21 @@ def build_survey(
         survey = _within_outline_of(whole, survey)
     del placement
     if spec.duplicates is None:
-        merged = geometry.axes is None and not moves and seats.shifts[seats.live & ~seats.first].any()
+        surplus = seats.shifts[seats.live & ~seats.first].any(axis=1)
+        merged = geometry.axes is None and (not surplus.all() if moves else len(surplus) > 0)
         spec = spec.model_copy(update={"duplicates": "append" if merged else "omit"})
         survey = replace(survey, spec=spec)
-    leftovers = summary.Leftovers.of(file, selected, placed, seats.rows, seats.rows[~seats.first])
-    counts = summary.count_traces(survey, leftovers, keys.live)
+    leftovers = summary.Leftovers.of(file, live, selected, placed, seats.rows, seats.rows[~seats.first])
+    counts = summary.count_traces(survey, leftovers, live)
     warnings = [*proposal.warnings, *summary.warn(survey, counts, geometry.positions == "true" and not moves)]
     survey = replace(
         survey,
         warnings=warnings,
+        bins=proposal.bins,
         summary=summary.describe(survey, proposal, counts, file),
         extra_rows=leftovers.appended(spec),
     )
-    return _with_offsets(survey, keys) if offsets else survey
+    return with_places(survey, keys) if offsets else survey
 
 
 def match_rows(survey: Survey, other: SegyFile) -> Array:
@@ -190,19 +196,3 @@ def _survey(
     )
     no_rows = np.zeros(0, np.int32)
     return Survey(grid, spec, [], {}, gather_values, extents.firsts, node_rows, inside, no_rows, node_shifts)
-
-
-def _with_offsets(survey: Survey, keys: Keys) -> Survey:
-    if not keys.is_set("offset") and not keys.has_vectors:
-        raise ReconError(
-            "NMO needs offsets, but the offset word (bytes 37-40) is 0 on every trace and the coordinates "
-            "give none. Remove `nmo`, or supply a file with offsets."
-        )
-    recorded = np.abs(np.nan_to_num(keys.values("offset"))).astype(np.float32)
-    words, grid = NodeWords(survey, keys), survey.grid
-    node_offsets = recorded[grid.kept]
-    empty = np.flatnonzero(grid.kept < 0)
-    for index in range(0, len(empty), _BATCH_NODES):
-        nodes = empty[index : index + _BATCH_NODES]
-        node_offsets[nodes] = words.distances(nodes)
-    return replace(survey, grid=replace(grid, trace_offsets=recorded[grid.rows], node_offsets=node_offsets))

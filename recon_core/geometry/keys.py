@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.geometry.plane import Frame
+from recon_core.geometry.lattice import thin
+from recon_core.geometry.plane import MapFrame
 from recon_core.segy import SegyFile
 from recon_core.segy.headers import apply_scalar
 from recon_core.spec.geometry import DERIVED_KEYS, ByteKey, Key
@@ -15,6 +16,7 @@ from recon_core.typing import Array
 POINTS = ("source", "group", "cdp")
 COORDINATES = tuple(f"{point}_{part}" for point in POINTS for part in "xy")
 DEPTHS = ("group_elevation", "source_elevation", "source_depth")
+MIDPOINT_KEYS = ("midpoint_x", "midpoint_y")
 FRAME_KEYS = ("midpoint_x", "midpoint_y", "offset_x", "offset_y", "signed_offset")
 """The keys that depend on the frame."""
 OFFSET_KEYS = ("offset", "distance", "signed_offset", "offset_x", "offset_y")
@@ -44,12 +46,18 @@ def is_derived(key: Key) -> bool:
     return key in DERIVED_KEYS
 
 
+def fixes_ends(keys: "list[Key]") -> bool:
+    """Whether values of these keys say where both the source and the receiver are."""
+    vector = {"offset_x", "offset_y"} <= set(keys) or {"distance", "azimuth"} <= set(keys)
+    return vector and {"midpoint_x", "midpoint_y"} <= set(keys)
+
+
 class Keys:
     """Reads keys from one file. Values are float64, and NaN on a trace whose coordinates are blank."""
 
-    def __init__(self, file: SegyFile, frame: Frame | None = None) -> None:
+    def __init__(self, file: SegyFile, frame: MapFrame | None = None) -> None:
         self.file = file
-        self.frame = frame or Frame()
+        self.frame = frame or MapFrame()
         self.live = np.asarray(file.live)
         self._ranges: dict[Key, tuple[float, float]] = {}
 
@@ -97,6 +105,27 @@ class Keys:
             return not (source or self.has_point("cdp"))
         distances, offsets = np.abs(self.point(point)[self.live]), np.abs(self.word("offset")[self.live])
         return bool(np.median(np.abs(distances - offsets)) <= 1 + 0.05 * np.median(offsets))
+
+    @property
+    def has_midpoints(self) -> bool:
+        return any(map(self.has_point, POINTS))
+
+    @cached_property
+    def coordinate_scale(self) -> float | None:
+        """Source-receiver distance over the offset word, if the two keep one ratio."""
+        if not self.has_vectors or not self.is_set("offset"):
+            return None
+        rows = thin(np.flatnonzero(self.live))
+        source, group = (
+            self.word(f"{end}_x", rows) + 1j * self.word(f"{end}_y", rows) for end in ("source", "group")
+        )
+        distances, offsets = np.abs(group - source), np.abs(self.word("offset", rows).astype(float))
+        if not distances.any() or not (usable := offsets > 0).any():
+            return None
+        ratio = float(np.median(distances[usable] / offsets[usable]))
+        ratio = 1.0 if abs(ratio - 1) < 0.03 else ratio
+        slack = 0.03 * distances + ratio + 2 * self.quantum("source_x")
+        return ratio if ratio and np.mean(np.abs(distances - ratio * offsets) <= slack) >= 0.9 else None
 
     def point(self, name: str) -> Array:
         """Map positions of "source", "group" or "cdp", as complex numbers."""

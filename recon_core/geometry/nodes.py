@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_core.errors import NeedsInputError, ReconError
-from recon_core.geometry.keys import COORDINATES, Keys, is_numbered, key_name, key_names
+from recon_core.geometry.keys import COORDINATES, MIDPOINT_KEYS, Keys, is_numbered, key_name, key_names
 from recon_core.geometry.lattice import group_extremes
 from recon_core.geometry.placing import Placement
+from recon_core.geometry.thresholds import BIN_EDGE
 from recon_core.limits import MAX_GRID_NODES
 from recon_core.spec.geometry import AxisSpec, Key, RangeSpec
 from recon_core.typing import Array
@@ -46,7 +47,12 @@ class Axis:
 
     def places(self, values: Array) -> Array:
         places = (values - self.start) / self.step
-        return (places + 0.5) % (360 / abs(self.step)) - 0.5 if self.key == "azimuth" else places
+        if self.key == "azimuth":
+            return (places + 0.5) % (360 / abs(self.step)) - 0.5
+        if self.key in MIDPOINT_KEYS and not self.staggered:  # a midpoint on the outer edge is in its bin
+            nearest = np.clip(places, -0.4999, np.floor(self.last + 1e-6) + 0.4999)
+            return np.where(np.abs(nearest - places) <= BIN_EDGE * self.densify, nearest, places)
+        return places
 
     def covers(self, places: Array) -> Array:
         last = self.last if self.staggered else np.floor(self.last + 1e-6)

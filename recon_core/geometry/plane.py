@@ -10,7 +10,7 @@ from recon_core.typing import Array
 
 
 @dataclass(frozen=True)
-class Frame:
+class MapFrame:
     """The axes of the derived keys. Points and vectors are complex numbers, x + iy."""
 
     rotation_deg: float = 0.0

@@ -26,8 +26,10 @@ class Leftovers:
     """Dead, with no position or on a node that another trace has. They hold nothing, and are left out."""
 
     @classmethod
-    def of(cls, file: SegyFile, selected: Array, placed: Array, seated: Array, seconds: Array) -> "Leftovers":
-        live, auxiliary = np.asarray(file.live), np.asarray(file.auxiliary)
+    def of(
+        cls, file: SegyFile, live: Array, selected: Array, placed: Array, seated: Array, seconds: Array
+    ) -> "Leftovers":
+        auxiliary = np.asarray(file.auxiliary)
         unseated = selected & ~auxiliary
         unseated[seated] = False
         valued = placed | live

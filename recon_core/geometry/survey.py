@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.geometry.keys import key_name
+from recon_core.geometry.bins import BinGrid
+from recon_core.geometry.keys import fixes_ends, key_name
 from recon_core.geometry.nodes import Axis, Extents
-from recon_core.geometry.plane import Frame
+from recon_core.geometry.plane import MapFrame
 from recon_core.sampling.grid import Grid
 from recon_core.spec.geometry import GeometrySpec, Key
+from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array, Json
 
 _FORMAT = 1
@@ -33,6 +35,18 @@ def load_parts(folder: Path) -> dict[str, Any]:
     if (found := facts.pop("format")) != _FORMAT:
         raise ReconError(f"This result is stored in format {found}, not {_FORMAT}. Run its job again.")
     return facts | {path.stem: np.load(path, mmap_mode="r") for path in folder.glob("*.npy")}
+
+
+@dataclass(frozen=True)
+class Targets:
+    """Output traces at positions of their own. Each has a node to itself, near that position."""
+
+    nodes: Array
+    """(output traces,): the node of each, in the order of the output."""
+    from_file: bool
+    """True if output trace i takes header i of `geometry.target`."""
+    words: dict[str, Array]
+    """Otherwise: per output trace, the values of the header words that number it."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +70,10 @@ class Survey:
     """The rows that follow the grid in the output, unchanged."""
     node_shifts: Array | None = None
     """(nodes, axes): how far, in steps, the row on each node was recorded from it; None if never far."""
+    bins: BinGrid | None = None
+    """The file's own bin grid, if its headers have one and the nodes are placed by their midpoints."""
+    targets: Targets | None = None
+    """The traces of the output, if they are not simply the grid's nodes."""
 
     @cached_property
     def axes(self) -> list[Axis]:
@@ -75,8 +93,15 @@ class Survey:
         return [key_name(key) for key in self.spec.gather_by or ()]
 
     @property
-    def frame(self) -> Frame:
-        return Frame(self.spec.rotation_deg or 0.0, complex(*self.spec.origin or (0, 0)))
+    def frame(self) -> MapFrame:
+        return MapFrame(self.spec.rotation_deg or 0.0, complex(*self.spec.origin or (0, 0)))
+
+    @property
+    def fixes_ends(self) -> bool:
+        """Whether the grid's `node_midpoints` and `node_vectors` dictate each new source and receiver."""
+        if self.targets is not None:
+            return self.grid.node_vectors is not None
+        return fixes_ends(self.keys)
 
     @property
     def extents(self) -> Extents:
@@ -99,16 +124,58 @@ class Survey:
             rest, indices[:, axis] = np.divmod(rest, self.grid.shapes[gathers, axis])
         return gathers, indices
 
+    def node_values(self, nodes: Array) -> dict[Key, Array]:
+        """The keys of the gathers and the axes, at these nodes."""
+        gathers, indices = self.unravel(nodes)
+        places = (self.firsts[gathers] + indices).T
+        along = [axis.start + axis.step * place for axis, place in zip(self.axes, places, strict=True)]
+        return dict(zip(self.keys, [*self.gather_values[gathers].T, *along], strict=True))
+
     def describe(self) -> Json:
         return self.summary
 
-    def save(self, folder: Path) -> None:
-        self.grid.save(folder / "grid")
-        spec = self.spec.model_dump(mode="json")
-        save_parts(folder, self, {"spec": spec, "warnings": self.warnings, "summary": self.summary})
+    def save(self, path: Path) -> None:
+        """Old results hold these names, so none may change."""
+        arrays = {f"grid/{name}": array for name, array in self.grid.arrays().items()}
+        arrays |= {
+            "gather_values": self.gather_values,
+            "firsts": self.firsts,
+            "node_rows": self.node_rows,
+            "inside": self.inside,
+            "extra_rows": self.extra_rows,
+            "node_shifts": self.node_shifts,
+        }
+        facts: Json = {
+            "spec": self.spec.model_dump(mode="json"),
+            "warnings": self.warnings,
+            "summary": self.summary,
+            "bins": self.bins.describe() if self.bins else None,
+        }
+        if self.targets:
+            arrays["targets/nodes"] = self.targets.nodes
+            arrays |= {f"targets/{word}": values for word, values in self.targets.words.items()}
+            facts["targets"] = {"from_file": self.targets.from_file, "words": list(self.targets.words)}
+        save_arrays(path, arrays, facts)
 
     @classmethod
-    def load(cls, folder: Path) -> "Survey":
+    def load(cls, path: Path) -> "Survey":
         """Map the saved arrays, so that a reader pays only for the gathers that it touches."""
-        parts = load_parts(folder)
-        return cls(Grid.load(folder / "grid"), GeometrySpec.parse(parts.pop("spec")), **parts)
+        stored = StoredArrays(path)
+        facts, targets = stored.facts, None
+        if listed := facts.get("targets"):
+            words = {word: stored[f"targets/{word}"] for word in listed["words"]}
+            targets = Targets(stored["targets/nodes"], listed["from_file"], words)
+        return cls(
+            grid=Grid.from_arrays(stored, "grid/"),
+            spec=GeometrySpec.parse(facts["spec"]),
+            warnings=facts["warnings"],
+            summary=facts["summary"],
+            gather_values=stored["gather_values"],
+            firsts=stored["firsts"],
+            node_rows=stored["node_rows"],
+            inside=stored["inside"],
+            extra_rows=stored["extra_rows"],
+            node_shifts=stored.get("node_shifts"),
+            bins=BinGrid.parse(facts["bins"]) if facts.get("bins") else None,
+            targets=targets,
+        )

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from recon_core.spec.base import Model, unit, unknown
+from recon_core.spec.base import FileName, Model, unit, unknown
 from recon_core.spec.words import WORDS
 
 DERIVED_KEYS = (
@@ -139,6 +139,31 @@ class RangeSpec(Model):
         return self
 
 
+class AddLinesSpec(Model):
+    """New acquisition lines between the recorded ones of an orthogonal 3-D survey."""
+
+    source: int = Field(
+        0,
+        ge=0,
+        le=15,
+        title="Source lines",
+        description="How many to add between each two: 1 halves the source line interval.",
+    )
+    receiver: int = Field(
+        0,
+        ge=0,
+        le=15,
+        title="Receiver lines",
+        description="How many to add between each two: 1 halves the receiver line interval.",
+    )
+
+    @model_validator(mode="after")
+    def _check_some(self) -> Self:
+        if not self.source and not self.receiver:
+            raise ValueError("No line is asked for. Set source or receiver to 1 or more.")
+        return self
+
+
 class GeometrySpec(Model):
     """How header values place traces on the output grid. What is left out is proposed from the headers."""
 
@@ -180,7 +205,7 @@ class GeometrySpec(Model):
         title="Duplicates",
         description="Where live traces share a node, all enter the solve and the nearest stands on it. "
         "The others are counted, and left out of the output or written after the grid. By default left "
-        "out, unless only binning on a proposed grid brought them together.",
+        "out on given axes, and on proposed ones only if the solve moves them like the rest.",
     )
     outside: Literal["omit", "append"] | None = Field(
         None,
@@ -194,7 +219,7 @@ class GeometrySpec(Model):
         le=360,
         title="Rotation",
         description="The direction of x in midpoint_x and offset_x, anticlockwise from the map's x. By "
-        "default that of the receiver lines, or 0 if those keys are given a start or stop.",
+        "default that of the bins or the receiver lines, or 0 if a start or stop is in map coordinates.",
         json_schema_extra=unit("degrees"),
     )
     origin: list[Value] | None = Field(
@@ -204,6 +229,23 @@ class GeometrySpec(Model):
         title="Origin",
         description="The map position, x and y, at which midpoint_x and midpoint_y are 0.",
         json_schema_extra=unit("m or ft"),
+    )
+    reciprocity: bool | None = Field(
+        None,
+        title="Reciprocity",
+        description="Source and receiver may change places, so the output holds half of the offset vectors "
+        "or azimuths, at twice the fold. It does not hold for converted waves. Off by default.",
+    )
+    add_lines: AddLinesSpec | None = Field(
+        None,
+        title="Added lines",
+        description="Keep the recorded traces where they are, and add those of new source or receiver lines.",
+    )
+    target: FileName | None = Field(
+        None,
+        title="Target",
+        description="A SEG-Y file whose samples are not read. The output has one trace for each of its "
+        "headers, in its order.",
     )
 
     @field_validator("positions", mode="before")
@@ -220,6 +262,8 @@ class GeometrySpec(Model):
 
     @model_validator(mode="after")
     def _check_keys_differ(self) -> Self:
+        if self.target is not None and self.add_lines is not None:
+            raise ValueError("target and add_lines both say which traces to make. Give one of them.")
         if "trace" in (self.gather_by or ()):
             raise ValueError("trace differs on every trace, so it cannot form gathers. Make it an axis.")
         keys = [*(self.gather_by or []), *(axis.key for axis in self.axes or [])]

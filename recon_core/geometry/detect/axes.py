@@ -1,12 +1,22 @@
 """Fills in what the spec leaves out of each axis: step, start, stop and how gathers share it."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from recon_core.geometry import lattice as lattices
+from recon_core.geometry.bins import BinGrid
 from recon_core.geometry.detect.evidence import number_groups
-from recon_core.geometry.keys import OFFSET_KEYS, Keys, is_derived, is_length, is_numbered, key_name
+from recon_core.geometry.keys import (
+    MIDPOINT_KEYS,
+    OFFSET_KEYS,
+    Keys,
+    is_derived,
+    is_length,
+    is_numbered,
+    key_name,
+)
 from recon_core.geometry.lattice import Lattice, group_extremes, phase_of, roundest, spacings, tidy
 from recon_core.geometry.placing import Placement
 from recon_core.spec.geometry import AxisSpec, Key
@@ -32,17 +42,36 @@ def trusted(placement: Placement, axes: Sequence[AxisSpec], drop_strays: bool) -
 
 
 def complete_axes(
-    keys: Keys, placement: Placement, axes: Sequence[AxisSpec], gather_by: Sequence[Key]
+    keys: Keys, placement: Placement, axes: Sequence[AxisSpec], gather_by: Sequence[Key], bins: BinGrid | None
 ) -> tuple[list[AxisSpec], list[str]]:
     """The axes with nothing left out, and notes on the steps that were chosen."""
     shots = bool(gather_by) and set(gather_by) <= _SHOT_KEYS
-    found = [
-        _own_lattice(keys, axis, column, placement.gathers, len(axes), shots)
-        for axis, column in zip(axes, placement.columns, strict=True)
+    found, natural, columns = [], [], []
+    for axis, column in zip(axes, placement.columns, strict=True):
+        own = partial(
+            _own_lattice, keys, values=column, gathers=placement.gathers, axes=len(axes), shots=shots
+        )
+        if bins and axis.key in MIDPOINT_KEYS and (centres := bins.centres(axis.key, keys.frame)):
+            low, high, width = round(centres[0], 3), centres[1], centres[2]
+            column = np.clip(column, low - 0.499 * width, high + 0.499 * width)
+            natural.append(Lattice(tidy(width), low))
+            found.append(_merged_bins(natural[-1], axis.step) or own(axis))
+        else:
+            found.append(own(axis))
+            # Offset tiles follow from the acquisition, not from the midpoint step that is asked for.
+            resampled = axis.key in MIDPOINT_KEYS and axis.step is not None and len(axes) > 2
+            natural.append((resampled and own(AxisSpec(key=axis.key))) or found[-1])
+        columns.append(column)
+    binned, notes = _bin_the_rest(keys, placement, axes, natural)
+    chosen = [
+        lattice if lattice and axis.key in MIDPOINT_KEYS else other
+        for axis, lattice, other in zip(axes, found, binned, strict=True)
     ]
-    chosen, notes = _bin_the_rest(keys, placement, axes, found)
+    if bins and bins.centres("midpoint_x", keys.frame):
+        first, second = (f"{lines.count:,} values of {key_name(lines.key)}" for lines in bins.lines)
+        notes.insert(0, f"The file's own bins are {first} by {second}.")
     complete = []
-    for axis, column, lattice in zip(axes, placement.columns, chosen, strict=True):
+    for axis, column, lattice in zip(axes, columns, chosen, strict=True):
         done = _with_range(axis, column, lattice)
         extent = axis.extent or _extent(axis, done, column, placement.gathers, shots)
         complete.append(done.model_copy(update={"extent": extent}))
@@ -52,6 +81,14 @@ def complete_axes(
                 "that axis a `step` or `densify`."
             )
     return complete, notes
+
+
+def _merged_bins(bins: Lattice, step: float | None) -> Lattice | None:
+    """The file's bins, or whole numbers of them merged; None for any other step."""
+    multiple = 1.0 if step is None else abs(step) / bins.step
+    if multiple < 0.5 or abs(multiple - round(multiple)) > 1e-6:
+        return None
+    return Lattice(abs(step or bins.step), tidy(bins.phase + bins.step * (round(multiple) - 1) / 2))
 
 
 def _own_lattice(

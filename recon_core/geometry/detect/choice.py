@@ -6,10 +6,11 @@ from itertools import combinations
 import numpy as np
 
 from recon_core.errors import NeedsInputError
+from recon_core.geometry.bins import BinGrid
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts import DISTINCT, RECOGNISERS, Layout
 from recon_core.geometry.keys import FRAME_KEYS, Keys, is_derived, key_names
-from recon_core.geometry.plane import Frame, grid_rotation, line_rotation
+from recon_core.geometry.plane import MapFrame, grid_rotation, line_rotation
 from recon_core.spec.geometry import GeometrySpec, Key
 
 _COMPONENT_CODES = (11, 17)
@@ -98,19 +99,19 @@ def _with_gathers(facts: Evidence, axes: list[Key]) -> Layout:
     return given
 
 
-def choose_frame(keys: Keys, geometry: GeometrySpec, layout: Layout) -> Frame:
-    """The frame as given; else along the survey, unless the user's own ranges imply map coordinates."""
+def survey_frame(keys: Keys, geometry: GeometrySpec, layout: Layout, bins: BinGrid | None) -> MapFrame:
+    """The frame as given; else along the file's bins or its lines, from a round origin near the survey."""
     origin = complex(*geometry.origin) if geometry.origin else None
-    ranged = any(
-        axis.key in FRAME_KEYS[:4] and (axis.start, axis.stop) != (None, None) for axis in geometry.axes or ()
-    )
-    if geometry.rotation_deg is not None or ranged or not set(layout.keys) & set(FRAME_KEYS):
-        return Frame(geometry.rotation_deg or 0.0, origin or 0j)
+    if geometry.rotation_deg is not None or not set(layout.keys) & set(FRAME_KEYS):
+        return MapFrame(geometry.rotation_deg or 0.0, origin or 0j)
     facts = Evidence(keys, keys.live)
     rotation = _survey_rotation(facts)
+    if bins is not None:
+        of_bins = float(np.angle(bins.lines[0].advance, deg=True))
+        rotation = round(of_bins - 90 * round((of_bins - rotation) / 90), 10) + 0.0
     if origin is None and rotation and len(midpoints := facts.stations("midpoint")):
-        origin = complex(np.round(midpoints[np.argmin((midpoints / Frame(rotation).direction).real)], -2))
-    return Frame(rotation, origin or 0j)
+        origin = complex(np.round(midpoints[np.argmin((midpoints / MapFrame(rotation).direction).real)], -2))
+    return MapFrame(rotation, origin or 0j)
 
 
 def _survey_rotation(facts: Evidence) -> float:

@@ -1,0 +1,154 @@
+"""Recovers the bin grid with which a file's line numbers were made from its midpoints."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from recon_core.geometry import thresholds as limits
+from recon_core.geometry.bins import BinGrid, Lines
+from recon_core.geometry.detect.words import number_words
+from recon_core.geometry.keys import Keys
+from recon_core.geometry.lattice import common_divisor, roundest, thin
+from recon_core.spec.geometry import Key
+from recon_core.typing import Array
+
+
+def find_bins(keys: Keys) -> BinGrid | None:
+    """The rectangular grid that gives the traces their line numbers, if there is one."""
+    if not keys.has_midpoints:
+        return None
+    midpoints = keys.midpoints()
+    rows = np.flatnonzero(keys.live & np.isfinite(midpoints))
+    if len(rows) < limits.FEWEST_BINNED_TRACES or not (pair := _line_words(keys, midpoints, thin(rows))):
+        return None
+    numbers = [keys.values(key)[rows] for key in pair]
+    midpoints = midpoints[rows]
+    if (fitted := _fit(pair, numbers, midpoints, _recorded_centres(keys, rows, midpoints))) is None:
+        return None
+    grid, own = fitted
+    cdp = keys.word("cdp", rows[own]).astype(np.float64)
+    return replace(grid, cdp=_cdp_rule(cdp, _indices(grid, [column[own] for column in numbers])))
+
+
+def _plane(places: Array, values: Array) -> tuple[Array, Array]:
+    """The constant and the two slopes of `values` over complex `places`, and what that plane misses.
+
+    It is fitted a second time without the values that it misses by far, as wrong headers would be.
+    """
+    terms = np.column_stack([np.ones(len(places)), places.real, places.imag])
+    used = np.ones(len(places), bool)
+    for _ in range(2):
+        known = terms[used]
+        coefficients = np.linalg.lstsq(known.T @ known, known.T @ values[used], rcond=1e-14)[0]
+        misses = values - terms @ coefficients
+        used = np.abs(misses) <= limits.STRAY_MISS * np.median(np.abs(misses)) + 1e-6
+    return coefficients, misses
+
+
+def _line_words(keys: Keys, midpoints: Array, rows: Array) -> tuple[Key, Key] | None:
+    """Two words that count evenly across the map, at right angles to each other."""
+    places, gradients = midpoints[rows] - midpoints[rows].mean(), {}
+    for key in number_words(keys):
+        values = np.nan_to_num(keys.word(key, rows).astype(np.float64))
+        if increment := common_divisor(values, 1.0):
+            coefficients, misses = _plane(places, values / increment)
+            follows = np.mean(np.abs(misses) <= limits.OWN_BIN_FIRST_FIT) >= limits.IN_OWN_BIN
+            if follows and np.ptp(values / increment - misses) >= 1:
+                gradients[key] = complex(*coefficients[1:])
+    for first, second in combinations(gradients, 2):
+        turn = gradients[first] / gradients[second]
+        if abs(turn.real) <= limits.BIN_SKEW * abs(turn):
+            return first, second
+    return None
+
+
+def _recorded_centres(keys: Keys, rows: Array, midpoints: Array) -> Array | None:
+    """The CDP coordinates, if they are those of the bins and not the traces' own midpoints again."""
+    if not keys.has_vectors or not keys.has_point("cdp"):
+        return None
+    centres = keys.point("cdp")[rows]
+    apart = np.abs(centres - midpoints) > 2 * keys.quantum("source_x")
+    return centres if np.isfinite(centres).all() and apart.any() else None
+
+
+def _indices(grid: BinGrid, numbers: list[Array]) -> list[Array]:
+    return [(each - lines.first) / lines.increment for lines, each in zip(grid.lines, numbers, strict=True)]
+
+
+def _fit(
+    pair: tuple[Key, Key], numbers: list[Array], midpoints: Array, centres: Array | None
+) -> tuple[BinGrid, Array] | None:
+    """The grid, and which of the traces lie in the bin that their numbers name."""
+    places = numbers[0] + 1j * numbers[1]
+    places -= np.round(places.mean())
+    coefficients, misses = _plane(places, midpoints)
+    if centres is not None:
+        of_centres, centre_misses = _plane(places, centres)
+        slip = np.abs(of_centres[1:] - coefficients[1:]) / np.abs(coefficients[1:])
+        if slip.max() <= limits.BIN_SKEW and np.median(abs(centre_misses)) < np.median(abs(misses)):
+            coefficients, misses = of_centres, centre_misses
+        else:
+            centres = None
+    scatter = float(np.median(np.abs(misses)))
+    increments = [common_divisor(column, 1.0) for column in numbers]
+    advances = coefficients[1:] * increments
+    if not (near := np.abs(misses) <= 2 * np.abs(advances).sum()).any():
+        return None
+    first, second = (
+        Lines(key, float(column[near].min()), step, round(np.ptp(column[near]) / step) + 1, complex(advance))
+        for key, column, step, advance in zip(pair, numbers, increments, advances, strict=True)
+    )
+    fitted = BinGrid(0j, (first, second))
+    indices = _indices(fitted, numbers)
+    rounded = dict.fromkeys(_rounded(fitted, share * scatter) for share in limits.BIN_ROUNDINGS)
+    best = None
+    for grid in rounded:
+        grid = _centred(grid, indices, midpoints if centres is None else centres, near)
+        beyond = np.maximum(*(abs(a - b) for a, b in zip(grid.places(midpoints), indices, strict=True)))
+        own = beyond <= 0.5 + limits.BIN_EDGE
+        if best is None or own.sum() > best[1].sum():
+            best = grid, own
+        if own[near].all():
+            break
+    return best if best and best[1].mean() >= limits.IN_OWN_BIN else None
+
+
+def _rounded(grid: BinGrid, slack: float) -> BinGrid:
+    """Square, with the roundest direction and widths that move no corner by more than `slack`."""
+    longer, shorter = sorted(grid.lines, key=lambda lines: -lines.count * abs(lines.advance))
+    half_length = abs(longer.advance) * longer.count / 2
+    degrees = roundest(np.angle(longer.advance, deg=True), np.rad2deg(slack / half_length) + 1e-9)
+    along = complex(np.exp(1j * np.deg2rad(degrees)))
+    across = along * (1j if (shorter.advance / along).imag > 0 else -1j)
+    first, second = (
+        replace(
+            lines,
+            advance=roundest(abs(lines.advance), 2 * slack / lines.count + 1e-9)
+            * (along if lines is longer else across),
+        )
+        for lines in grid.lines
+    )
+    return replace(grid, lines=(first, second))
+
+
+def _centred(grid: BinGrid, indices: list[Array], points: Array, near: Array) -> BinGrid:
+    """Bins centred on the mean of their points, but moved as far as it takes to hold them all."""
+    corner = 0j
+    for lines, place, index in zip(grid.lines, grid.places(points), indices, strict=True):
+        shifts = (place - index)[near]
+        lowest, highest = shifts.max() - 0.5, shifts.min() + 0.5
+        shift = float(shifts.mean())
+        if lowest <= highest + 2 * limits.BIN_EDGE:
+            shift = float(np.clip(shift, *sorted((lowest, highest))))
+        corner += shift * lines.advance
+    return replace(grid, corner=complex(round(corner.real, 3), round(corner.imag, 3)))
+
+
+def _cdp_rule(cdp: Array, indices: list[Array]) -> tuple[float, float, float] | None:
+    if not np.ptp(cdp):
+        return None
+    places = indices[0] + 1j * indices[1]
+    first, down, across = np.rint(_plane(thin(places), thin(cdp))[0]).tolist()
+    right = first + down * places.real + across * places.imag == cdp
+    return (first, down, across) if right.mean() >= limits.IN_OWN_BIN else None

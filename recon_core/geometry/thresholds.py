@@ -1,0 +1,18 @@
+"""Every tuned number by which a geometry is found, with its reason. None is a limit on the input."""
+
+# The file's own bin grid
+
+FEWEST_BINNED_TRACES = 12
+"""Fewer traces fit some bin grid by chance."""
+IN_OWN_BIN = 0.95
+"""Line numbers describe a bin grid if this share of midpoints lie in their bin; the rest are errors."""
+OWN_BIN_FIRST_FIT = 0.75
+"""Bins. A midpoint lies within 0.5 of its centre, and a first, rough fit may miss that centre by 0.25."""
+BIN_EDGE = 0.02
+"""Bins. Rounded coordinates and the fit's own error put a midpoint this far over its bin's edge."""
+BIN_SKEW = 0.05
+"""Radians. Two sets of lines this near to square, or two fits this near each other, are taken as such."""
+STRAY_MISS = 8
+"""A value that a fit misses by this many median misses is left out of it: evenly filled bins reach 2."""
+BIN_ROUNDINGS = (0.3, 0.1, 0.01, 0.0)
+"""Grids are designed in round numbers. In turn, rounding may move a corner this many median misses."""
