@@ -213,8 +213,7 @@ def test_offsets_for_nmo(tmp_path):
         grid = survey_of(thinned, tmp_path, offsets=True).grid
         np.testing.assert_allclose(grid.node_offsets, np.abs(truth.words["offset"]), atol=1e-3)
         np.testing.assert_array_equal(grid.trace_offsets, grid.node_offsets[grid.kept >= 0])
-    with pytest.raises(ReconError, match="NMO needs offsets"):
-        survey_of(cube(), tmp_path, offsets=True)
+    assert survey_of(cube(), tmp_path, offsets=True).grid.trace_offsets is None
 
 
 @pytest.mark.parametrize("truth", [shot_line(3), regular_5d(rotation_deg=21)])

@@ -24,7 +24,8 @@ def find_bins(keys: Keys) -> BinGrid | None:
         return None
     numbers = [keys.values(key)[rows] for key in pair]
     midpoints = midpoints[rows]
-    if (fitted := _fit(pair, numbers, midpoints, _recorded_centres(keys, rows, midpoints))) is None:
+    centres = _recorded_centres(keys, rows, midpoints)
+    if (fitted := _fit(pair, numbers, midpoints, centres, keys.quantum("source_x"))) is None:
         return None
     grid, own = fitted
     cdp = keys.word("cdp", rows[own]).astype(np.float64)
@@ -77,7 +78,7 @@ def _indices(grid: BinGrid, numbers: list[Array]) -> list[Array]:
 
 
 def _fit(
-    pair: tuple[Key, Key], numbers: list[Array], midpoints: Array, centres: Array | None
+    pair: tuple[Key, Key], numbers: list[Array], midpoints: Array, centres: Array | None, quantum: float
 ) -> tuple[BinGrid, Array] | None:
     """The grid, and which of the traces lie in the bin that their numbers name."""
     places = numbers[0] + 1j * numbers[1]
@@ -90,7 +91,7 @@ def _fit(
             coefficients, misses = of_centres, centre_misses
         else:
             centres = None
-    scatter = float(np.median(np.abs(misses)))
+    scatter = max(float(np.median(np.abs(misses))), quantum)
     increments = [common_divisor(column, 1.0) for column in numbers]
     advances = coefficients[1:] * increments
     if not (near := np.abs(misses) <= 2 * np.abs(advances).sum()).any():
