@@ -24,7 +24,7 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def read_spec(path: Path | None) -> JobSpec:
-    """The spec in a file, or the one inside a report. Its `reference` and `training` become full paths."""
+    """The spec in a file, or the one inside a report. The files that it names get their full paths."""
     if path is None:
         return JobSpec()
     with naming(path):
@@ -35,9 +35,7 @@ def read_spec(path: Path | None) -> JobSpec:
             raise ReconError(f"The spec cannot be read: {error.strerror}. Check its path.") from error
         given = load_spec(data)
         spec = JobSpec.parse(given["spec"] if {"spec", "traces"} <= given.keys() else given)
-    reference = spec.reference and _locate(spec.reference, path.parent)
-    training = [_locate(name, path.parent) for name in spec.training]
-    return spec.model_copy(update={"reference": reference, "training": training})
+    return spec.with_files(lambda name: _locate(name, path.parent))
 
 
 def _locate(name: str, spec_folder: Path) -> str:

@@ -58,9 +58,9 @@ def run(
 
 
 def _input_paths(source: Path, spec: Path | None, job: "JobSpec") -> dict[str, Path]:
-    paths = {"input": source, "spec": spec, "reference": job.reference}
-    paths |= {f"training file {number}": name for number, name in enumerate(job.training, 1)}
-    return {role: Path(path) for role, path in paths.items() if path}
+    return {"input": source, **({"spec": spec} if spec else {})} | {
+        k: Path(v) for k, v in job.files().items()
+    }
 
 
 def _scan_inputs(source: Path, job: "JobSpec") -> "Inputs":
@@ -74,7 +74,9 @@ def _scan_inputs(source: Path, job: "JobSpec") -> "Inputs":
 
     from recon_core.pipeline import Inputs
 
-    return Inputs(dataset, reference, training)
+    velocities = Path(job.velocity_file) if job.velocity_file else None
+    target = scan_companion(Path(job.geometry.target), dataset) if job.geometry.target else None
+    return Inputs(dataset, reference, training, velocities, target)
 
 
 def _write_report(path: Path, report: "Json") -> None:

@@ -38,7 +38,7 @@ _SOLVING_SHARE = 0.95  # of the progress of `run_file`
 
 def check_job(spec: JobSpec, inputs: Inputs) -> None:
     """Raise the `ReconError` that planning would, without writing anything."""
-    problem = JobFiles.build(spec, inputs).problem()
+    problem = JobFiles.build(spec, inputs, quick=True).data()
     settle(spec, problem, TraceIndex.of(problem.data.grid))
 
 
@@ -46,7 +46,7 @@ def plan_job(spec: JobSpec, inputs: Inputs, work: Path, progress: Progress = no_
     """Write the plan into `work`, and return each tile's rough cost in CPU seconds."""
     if not (work / "plan").exists():
         job = JobFiles.build(spec, inputs)
-        plan = make_plan(spec, job.problem(), plan_rounds, progress)
+        plan = make_plan(spec, job.data(), plan_rounds, progress)
         job.save(work)
         plan.save(work / "plan")
     return Plan.load(work / "plan").tile_seconds.tolist()
@@ -54,7 +54,7 @@ def plan_job(spec: JobSpec, inputs: Inputs, work: Path, progress: Progress = no_
 
 def solve_tile(work: Path, index: int, inputs: Inputs, progress: Progress = no_progress) -> None:
     """Solve one tile on one thread. Its file appears only when whole."""
-    plan, problem = Plan.load(work / "plan"), JobFiles.load(work, inputs).problem()
+    plan, problem = Plan.load(work / "plan"), JobFiles.load(work, inputs).data()
     with threadpool_limits(1):
         _solve_to_file(work, plan, problem, index, progress)
 
@@ -70,6 +70,7 @@ def assemble(work: Path, inputs: Inputs, result: Path, progress: Progress = no_p
     paths = _Paths(result / "output.sgy", result / "noise.sgy", result / "erratic.sgy")
     assembly, index, report = _write(work, job, paths, _part_of(progress, 0.0, 0.9))
     job.survey.save(result / "survey")
+    job.preparation.save(result / "preparation")
     index.save(result / "output_index")
     read = job.spec.read.model_copy(update={"byte_order": None, "sample_format": None})
     for written in (paths.output, paths.noise, paths.erratic):
@@ -96,7 +97,7 @@ def run_file(
 ) -> Json:
     """The three steps in one process, on all cores. Tiles wait in a folder beside the output."""
     job = JobFiles.build(spec, inputs)
-    problem = job.problem()
+    problem = job.data()
     plan = make_plan(spec, problem, plan_rounds)
     _check_side_outputs(plan, noise, erratic)
     with TemporaryDirectory(prefix=".seisrecon-", dir=output.parent) as folder:
@@ -146,10 +147,10 @@ def _write(
     work: Path, job: JobFiles, paths: _Paths, progress: Progress
 ) -> tuple[Assembly, OutputIndex, Json]:
     plan = Plan.load(work / "plan")
-    settings, file = plan.settings, job.inputs.dataset
+    settings, file = plan.settings, job.preparation.file
     archives = (Archive(_tile_path(work, index)) for index in range(len(plan.tile_seconds)))
-    assembly = Assembly(plan, job.problem(), [TileResult(tile, tile.meta) for tile in archives], progress)
-    notes = _notes(settings.spec, assembly)
+    assembly = Assembly(plan, job.data(), [TileResult(tile, tile.meta) for tile in archives], progress)
+    notes = [*_notes(settings.spec, assembly), *job.preparation.notes]
     if paths.noise and settings.fits_traces:
         note = "Removed noise: the input less the fitted signal, on live traces"
         _write_by_trace(job, paths.noise, assembly.noise, [note, *notes], progress)
@@ -171,10 +172,26 @@ def _write(
     geometry, output = job.survey.describe(), index.describe()
     report = assembly.report(
         job.spec.model_copy(update=solved).model_dump(mode="json"),
-        [*file.warnings, *job.survey.warnings, *output["warnings"]],
+        [
+            *file.warnings,
+            *job.survey.warnings,
+            *job.preparation.warnings,
+            *job.preparation.moveout.warnings,
+            *output["warnings"],
+        ],
         beyond_reach=geometry["counts"]["too_far"],
     )
-    return assembly, index, {**report, "geometry": geometry, "output": output}
+    return (
+        assembly,
+        index,
+        {
+            **report,
+            "geometry": geometry,
+            "output": output,
+            "nmo": job.preparation.moveout.report,
+            "conditioning": job.preparation.report,
+        },
+    )
 
 
 def _notes(spec: SolveSpec, assembly: Assembly) -> list[str]:

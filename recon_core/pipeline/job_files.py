@@ -1,22 +1,20 @@
 """A job's SEG-Y files, checked against each other and placed on their grids."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from recon_core.conditioning.moveout import find_moveout
 from recon_core.engine.problem import GriddedTraces, JobData, Reference
 from recon_core.errors import ReconError
 from recon_core.geometry import Survey, build_survey, match_rows
-from recon_core.pipeline.survey import survey_for
-from recon_core.sampling.grid import Grid, save_arrays
+from recon_core.pipeline.preparation import Preparation, prepare
+from recon_core.sampling.grid import Grid
 from recon_core.segy import SegyFile
 from recon_core.spec import GeometrySpec, JobSpec
-from recon_core.storage import atomic_write
-from recon_core.typing import Array
+from recon_core.storage import StoredArrays, save_arrays
+from recon_core.typing import Array, Progress, no_progress
 
 
 @dataclass(frozen=True)
@@ -34,48 +32,59 @@ class Inputs:
 class JobFiles:
     spec: JobSpec
     inputs: Inputs
-    survey: Survey
+    preparation: Preparation
     reference_rows: Array | None
+    """Per node: the reference's row there, or -1."""
     training_grids: Sequence[Grid]
 
     @classmethod
-    def build(cls, spec: JobSpec, inputs: Inputs) -> "JobFiles":
-        inputs.dataset.require_complete()
-        survey = survey_for(spec, inputs.dataset)
-        rows = _reference_rows(survey, inputs.dataset, inputs.reference) if inputs.reference else None
-        grids = [_training_grid(spec, survey, inputs.dataset, file) for file in inputs.training]
-        return cls(spec, inputs, survey, rows, grids)
+    def build(
+        cls, spec: JobSpec, inputs: Inputs, progress: Progress = no_progress, quick: bool = False
+    ) -> "JobFiles":
+        """`quick` reads no samples: it raises what planning would, but finds no edit, static or velocity."""
+        dataset = inputs.dataset
+        preparation = prepare(spec, dataset, inputs.velocities, inputs.target, progress=progress, quick=quick)
+        survey = preparation.survey
+        rows = _reference_rows(survey, dataset, inputs.reference) if inputs.reference else None
+        grids = [_training_grid(survey, dataset, file) for file in inputs.training]
+        return cls(spec, inputs, preparation, rows, grids)
 
-    def save(self, work: Path) -> None:
-        work.mkdir(parents=True, exist_ok=True)
-        self.survey.save(work / "survey")
+    @property
+    def survey(self) -> Survey:
+        return self.preparation.survey
+
+    def save(self, folder: Path) -> None:
+        self.preparation.save(folder / "preparation")
+        arrays = {"reference_rows": self.reference_rows}
         for number, grid in enumerate(self.training_grids):
-            grid.save(work / f"training-{number}")
-        save_arrays(work, reference_rows=self.reference_rows)
-        with atomic_write(work / "spec.json") as path:
-            path.write_text(self.spec.model_dump_json(), encoding="utf-8")
+            arrays |= {f"training-{number}/{name}": array for name, array in grid.arrays().items()}
+        save_arrays(folder / "job", arrays, {"spec": self.spec.model_dump(mode="json")})
 
     @classmethod
-    def load(cls, work: Path, inputs: Inputs) -> "JobFiles":
-        return cls(
-            JobSpec.parse(json.loads((work / "spec.json").read_bytes())),
-            inputs,
-            Survey.load(work / "survey"),
-            np.load(work / "reference_rows.npy", mmap_mode="r") if inputs.reference else None,
-            [Grid.load(work / f"training-{number}") for number in range(len(inputs.training))],
-        )
+    def load(cls, folder: Path, inputs: Inputs) -> "JobFiles":
+        stored = StoredArrays(folder / "job")
+        spec = JobSpec.parse(stored.facts["spec"])
+        preparation = Preparation.load(folder / "preparation", spec, inputs.dataset)
+        grids = [Grid.from_arrays(stored, f"training-{number}/") for number in range(len(inputs.training))]
+        return cls(spec, inputs, preparation, stored.get("reference_rows"), grids)
 
-    def problem(self) -> JobData:
+    def data(self) -> JobData:
+        """The job as the engine sees it."""
+        file, moveout = self.preparation.file, self.preparation.moveout
         reference = None
         if self.inputs.reference and self.reference_rows is not None:
             reference = Reference(self.reference_rows, self.inputs.reference.read_traces)
-        training = list(map(self._source, self.inputs.training, self.training_grids))
-        data = self._source(self.inputs.dataset, self.survey.grid)
-        return JobData(data, self.inputs.dataset.dt, reference, training)
-
-    def _source(self, file: SegyFile, grid: Grid) -> GriddedTraces:
-        moveout = find_moveout(self.spec.nmo, self.inputs.velocities, file, self.survey)
-        return GriddedTraces(grid, file.read_traces, file.sample_count, moveout)
+        training = [
+            GriddedTraces(
+                grid,
+                other.read_traces,
+                other.sample_count,
+                replace(moveout, samples=other.sample_count, start=other.start_ms / 1000),
+            )
+            for other, grid in zip(self.inputs.training, self.training_grids, strict=True)
+        ]
+        traces = GriddedTraces(self.survey.grid, file.read_traces, file.sample_count, moveout)
+        return JobData(traces, file.dt, reference, training)
 
 
 def _reference_rows(survey: Survey, dataset: SegyFile, reference: SegyFile) -> Array:
@@ -97,7 +106,7 @@ def _time_axis(file: SegyFile) -> str:
     return f"{file.sample_count} samples of {file.dt * 1000:g} ms from {file.start_ms:g} ms"
 
 
-def _training_grid(spec: JobSpec, survey: Survey, dataset: SegyFile, file: SegyFile) -> Grid:
+def _training_grid(survey: Survey, dataset: SegyFile, file: SegyFile) -> Grid:
     """Training data are gridded by the dataset's keys, over their own range."""
     if not np.isclose(file.dt, dataset.dt):
         raise ReconError(
@@ -114,6 +123,6 @@ def _training_grid(spec: JobSpec, survey: Survey, dataset: SegyFile, file: SegyF
         }
     )
     try:
-        return build_survey(file, geometry, offsets=spec.nmo is not None).grid
+        return build_survey(file, geometry, offsets=True).grid
     except ReconError as error:
         raise ReconError(f"The training data do not fit the dataset's geometry keys. {error}") from error

@@ -1,5 +1,6 @@
 """The job spec as a whole."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -8,7 +9,7 @@ from recon_core.spec.base import FileName, Model, unit, unknown
 from recon_core.spec.conditioning import Balance, EditSpec, StaticsSpec
 from recon_core.spec.geometry import GeometrySpec, RangeSpec
 from recon_core.spec.methods import METHOD_SPECS, AnyMethodSpec, AutoSpec
-from recon_core.spec.moveout import AnyNmoSpec
+from recon_core.spec.moveout import AnyNmoSpec, NmoSpec
 from recon_core.spec.noise import NoiseSpec, with_denoise_for_noise
 from recon_core.spec.output import OutputSpec
 from recon_core.spec.read import ReadSpec
@@ -144,6 +145,17 @@ class StepSpec(SolveSpec):
     def _denoise_for_random_noise(cls, given: Any) -> Any:
         return with_denoise_for_noise(given)
 
+    @property
+    def velocity_file(self) -> str | None:
+        return self.nmo.file if isinstance(self.nmo, NmoSpec) else None
+
+    def files(self) -> dict[str, str]:
+        """The files that it names beside the dataset, by their dotted keys."""
+        named = {"reference": self.reference, "nmo.file": self.velocity_file}
+        named |= {"geometry.target": self.geometry.target}
+        named |= {f"training.{number}": name for number, name in enumerate(self.training)}
+        return {key: name for key, name in named.items() if name is not None}
+
 
 class JobSpec(StepSpec):
     """One reconstruction of one dataset, or a chain of them."""
@@ -173,6 +185,18 @@ class JobSpec(StepSpec):
             if self.steps and key not in _BESIDE_STEPS and getattr(self, key) != field.default:
                 raise ValueError(f"`{key}` stands beside `steps`. Move it into each step that needs it.")
         return self
+
+    def with_files(self, rename: Callable[[str], str]) -> "JobSpec":
+        """The same job with every name of `files` passed through `rename`, in its steps too."""
+        whole = self.model_dump(mode="json", exclude_unset=True)
+        for step, keys in zip([self, *(self.steps or [])], [whole, *(whole.get("steps") or [])], strict=True):
+            for key, name in step.files().items():
+                part, _, inner = key.partition(".")
+                if inner:
+                    keys[part][int(inner) if inner.isdecimal() else inner] = rename(name)
+                else:
+                    keys[part] = rename(name)
+        return JobSpec.parse(whole)
 
     def chain(self) -> list["JobSpec"]:
         """The jobs to run, each on the output of the one before: this one alone if it has no `steps`.

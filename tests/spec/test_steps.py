@@ -57,3 +57,12 @@ def test_a_chain_and_its_steps_survive_being_written_out_in_full():
 def test_a_wrong_chain_is_refused(spec, message):
     with pytest.raises(SpecError, match=message):
         JobSpec.parse(spec)
+
+
+def test_every_file_that_a_chain_names_can_be_renamed():
+    step = {"nmo": {"file": "v"}, "geometry": {"target": "t"}, "training": ["a", "b"]}
+    spec = JobSpec.parse({"reference": "r", "steps": [{"nmo": "auto"}, step]}).with_files(str.upper)
+    assert [job.files() for job in spec.chain()] == [
+        {},
+        {"reference": "R", "nmo.file": "V", "geometry.target": "T", "training.0": "A", "training.1": "B"},
+    ]
