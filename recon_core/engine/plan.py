@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from recon_core.engine.archive import Archive, write_archive
-from recon_core.engine.problem import Problem, TraceIndex, targets
+from recon_core.engine.problem import JobData, TraceIndex, targets
 from recon_core.engine.settings import Settings, settle
 from recon_core.methods.base import Sampling, WindowSize
 from recon_core.sampling.windows import Windows
 from recon_core.spec import SolveSpec
+from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array, Json, Progress, no_progress
 
 OUTPUT = -1
-"""The trial number of the windows that make the output."""
+"""The round number of the windows that make the output."""
 MAX_HISTORY_SAMPLES = 2**26
 """Steps times probes times samples that one window may be asked for."""
 _TILE_SECONDS = (0.15, 3.0)
@@ -31,16 +31,16 @@ class Round:
     gather: int
     windows: Array
     traces: Array
-    """The hidden traces that are scored, numbered as in `Grid.rows`. None is scored in two trials."""
+    """The hidden traces that are scored, numbered as in `Grid.rows`. None is scored in two rounds."""
     holes: Array
     """For each, the label of the hole that it is part of."""
     withheld: Array
-    """All traces that the trial's windows do not see: these, and more where a regular pattern needs them."""
+    """All traces that the round's windows do not see: these, and more where a regular pattern needs them."""
     sampled: bool
-    """Whether the trial covers only a part of the data."""
+    """Whether the round covers only a part of the data."""
 
 
-RoundPlanner = Callable[[Problem, TraceIndex, Settings, float], list[Round]]
+RoundPlanner = Callable[[JobData, TraceIndex, Settings, float], list[Round]]
 """Chooses the blind test's rounds, given the CPU seconds of the job itself."""
 
 
@@ -49,23 +49,25 @@ class Plan:
     settings: Settings
     index: TraceIndex
     windows: Array
-    """(windows, 3): the trial, the gather and the number of each window to solve."""
+    """(windows, 3): the round, the gather and the number of each window to solve."""
     tile_starts: Array
     """(tiles + 1,): where each tile starts in `windows`."""
     tile_seconds: Array
     hidden: Array
-    """(hidden, 3), sorted: each hidden trace, its trial, and the label of its hole within the trial."""
+    """(hidden, 3), sorted: each hidden trace, its round, and the label of its hole within the round."""
     withheld: Array
-    """(withheld, 2), by trial: each trial and a trace that it does not see, scored or not."""
+    """(withheld, 2), by round: each round and a trace that it does not see, scored or not."""
     watched: Array
     """The nodes, sorted, on which the SNR against the reference is followed from step to step."""
     described: int
     """The entry of `windows` whose figures go into the report."""
     sampled: bool
-    """Whether the blind test's trials cover parts of the data, not all of it."""
+    """Whether the blind test's rounds cover parts of the data, not all of it."""
 
-    def withheld_from(self, trial: int) -> Array:
-        return self.withheld[slice(*np.searchsorted(self.withheld[:, 0], [trial, trial + 1])), 1]
+    def withheld_from(self, round_number: int) -> Array:
+        return self.withheld[
+            slice(*np.searchsorted(self.withheld[:, 0], [round_number, round_number + 1])), 1
+        ]
 
     def stride(self, probes: int) -> int:
         """The step between the samples that are kept of a history of this many probes."""
@@ -73,7 +75,7 @@ class Plan:
 
     def save(self, path: Path) -> None:
         settings = self.settings
-        meta = {
+        facts = {
             "spec": settings.spec.model_dump(mode="json", include=set(SolveSpec.model_fields)),
             "sampling": asdict(settings.sampling),
             "size": asdict(settings.size),
@@ -81,22 +83,40 @@ class Plan:
             "described": self.described,
             "sampled": self.sampled,
         }
-        arrays = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
-        write_archive(path, meta, arrays | vars(self.index))
+        arrays = {
+            "nodes": self.index.nodes,
+            "traces": self.index.traces,
+            "windows": self.windows,
+            "tile_starts": self.tile_starts,
+            "tile_seconds": self.tile_seconds,
+            "hidden": self.hidden,
+            "withheld": self.withheld,
+            "watched": self.watched,
+        }
+        save_arrays(path, arrays, facts)
 
     @classmethod
     def load(cls, path: Path) -> "Plan":
-        archive = Archive(path)
-        meta = archive.meta
+        stored = StoredArrays(path)
+        facts = stored.facts
         settings = Settings(
-            SolveSpec.parse(meta["spec"]),
-            Sampling(**_with_tuples(meta["sampling"])),
-            WindowSize(**_with_tuples(meta["size"])),
-            meta["warnings"],
+            SolveSpec.parse(facts["spec"]),
+            Sampling(**_with_tuples(facts["sampling"])),
+            WindowSize(**_with_tuples(facts["size"])),
+            facts["warnings"],
         )
-        arrays = {name: archive[name] for name in archive}
-        index = TraceIndex(arrays.pop("nodes"), arrays.pop("traces"))
-        return cls(settings, index, described=meta["described"], sampled=meta["sampled"], **arrays)
+        return cls(
+            settings,
+            TraceIndex(stored["nodes"], stored["traces"]),
+            windows=stored["windows"],
+            tile_starts=stored["tile_starts"],
+            tile_seconds=stored["tile_seconds"],
+            hidden=stored["hidden"],
+            withheld=stored["withheld"],
+            watched=stored["watched"],
+            described=facts["described"],
+            sampled=facts["sampled"],
+        )
 
 
 def _with_tuples(values: Json) -> Json:
@@ -104,7 +124,7 @@ def _with_tuples(values: Json) -> Json:
 
 
 def make_plan(
-    spec: SolveSpec, problem: Problem, plan_rounds: RoundPlanner, progress: Progress = no_progress
+    spec: SolveSpec, problem: JobData, plan_rounds: RoundPlanner, progress: Progress = no_progress
 ) -> Plan:
     grid = problem.data.grid
     index = TraceIndex.of(grid)
@@ -112,9 +132,9 @@ def make_plan(
     windows, described = _output_windows(problem, index, settings, progress)
     widths = np.minimum(grid.shapes, settings.size.traces)
     seconds = np.array([settings.seconds(tuple(width)) for width in widths.tolist()])
-    trials = plan_rounds(problem, index, settings, float(seconds[windows[:, 1]].sum()))
-    windows = np.concatenate([windows, *(_rows(n, t.gather, t.windows) for n, t in enumerate(trials))])
-    hidden = np.concatenate([_rows(), *(_rows(t.traces, n, t.holes) for n, t in enumerate(trials))])
+    rounds = plan_rounds(problem, index, settings, float(seconds[windows[:, 1]].sum()))
+    windows = np.concatenate([windows, *(_rows(n, t.gather, t.windows) for n, t in enumerate(rounds))])
+    hidden = np.concatenate([_rows(), *(_rows(t.traces, n, t.holes) for n, t in enumerate(rounds))])
     volumes = np.prod(widths, axis=1) * problem.data.samples
     tile_starts, tile_seconds = _tiles(seconds[windows[:, 1]], volumes[windows[:, 1]])
     return Plan(
@@ -124,10 +144,10 @@ def make_plan(
         tile_starts,
         tile_seconds,
         hidden[np.argsort(hidden[:, 0])],
-        np.concatenate([_rows(), *(_rows(n, t.withheld, 0) for n, t in enumerate(trials))])[:, :2],
+        np.concatenate([_rows(), *(_rows(n, t.withheld, 0) for n, t in enumerate(rounds))])[:, :2],
         _watched(problem, settings),
         described,
-        any(trial.sampled for trial in trials),
+        any(each.sampled for each in rounds),
     )
 
 
@@ -137,7 +157,7 @@ def _rows(*columns: Array | int) -> Array:
 
 
 def _output_windows(
-    problem: Problem, index: TraceIndex, settings: Settings, progress: Progress
+    problem: JobData, index: TraceIndex, settings: Settings, progress: Progress
 ) -> tuple[Array, int]:
     """The windows with something to fill and something to fill it from, and the one to describe."""
     grid, size = problem.data.grid, settings.size
@@ -168,7 +188,7 @@ def _tiles(seconds: Array, volumes: Array) -> tuple[Array, Array]:
     return np.append(starts, len(seconds)), np.add.reduceat(seconds, starts) if len(starts) else np.zeros(0)
 
 
-def _watched(problem: Problem, settings: Settings) -> Array:
+def _watched(problem: JobData, settings: Settings) -> Array:
     if problem.reference is None:
         return np.zeros(0, np.int64)
     wanted = targets(problem.data.grid, slice(None), settings.spec.denoise)

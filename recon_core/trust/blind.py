@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_core.engine.plan import Plan
-from recon_core.engine.problem import Problem
+from recon_core.engine.problem import JobData
 from recon_core.engine.sums import Blend
+from recon_core.engine.surroundings import Surroundings, within
 from recon_core.sampling.grid import flat_nodes
 from recon_core.trust.snr import Score, decibels, energy, interval_db
-from recon_core.trust.surroundings import Surroundings
 from recon_core.trust.verdict import DENOISE_NOTE, REGULAR_NOTE
 from recon_core.typing import Array, Json, Progress
 
@@ -26,7 +26,7 @@ class BlindTest:
     report: Json
 
 
-def score_blind_test(plan: Plan, problem: Problem, blend: Blend, progress: Progress) -> BlindTest | None:
+def score_blind_test(plan: Plan, problem: JobData, blend: Blend, progress: Progress) -> BlindTest | None:
     if not len(plan.hidden):
         return None
     data, (traces, trials, holes) = problem.data, plan.hidden.T
@@ -36,8 +36,11 @@ def score_blind_test(plan: Plan, problem: Problem, blend: Blend, progress: Progr
     for trial in np.unique(trials):
         progress(0.0)
         which = trials == trial
-        surroundings = Surroundings(plan, data, nodes[which], hidden=plan.withheld_from(trial))
-        unmuted[which], baseline[which] = surroundings.unmuted(), surroundings.baseline()
+        surroundings = Surroundings(plan, data, nodes[which], withheld=plan.withheld_from(trial))
+        unmuted[which], baseline[which] = (
+            within(surroundings.live_span(), data.samples),
+            surroundings.baseline(),
+        )
     estimate *= unmuted
     baseline *= unmuted
     ours, linear = Score(data.samples, problem.dt), Score(data.samples, problem.dt)
@@ -77,7 +80,7 @@ def snr_by_step(plan: Plan, blend: Blend, probes: Array, truth: Array, unmuted: 
     return decibels(energy(truth).sum(), error).tolist()
 
 
-def _nodes_of(problem: Problem, traces: Array) -> Array:
+def _nodes_of(problem: JobData, traces: Array) -> Array:
     grid = problem.data.grid
     gathers = np.searchsorted(grid.trace_starts, traces, "right") - 1
     nodes = grid.node_starts[gathers]

@@ -1,4 +1,4 @@
-"""Plans the blind test: trials, each of which hides some traces and solves the windows around them."""
+"""Plans the blind test: rounds, each of which hides some traces and solves the windows around them."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 
 from recon_core.engine.plan import MAX_HISTORY_SAMPLES, Round
-from recon_core.engine.problem import Problem, TraceIndex, targets
+from recon_core.engine.problem import JobData, TraceIndex, targets
 from recon_core.engine.settings import Settings, gathers_with_holes, hole_masks
 from recon_core.sampling.holes import Comb, combs_of, hole_shapes
 from recon_core.sampling.windows import Box, Windows, box_nodes
@@ -25,14 +25,14 @@ _MOST_FOLDS = 6
 _LEAST_BLOCKS = 8
 
 
-def plan_rounds(problem: Problem, index: TraceIndex, settings: Settings, job_seconds: float) -> list[Round]:
+def plan_rounds(problem: JobData, index: TraceIndex, settings: Settings, job_seconds: float) -> list[Round]:
     """Folds over the whole of a small job; on a large one, blocks of windows spread over the survey."""
     if not settings.spec.holdout:
         return []
     grid, window_seconds = problem.data.grid, settings.seconds(settings.size.traces)
     span = _span(settings, _seconds_allowed(job_seconds, 0, 0) / window_seconds, len(grid.shapes))
     rng, tested = np.random.default_rng(0), np.zeros(len(grid.wanted), bool)
-    trials: list[Round] = []
+    rounds: list[Round] = []
     masks = hole_masks(grid, index)
     shapes = [shape for mask in masks for shape in hole_shapes(*mask)]
     combs = [comb for mask in masks if settings.sampling.pattern == "regular" for comb in combs_of(*mask)]
@@ -40,15 +40,15 @@ def plan_rounds(problem: Problem, index: TraceIndex, settings: Settings, job_sec
     for gather, windows, block in islice(_blocks(problem, settings, span, rng), 4 * _MOST_TRACES):
         seconds = prod(part.stop - part.start for part in block) * settings.seconds(windows.size)
         limit = _seconds_allowed(job_seconds, traces, holes)
-        if trials and (spent + seconds > limit or traces >= _MOST_TRACES):
+        if rounds and (spent + seconds > limit or traces >= _MOST_TRACES):
             break
-        like = combs[len(trials) % len(combs)] if combs else shapes
-        trial = _trial(problem, index, settings, gather, windows, block, like, tested, rng)
-        if len(trial.traces):
-            trials.append(trial)
-            spent += len(trial.windows) * settings.seconds(windows.size)
-            traces, holes = traces + len(trial.traces), holes + len(np.unique(trial.holes))
-    return trials
+        like = combs[len(rounds) % len(combs)] if combs else shapes
+        planned = _round(problem, index, settings, gather, windows, block, like, tested, rng)
+        if len(planned.traces):
+            rounds.append(planned)
+            spent += len(planned.windows) * settings.seconds(windows.size)
+            traces, holes = traces + len(planned.traces), holes + len(np.unique(planned.holes))
+    return rounds
 
 
 def _seconds_allowed(job_seconds: float, traces: int, holes: int) -> float:
@@ -62,7 +62,7 @@ def _seconds_allowed(job_seconds: float, traces: int, holes: int) -> float:
 
 
 def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
-    """The windows per axis in one trial: the most that still leaves room for several. None: all."""
+    """The windows per axis in one round: the most that still leaves room for several. None: all."""
     counts = Windows(settings.sampling.shape, settings.size.traces, settings.size.overlap).counts
     if prod(counts) * min(gathers, _LEAST_BLOCKS) <= affordable and prod(counts) <= 256:
         return None
@@ -71,7 +71,7 @@ def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
 
 
 def _blocks(
-    problem: Problem, settings: Settings, span: int | None, rng: np.random.Generator
+    problem: JobData, settings: Settings, span: int | None, rng: np.random.Generator
 ) -> Iterator[tuple[int, Windows, Box]]:
     """Blocks of windows in a well-spread order, once per fold: first those near holes, then the rest."""
     grid, size = problem.data.grid, settings.size
@@ -101,8 +101,8 @@ def _blocks(
             yield int(gathers[which]), layouts[which], block
 
 
-def _trial(
-    problem: Problem,
+def _round(
+    problem: JobData,
     index: TraceIndex,
     settings: Settings,
     gather: int,

@@ -24,6 +24,11 @@ def energy(traces: Array) -> Array:
     return np.einsum("...t,...t->...", traces, traces, dtype=np.float64)
 
 
+def spectra(traces: Array) -> Array:
+    """The energy of each trace at each frequency."""
+    return np.abs(fft.rfft(traces.astype(np.float64, copy=False))) ** 2
+
+
 class Score:
     """The energy of true traces and of their errors, gathered chunk by chunk, per frequency."""
 
@@ -37,7 +42,7 @@ class Score:
         self.traces += len(truth)
         for which, traces in enumerate((truth.astype(np.float64), truth.astype(np.float64) - estimate)):
             self.totals[which] += energy(traces).sum()
-            self.spectra[which] += (np.abs(fft.rfft(traces)) ** 2).sum(axis=0)
+            self.spectra[which] += spectra(traces).sum(axis=0)
 
     def snr_db(self) -> float:
         return float(decibels(*self.totals))
