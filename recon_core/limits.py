@@ -1,6 +1,8 @@
 """The largest inputs accepted. They lie above real surveys, and are checked before any large allocation."""
 
 MAX_FILE_BYTES = 4 * 1024**4
+MAX_FILES = 200_000
+"""In one dataset."""
 MAX_TRACES = 500_000_000
 MAX_SAMPLES = 1_000_000
 """Samples in a trace, after traces with different delays are put on one time axis."""

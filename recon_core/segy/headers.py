@@ -25,6 +25,9 @@ WordKey = str | ByteKey | Word
 
 COORDINATES = tuple(name for name, word in WORDS.items() if word.scalar == "coordinate_scalar")
 
+WEIGHTING = Word(169, "int16")
+"""N, where a trace's true values are its stored ones times 2^-N."""
+
 EXTENSION_NAME = "SEG00001"
 EXTENSION_WORDS: dict[str, Word] = {
     "line_sequence": Word(1, "uint64"),
@@ -104,6 +107,11 @@ def get_word(headers: Array, key: WordKey, byte_order: ByteOrder = "big") -> Arr
 def set_word(headers: Array, key: WordKey, values: ArrayLike, byte_order: ByteOrder = "big") -> None:
     """Store unscaled values in place, rounded for an integer word. One that does not fit is refused."""
     word = word_of(key)
+    headers[:, word.span] = word_bytes(word, values, byte_order)
+
+
+def word_bytes(word: Word, values: ArrayLike, byte_order: ByteOrder) -> Array:
+    """(values, the word's size) of uint8."""
     numbers = np.atleast_1d(values)
     if np.dtype(word.type).kind != "f" and numbers.size:
         numbers = np.rint(numbers) if numbers.dtype.kind == "f" else numbers
@@ -113,7 +121,7 @@ def set_word(headers: Array, key: WordKey, values: ArrayLike, byte_order: ByteOr
                 f"Values from {numbers.min():g} to {numbers.max():g} do not fit the {word.type} word at "
                 f"header bytes {word.place}. Check the geometry's axes and `read.coordinate_scalar`."
             )
-    headers[:, word.span] = numbers.astype(word.dtype(byte_order))[:, None].view(np.uint8)
+    return numbers.astype(word.dtype(byte_order))[:, None].view(np.uint8)
 
 
 def get_number(header: bytes, word: Word, byte_order: ByteOrder) -> int:

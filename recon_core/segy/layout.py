@@ -13,7 +13,7 @@ FILE_HEADER_BYTES = 3600
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """What `probe` finds from a few reads. `scan` completes it where traces differ in length."""
 
     kind: Literal["segy", "su"]
@@ -35,6 +35,8 @@ class Layout:
     binary_dt_us: float | None = None
     trace_dt_us: float | None = None
     warnings: tuple[str, ...] = ()
+    count_is_given: bool = False
+    """`read.sample_count` set the sample count, so no header's is heeded."""
 
     @property
     def sample_bytes(self) -> int:
@@ -57,6 +59,47 @@ class Layout:
     def dt_us(self) -> float | None:
         """The interval that the file states, if any."""
         return self.binary_dt_us or self.trace_dt_us
+
+    def to_json(self) -> Json:
+        return {
+            "kind": self.kind,
+            "byte_order": self.byte_order,
+            "sample_format": self.sample_format,
+            "sample_count": self.sample_count,
+            "file_bytes": self.file_bytes,
+            "data_start": self.data_start,
+            "data_end": self.data_end,
+            "trace_count": self.trace_count,
+            "variable_length": self.variable_length,
+            "revision": self.revision,
+            "text_start": self.text_start,
+            "extra_headers": self.extra_headers,
+            "binary_dt_us": self.binary_dt_us,
+            "trace_dt_us": self.trace_dt_us,
+            "warnings": list(self.warnings),
+            "count_is_given": self.count_is_given,
+        }
+
+    @classmethod
+    def from_json(cls, stored: Json) -> "FileLayout":
+        return cls(
+            kind=stored["kind"],
+            byte_order=stored["byte_order"],
+            sample_format=stored["sample_format"],
+            sample_count=stored["sample_count"],
+            file_bytes=stored["file_bytes"],
+            data_start=stored["data_start"],
+            data_end=stored["data_end"],
+            trace_count=stored["trace_count"],
+            variable_length=stored["variable_length"],
+            revision=stored["revision"],
+            text_start=stored["text_start"],
+            extra_headers=stored["extra_headers"],
+            binary_dt_us=stored["binary_dt_us"],
+            trace_dt_us=stored["trace_dt_us"],
+            warnings=tuple(stored["warnings"]),
+            count_is_given=stored.get("count_is_given", False),
+        )
 
     def describe(self) -> Json:
         return {

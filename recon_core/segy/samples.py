@@ -1,4 +1,4 @@
-"""The sample formats of SEG-Y, decoded to float32 in plain NumPy."""
+"""The sample formats of SEG-Y, decoded to float32 and encoded from it in plain NumPy."""
 
 from typing import NamedTuple
 
@@ -69,7 +69,11 @@ def _apply_gain(words: Array, base: float) -> Array:
     return (words & 0xFFFF).astype(np.uint16).view(np.int16) * base ** ((words >> 16) & 0xFF)
 
 
-def mean_squares(traces: Array) -> Array:
-    """Of each trace, in float64; not finite if one of its samples is not."""
-    with np.errstate(invalid="ignore"):
-        return np.einsum("ij,ij->i", traces, traces, dtype=np.float64) / traces.shape[1]
+def encode_ibm(values: Array) -> Array:
+    """float32 as the nearest IBM floats, in uint32. They have no NaN or infinity: those become 0."""
+    sizes = np.abs(np.where(np.isfinite(values), values, 0)).astype(np.float64)
+    exponents = -(-np.frexp(sizes)[1] // 4)  # of 16
+    # A fraction with a leading digit below 8 is rounded, but never up to 1: 24 bits hold that one exactly.
+    fractions = np.rint(np.ldexp(sizes, 24 - 4 * exponents)).astype(np.uint32)
+    words = np.signbit(values).astype(np.uint32) << 31 | (exponents + 64).astype(np.uint32) << 24 | fractions
+    return np.where(fractions > 0, words, np.uint32(0))

@@ -1,17 +1,20 @@
-"""Textual headers: made readable whatever their encoding, and annotated without losing a line."""
+"""Textual headers: made readable whatever their encoding, and annotated."""
 
 import re
 import textwrap
-from collections.abc import Sequence
-
-from recon_core.segy.layout import TEXT_BYTES
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 EBCDIC, ASCII = "cp037", "latin-1"
 CARD_BYTES, CARDS = 80, 40
 _NOTE_WIDTH = CARD_BYTES - len("C01 ")
 _PLAIN = "".join(map(chr, range(32, 127))) + "\r\n\t"
 _TELLING = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789 "
+MOST_NOTE_CARDS = 30
+"""Of a header that has too few blank ones."""
+_CARD_NUMBER = re.compile(r"^[Cc](?: ?\d{1,2}(?!\d) ?| {1,3}|$)")
 _BLANK_CARD = re.compile(r"\s*([Cc]\s*\d{0,2})?\s*[|¦*]?")  # a number and a border are no content
+_CLOSING_CARD = re.compile(r"^\s*(SEG.?Y.REV|END (TEXTUAL|EBCDIC))", re.IGNORECASE)
 _END_TEXT = re.compile(r"\(\(\s*(seg\s*:\s*)?end\s*text\s*\)\)", re.IGNORECASE)
 
 
@@ -65,41 +68,93 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _wrap(notes: Sequence[str]) -> list[str]:
+def wrap(notes: Sequence[str], mark: str = "") -> list[str]:
+    """The notes as ASCII lines that fit a card. Under a `mark`, a line that runs on is indented."""
     plain = (_printable(note).encode("ascii", "replace").decode() for note in notes)
-    return [line for note in plain for line in textwrap.wrap(note, _NOTE_WIDTH, break_on_hyphens=False)]
+    wrapper = textwrap.TextWrapper(_NOTE_WIDTH, mark, mark + " " * bool(mark), break_on_hyphens=False)
+    return [line for note in plain for line in wrapper.wrap(note)]
+
+
+def card_texts(block: bytes) -> list[str]:
+    """What each card says after its number."""
+    text = block.decode(encoding_of(block)).replace("\0", " ")
+    cards = (text[start : start + CARD_BYTES] for start in range(0, len(text), CARD_BYTES))
+    return [_CARD_NUMBER.sub("", card).rstrip() for card in cards]
+
+
+def without_cards(block: bytes, unwanted: re.Pattern[str]) -> bytes:
+    """The header with the cards that match left blank."""
+    matching = [index for index, text in enumerate(card_texts(block)) if unwanted.fullmatch(text)]
+    return _with_cards(block, dict.fromkeys(matching, ""))
 
 
 def _card(index: int, line: str, encoding: str) -> bytes:
-    return f"C{index + 1:2d} {line}".ljust(CARD_BYTES).encode(encoding)
+    card = f"C{index + 1:2d} {line}" if len(line) <= _NOTE_WIDTH else line
+    return card.ljust(CARD_BYTES).encode(encoding, "replace")
+
+
+def _with_cards(block: bytes, lines: Mapping[int, str]) -> bytes:
+    encoding, cards = encoding_of(block), bytearray(block)
+    for index, line in lines.items():
+        cards[index * CARD_BYTES : (index + 1) * CARD_BYTES] = _card(index, line, encoding)
+    return bytes(cards)
 
 
 def new_text(notes: Sequence[str]) -> bytes:
     """An EBCDIC header that holds the notes, as far as they fit."""
-    lines = [*_wrap(notes), *[""] * CARDS][: CARDS - 1]
+    lines = [*wrap(notes), *[""] * CARDS][: CARDS - 1]
     return b"".join(_card(index, line, EBCDIC) for index, line in enumerate([*lines, "END TEXTUAL HEADER"]))
 
 
-def annotate(original: bytes, notes: Sequence[str]) -> tuple[bytes, bytes]:
-    """The header with the notes on its blank cards, in its own encoding; and an extended header, or b"".
+class Annotated(NamedTuple):
+    text: bytes
+    displaced: Sequence[str] = ()
+    """The lines of the original for which there was no room."""
 
-    Where blank cards are too few the notes take the last cards, and the extended header is the original.
+
+def annotate(original: bytes, wordings: Sequence[Sequence[str]]) -> Annotated:
+    """The header, in its own encoding, with the first of the wordings that its blank cards can hold.
+
+    If they hold none, the original's lines are packed closer, and at worst its last ones give way. An
+    extended header would keep them, but many programs cannot open a file that has one.
     """
     if not readable(original) and len(set(original)) <= 2:
-        return new_text(notes), b""
-    encoding = encoding_of(original)
-    cards = [original[start : start + CARD_BYTES] for start in range(0, TEXT_BYTES, CARD_BYTES)]
-    texts = [card.decode(encoding).replace("\0", " ") for card in cards]
-    blank = [index for index, text in enumerate(texts) if _BLANK_CARD.fullmatch(text)]
-    lines, moved = _wrap(notes), b""
-    if len(lines) > len(blank):
-        lines = _wrap([" ".join(notes)])
-    if len(lines) > len(blank):
-        lines = _wrap(["The original text is whole in the first extended textual header.", *notes])[:CARDS]
-        blank, moved = list(range(CARDS - len(lines), CARDS)), original
-    for index, line in zip(_best_cards(blank, len(lines)), lines, strict=True):
-        cards[index] = _card(index, line, encoding)
-    return b"".join(cards), moved
+        original = new_text([])
+    blank = [index for index, text in enumerate(card_texts(original)) if _BLANK_CARD.fullmatch(text)]
+    for lines in wordings:
+        if len(lines) <= len(blank):
+            return Annotated(
+                _with_cards(original, dict(zip(_best_cards(blank, len(lines)), lines, strict=True)))
+            )
+    texts = (_CARD_NUMBER.sub("", line) for line in readable(original).splitlines())
+    own = [part for text in texts if not _BLANK_CARD.fullmatch(text) for part in _cut(text)]
+    closing = [text for text in own[-2:] if _CLOSING_CARD.search(text)]
+    own = [text for text in own if text not in closing]
+    for wording in wordings:
+        lines = wording[:MOST_NOTE_CARDS]
+        room = CARDS - len(closing) - len(lines)
+        kept = _packed(own, room)
+        if len(kept) <= room and len(wording) <= MOST_NOTE_CARDS:
+            break
+    cards = [*kept[:room], *[""] * (room - len(kept)), *lines, *closing]
+    return Annotated(_with_cards(original, dict(enumerate(cards))), kept[room:])
+
+
+def _cut(line: str) -> list[str]:
+    return [line[start : start + CARD_BYTES] for start in range(0, len(line), CARD_BYTES)]
+
+
+def _packed(lines: list[str], room: int) -> list[str]:
+    """From the last line up, until they fit: drop ruled lines, then put short neighbours on one card."""
+    lines = list(lines)
+    for index in reversed(range(len(lines))):
+        if len(lines) > room and not any(map(str.isalnum, lines[index])):
+            del lines[index]
+    for index in reversed(range(1, len(lines))):
+        joined = " | ".join(" ".join(line.split()) for line in lines[index - 1 : index + 1])
+        if len(lines) > room and len(joined) <= _NOTE_WIDTH:
+            lines[index - 1 : index + 1] = [joined]
+    return lines
 
 
 def _best_cards(blank: list[int], count: int) -> list[int]:

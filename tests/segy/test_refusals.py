@@ -109,7 +109,7 @@ def test_the_limit_on_file_size(tmp_path, monkeypatch):
 def test_padding_counts_towards_the_limit_on_one_array(tmp_path, monkeypatch):
     monkeypatch.setattr(record, "MAX_MEMORY_BYTES", 10_000)
     with pytest.raises(ReconError, match="12 traces of 550 samples"):
-        read_segy(Build(words={109: ("h", [0] * 11 + [1000])}).write(tmp_path))
+        read_segy(Build(words={109: ("h", [0] * 6 + [1000] * 6)}).write(tmp_path))
 
 
 @settings(max_examples=150)

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from recon_core import read_segy
-from recon_core.segy import samples, scan
-from recon_core.segy.reading import traces
+from recon_core.segy import scan
+from recon_core.segy.reading import faults, traces
 from recon_core.spec import ReadSpec
 from tests.segy.builder import ALL_FORMATS, UNSIGNED_FORMATS, Build, ibm_word, wiggles
 
@@ -97,7 +97,7 @@ def test_the_compiled_kernels_match_numpy_on_any_bits(tmp_path, monkeypatch, cod
     plain = scan(path, ReadSpec(sample_format=code))
     expected = plain.read_traces(rows)
     monkeypatch.setattr(traces, "COMPILED_FROM_BYTES", 0)
-    monkeypatch.delattr(samples, "mean_squares")
+    monkeypatch.delattr(faults.Outline, "of")
     compiled = scan(path, ReadSpec(sample_format=code))
     assert_array_equal(compiled.read_traces(rows).view(np.uint32), expected.view(np.uint32))
     assert_array_equal(compiled.read_traces(rows, slice(5, 9)), expected[:, 5:9])

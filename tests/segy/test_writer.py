@@ -100,13 +100,11 @@ def test_notes_take_blank_cards_and_the_others_keep_their_bytes(tmp_path, encodi
     assert len(output) == 3600 + 12 * 440
 
 
-def test_a_full_text_header_moves_whole_to_an_extended_one(tmp_path):
-    text, more = cards(*(f"LINE {number}" for number in range(40))), stanza("((A: more))")
-    output = copy(Build(text=text, stanzas=(more,)).write(tmp_path), NOTES)
-    assert output.read_bytes()[3600:10_000] == text + more
-    with segyio.open(output, ignore_geometry=True) as file:
-        assert (file.ext_headers, file.tracecount) == (2, 12)
-        assert all(part.encode() in file.text[0] for part in ["LINE 0", *NOTES])
+def test_a_full_text_header_is_packed_to_make_room(tmp_path):
+    lines = [*(f"LINE {number}" for number in range(39)), "END EBCDIC"]
+    output = copy(Build(text=cards(*lines)).write(tmp_path), NOTES)
+    assert output.read_bytes()[:3200] == cards(*lines[:36], "LINE 36 | LINE 37 | LINE 38", *NOTES, lines[-1])
+    assert output.stat().st_size == 3600 + 12 * 440
 
 
 @pytest.mark.parametrize("options", [{"su": True}, {"text": bytes(3200)}, {}])
@@ -130,7 +128,7 @@ EXTRAS = (("SEG00001", {1: ("Q", range(1, 13)), 161: ("d", 1000.125)}), ("VENDOR
 def test_extra_trace_headers_are_carried(tmp_path, order):
     output = copy(Build(order=order, revision=2, extras=EXTRAS).write(tmp_path))
     assert output.read_bytes()[3600:] == bytes(Build(revision=2, extras=EXTRAS))[3600:]
-    assert struct.unpack_from(">BBhhH", output.read_bytes(), 3500) == (2, 1, 1, 0, 2)
+    assert struct.unpack_from(">BBhhI", output.read_bytes(), 3500) == (2, 0, 1, 0, 2)
     assert_array_equal(read_segy(output).traces, wiggles())
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from recon_core.limits import MAX_EXTENDED_TEXT_HEADERS, MAX_EXTRA_TRACE_HEADERS
 from recon_core.segy import binary
+from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import HEADER_BYTES, get_number
-from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, Layout
+from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, FileLayout
 from recon_core.segy.probing.framing import is_filler, own_count, used_pairs
 from recon_core.segy.samples import FORMATS, IEEE
-from recon_core.segy.source import Source
 from recon_core.segy.text import ends_text, is_text, opens_stanza
 from recon_core.spec.read import ReadSpec
 from recon_core.spec.words import ByteOrder
@@ -21,7 +21,7 @@ _FORMAT_OF_EACH_SIZE = (IEEE, 3, 8, 6, 7)
 
 
 class Candidate(NamedTuple):
-    layout: Layout
+    layout: FileLayout
     guessed_format: bool = False
     """Only the size of its samples is meant; the header's code is missing or is set aside."""
 
@@ -30,7 +30,7 @@ def byte_orders(read: ReadSpec) -> list[ByteOrder]:
     return [read.byte_order] if read.byte_order else ["big", "little"]
 
 
-def text_start(source: Source) -> int:
+def text_start(source: ByteReader) -> int:
     """Past the tape label, if there is one."""
     return TAPE_LABEL_BYTES if source.read(4, 4) in (b"SY1.", b"SY2.") else 0
 
@@ -44,22 +44,22 @@ def could_be_segy(head: bytes) -> bool:
     return len(head) == FILE_HEADER_BYTES and (has_text(head) or used_pairs(head[TEXT_BYTES:]).mean() <= 0.9)
 
 
-def su_candidates(source: Source, read: ReadSpec) -> Iterator[Candidate]:
+def su_candidates(source: ByteReader, read: ReadSpec) -> Iterator[Candidate]:
     first = source.read(0, HEADER_BYTES)
     if len(first) < HEADER_BYTES or used_pairs(first).mean() > 0.9 or first[:-8] == first[8:]:
         return
     for order in byte_orders(read):
-        layout = Layout("su", order, read.sample_format or IEEE, 0, source.size, 0, source.size)
+        layout = FileLayout("su", order, read.sample_format or IEEE, 0, source.size, 0, source.size)
         if count := own_count(first, layout):
             yield Candidate(replace(layout, sample_count=count))
 
 
-def segy_candidates(source: Source, head: bytes, read: ReadSpec) -> Iterator[Candidate]:
+def segy_candidates(source: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Candidate]:
     """The likelier first. A sample count of 0 stands for one that neither header gives rightly."""
     orders, revision, start = byte_orders(read), binary.revision_of(head), text_start(source)
     coded = [order for order in orders if get_number(head, binary.SAMPLE_FORMAT, order) in FORMATS]
     for order in coded or orders:
-        base = Layout("segy", order, IEEE, 0, source.size, 0, 0, revision=revision, text_start=start)
+        base = FileLayout("segy", order, IEEE, 0, source.size, 0, 0, revision=revision, text_start=start)
         base = replace(base, data_end=_data_end(source, head, base))
         places = product(_data_starts(source, head, base), _extra_header_counts(head, base))
         for data_start, extra in places:
@@ -72,7 +72,7 @@ def segy_candidates(source: Source, head: bytes, read: ReadSpec) -> Iterator[Can
                 yield Candidate(replace(layout, sample_format=code, sample_count=count), guessed)
 
 
-def stated_count(head: bytes, layout: Layout) -> int:
+def stated_count(head: bytes, layout: FileLayout) -> int:
     """The binary header's samples per trace."""
     short = get_number(head, binary.SAMPLE_COUNT, layout.byte_order)
     long = get_number(head, binary.LONG_SAMPLE_COUNT, layout.byte_order)
@@ -88,7 +88,7 @@ def _formats(head: bytes, order: ByteOrder, read: ReadSpec) -> list[tuple[int, b
     return [(code, False), *others] if size else others
 
 
-def _data_starts(source: Source, head: bytes, layout: Layout) -> list[int]:
+def _data_starts(source: ByteReader, head: bytes, layout: FileLayout) -> list[int]:
     """By revision 2's offset, by the count of extended headers, by the text that is there, and at once."""
     first = layout.text_start + FILE_HEADER_BYTES
     count = get_number(head, binary.EXTENDED_TEXT_COUNT, layout.byte_order)
@@ -104,7 +104,7 @@ def _data_starts(source: Source, head: bytes, layout: Layout) -> list[int]:
     return [start for start in dict.fromkeys(starts) if first <= start <= last]
 
 
-def _count_extended_texts(source: Source, first: int, until_end: bool) -> int:
+def _count_extended_texts(source: ByteReader, first: int, until_end: bool) -> int:
     """Up to the end stanza, or else as far as the blocks look like text."""
     texts = 0
     for count in range(min(MAX_EXTENDED_TEXT_HEADERS, (source.size - first) // TEXT_BYTES)):
@@ -118,13 +118,13 @@ def _count_extended_texts(source: Source, first: int, until_end: bool) -> int:
     return texts
 
 
-def _data_end(source: Source, head: bytes, layout: Layout) -> int:
+def _data_end(source: ByteReader, head: bytes, layout: FileLayout) -> int:
     trailers = get_number(head, binary.TRAILER_COUNT, layout.byte_order) if layout.revision >= 2 else 0
     end = source.size - max(0, trailers) * TEXT_BYTES
     return end if end > FILE_HEADER_BYTES + HEADER_BYTES else source.size
 
 
-def _extra_header_counts(head: bytes, layout: Layout) -> list[int]:
+def _extra_header_counts(head: bytes, layout: FileLayout) -> list[int]:
     """Revision 2.0 gives the count four bytes and 2.1 two; files of either number use both."""
     words = (binary.EXTRA_HEADERS_2_0, binary.EXTRA_HEADERS_2_1) if layout.revision >= 2 else ()
     counts = [get_number(head, word, layout.byte_order) for word in words]

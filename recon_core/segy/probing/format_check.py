@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from recon_core.segy.layout import Layout
+from recon_core.segy.byte_reader import ByteReader
+from recon_core.segy.layout import FileLayout
 from recon_core.segy.samples import FIXED_POINT, IBM, IEEE, INT32, decode, stored_numbers
-from recon_core.segy.source import Source
 from recon_core.typing import Array
 
 _TRACES, _SAMPLES = 32, 8192
 _INT64, _FLOAT64, _UINT32, _UINT64 = 9, 6, 10, 12
 
 
-def sample_bytes(source: Source, layout: Layout) -> Array:
+def sample_bytes(source: ByteReader, layout: FileLayout) -> Array:
     """(traces, bytes): the samples of a few traces from all over the file."""
     count = 1 if layout.variable_length else layout.trace_count
     rows = np.unique(np.linspace(0, count - 1, _TRACES).astype(np.int64))
@@ -20,7 +20,7 @@ def sample_bytes(source: Source, layout: Layout) -> Array:
     return source.read_spans(layout.data_start + layout.header_bytes + rows * layout.stride, size)
 
 
-def guess_format(raw: Array, layout: Layout) -> int:
+def guess_format(raw: Array, layout: FileLayout) -> int:
     """The likeliest format among those of the layout's sample size."""
     if layout.sample_bytes not in (4, 8):
         return layout.sample_format
@@ -34,7 +34,7 @@ def guess_format(raw: Array, layout: Layout) -> int:
     return IBM if len(words) and _unnormalised_share(words) < 0.005 else IEEE
 
 
-def doubt_format(raw: Array, layout: Layout) -> list[str]:
+def doubt_format(raw: Array, layout: FileLayout) -> list[str]:
     """A warning if the samples do not look like the format that the binary header states."""
     if layout.sample_bytes != 4:
         return []
@@ -67,7 +67,7 @@ def doubt_format(raw: Array, layout: Layout) -> list[str]:
     return []
 
 
-def _nonzero_words(raw: Array, layout: Layout) -> Array:
+def _nonzero_words(raw: Array, layout: FileLayout) -> Array:
     words = stored_numbers(raw, _UINT32 if layout.sample_bytes == 4 else _UINT64, layout.byte_order)
     return words[words << 1 != 0]
 
@@ -77,7 +77,7 @@ def _unnormalised_share(words: Array) -> float:
     return float(np.mean(words & 0xF00000 == 0))
 
 
-def _smoother_as_ibm(raw: Array, layout: Layout) -> bool:
+def _smoother_as_ibm(raw: Array, layout: FileLayout) -> bool:
     """Either float read as the other jumps at each change of exponent, which makes a trace rougher."""
     as_ibm, as_ieee = (_roughness(decode(raw, code, layout.byte_order)) for code in (IBM, IEEE))
     return as_ibm < 0.7 * as_ieee

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_NAME, EXTENSION_WORDS, HEADER_BYTES, get_number
-from recon_core.segy.layout import Layout
-from recon_core.segy.source import Source
+from recon_core.segy.layout import FileLayout
 from recon_core.segy.text import ASCII, EBCDIC
 from recon_core.spec.words import WORDS
 from recon_core.typing import Array
@@ -17,7 +17,7 @@ _EXTENSION_NAMES = (EXTENSION_NAME.encode(ASCII), EXTENSION_NAME.encode(EBCDIC))
 _MAX_FOREIGN_TRACES = 20_000
 
 
-class Frame(NamedTuple):
+class TracePlace(NamedTuple):
     """One trace's place in the file."""
 
     offset: int
@@ -31,7 +31,7 @@ def has_extension(headers: bytes) -> bool:
     return headers[2 * HEADER_BYTES - 8 : 2 * HEADER_BYTES] in _EXTENSION_NAMES
 
 
-def own_count(headers: bytes, layout: Layout) -> int:
+def own_count(headers: bytes, layout: FileLayout) -> int:
     """The number of samples that a trace's own headers give; 0 if they give none."""
     if layout.extra_headers and has_extension(headers):
         count = get_number(headers[HEADER_BYTES:], EXTENSION_WORDS["sample_count"], layout.byte_order)
@@ -60,27 +60,27 @@ def used_pairs(header: bytes) -> Array:
     return np.frombuffer(header, np.uint16, HEADER_BYTES // 2) != 0
 
 
-def frame_at(source: Source, layout: Layout, offset: int) -> Frame:
+def frame_at(source: ByteReader, layout: FileLayout, offset: int) -> TracePlace:
     """The trace at `offset`, by its own counts, unless only the file's count leads to another header."""
     headers = source.read(offset, min(layout.header_bytes, 2 * HEADER_BYTES))
     extra = layout.extra_headers
     if extra and has_extension(headers):
         extra = min(extra, get_number(headers[HEADER_BYTES:], EXTENSION_COUNT, layout.byte_order)) or extra
     count = own_count(headers, layout) or layout.sample_count
-    own = Frame(offset, extra, count, offset + HEADER_BYTES * (1 + extra) + count * layout.sample_bytes)
-    usual = Frame(offset, layout.extra_headers, layout.sample_count, offset + layout.stride)
+    own = TracePlace(offset, extra, count, offset + HEADER_BYTES * (1 + extra) + count * layout.sample_bytes)
+    usual = TracePlace(offset, layout.extra_headers, layout.sample_count, offset + layout.stride)
     if own == usual or len(headers) < HEADER_BYTES:
         return usual
     return usual if not leads_on(source, layout, own) and leads_on(source, layout, usual) else own
 
 
-def leads_on(source: Source, layout: Layout, frame: Frame) -> bool:
+def leads_on(source: ByteReader, layout: FileLayout, frame: TracePlace) -> bool:
     """Whether the data end with this trace, or a header like its own follows."""
     header = source.read(frame.offset, HEADER_BYTES)
     return frame.end == layout.data_end or alike(header, source.read(frame.end, HEADER_BYTES))
 
 
-def walk(source: Source, layout: Layout) -> Iterator[Frame]:
+def walk(source: ByteReader, layout: FileLayout) -> Iterator[TracePlace]:
     """Every whole trace of a file whose traces differ in length, up to whatever is not a trace."""
     first = source.read(layout.data_start, HEADER_BYTES)
     padded = not any(source.read(layout.data_end - HEADER_BYTES, HEADER_BYTES))
@@ -93,7 +93,7 @@ def walk(source: Source, layout: Layout) -> Iterator[Frame]:
         frame = frame_at(source, layout, frame.end)
 
 
-def whole_traces(source: Source, layout: Layout) -> int:
+def whole_traces(source: ByteReader, layout: FileLayout) -> int:
     """How many traces of equal length there are, without a trailer or padding long enough to pass as one."""
     count, left_over = divmod(layout.data_end - layout.data_start, layout.stride)
     first = source.read(layout.data_start, HEADER_BYTES)

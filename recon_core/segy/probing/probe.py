@@ -12,8 +12,9 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.limits import MAX_FILE_BYTES, MAX_SAMPLES, MAX_TRACES
 from recon_core.segy import binary
+from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import HEADER_BYTES, SU_WORDS, get_number
-from recon_core.segy.layout import FILE_HEADER_BYTES, Layout
+from recon_core.segy.layout import FILE_HEADER_BYTES, FileLayout
 from recon_core.segy.probing.candidates import (
     Candidate,
     could_be_segy,
@@ -27,7 +28,6 @@ from recon_core.segy.probing.format_check import doubt_format, guess_format, sam
 from recon_core.segy.probing.framing import alike, own_count, walk, whole_traces
 from recon_core.segy.probing.refusals import check_byte_order, refusal
 from recon_core.segy.samples import FORMATS, decode
-from recon_core.segy.source import Source
 from recon_core.spec.read import ReadSpec
 from recon_core.spec.words import WORDS
 
@@ -44,7 +44,7 @@ _DOUBT_OF_LENGTHS, _DOUBT_OF_SU, _DOUBT_OF_FORMAT, _DOUBT_OF_COUNT = 0.005, 0.01
 class Fit(NamedTuple):
     """How well a layout explains a file."""
 
-    layout: Layout
+    layout: FileLayout
     guessed_format: bool
     agreement: float | None
     """The share of the later headers that look like the first; None if there is one trace."""
@@ -57,9 +57,9 @@ class Fit(NamedTuple):
         return (0.2 if self.agreement is None else self.agreement) + 0.5 * self.exact - self.doubt
 
 
-def probe(path: str | PathLike[str], read: ReadSpec = DETECT) -> Layout:
+def probe(path: str | PathLike[str], read: ReadSpec = DETECT) -> FileLayout:
     """The layout of a SEG-Y or Seismic Unix file, whatever its name. `ReconError` if it is neither."""
-    with Source(Path(path)) as source:
+    with ByteReader(Path(path)) as source:
         if source.size > MAX_FILE_BYTES:
             raise ReconError(
                 f"The file has {source.size:,} bytes, above the limit of {MAX_FILE_BYTES:,}. Split it."
@@ -81,7 +81,7 @@ def check_counts(traces: int, samples: int) -> None:
         )
 
 
-def _best(source: Source, fits: list[Fit]) -> Fit:
+def _best(source: ByteReader, fits: list[Fit]) -> Fit:
     """The first of the highest score, unless it steps over real headers that an equal one finds."""
     best = max(fits, key=lambda fit: fit.score)
     start = best.layout.data_start
@@ -91,7 +91,7 @@ def _best(source: Source, fits: list[Fit]) -> Fit:
     return min(equals, key=lambda fit: 0 if fit.layout.variable_length else fit.layout.stride)
 
 
-def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
+def _segy_fits(source: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Fit]:
     """Those with enough evidence for SEG-Y. Once the headers' own words fit, nothing else is tried."""
     if not could_be_segy(head):
         return
@@ -117,14 +117,14 @@ def _segy_fits(source: Source, head: bytes, read: ReadSpec) -> Iterator[Fit]:
                 yield fit
 
 
-def _su_fits(source: Source, read: ReadSpec) -> Iterator[Fit]:
+def _su_fits(source: ByteReader, read: ReadSpec) -> Iterator[Fit]:
     for candidate in su_candidates(source, read):
         for fit in _fits(source, candidate):
             if fit.exact if fit.agreement is None else fit.agreement >= 0.75:
                 yield fit._replace(doubt=fit.doubt + _DOUBT_OF_SU * (1 + _oddness(source, fit.layout)))
 
 
-def _oddness(source: Source, layout: Layout) -> float:
+def _oddness(source: ByteReader, layout: FileLayout) -> float:
     """From 0 to 1. It settles the byte order where the sample count reads the same in both."""
     first = source.read(0, HEADER_BYTES)
     bits = [abs(get_number(first, word, layout.byte_order)).bit_length() for word in SU_WORDS[:23]]
@@ -134,7 +134,7 @@ def _oddness(source: Source, layout: Layout) -> float:
     return (sum(bits) / (32 * len(bits)) + float(wild) / max(1, int(np.count_nonzero(sizes)))) / 2
 
 
-def _fits(source: Source, candidate: Candidate) -> Iterator[Fit]:
+def _fits(source: ByteReader, candidate: Candidate) -> Iterator[Fit]:
     """The candidate with traces of one length, and with each trace as long as its header says."""
     layout, guessed = candidate
     even = _even_fit(source, layout, guessed)
@@ -151,7 +151,7 @@ def _fits(source: Source, candidate: Candidate) -> Iterator[Fit]:
             yield Fit(uneven, guessed, agreement, exact, doubt=_DOUBT_OF_LENGTHS)
 
 
-def _even_fit(source: Source, layout: Layout, guessed: bool) -> Fit | None:
+def _even_fit(source: ByteReader, layout: FileLayout, guessed: bool) -> Fit | None:
     count, left_over = divmod(layout.data_end - layout.data_start, layout.stride)
     if count < 1:
         return None
@@ -160,12 +160,12 @@ def _even_fit(source: Source, layout: Layout, guessed: bool) -> Fit | None:
     return Fit(layout, guessed, _agreement(source, offsets) if count > 1 else None, left_over == 0)
 
 
-def _agreement(source: Source, offsets: list[int]) -> float:
+def _agreement(source: ByteReader, offsets: list[int]) -> float:
     first, *others = (source.read(offset, HEADER_BYTES) for offset in offsets)
     return sum(alike(first, other) or (0 if any(other) else _BLANK) for other in others) / len(others)
 
 
-def _fits_by_size(source: Source, layout: Layout) -> Iterator[Fit]:
+def _fits_by_size(source: ByteReader, layout: FileLayout) -> Iterator[Fit]:
     """The shortest trace that divides the data and puts a header at every step, if there is one."""
     if not any(source.read(layout.data_start, HEADER_BYTES)) or layout.data_end <= layout.data_start:
         return
@@ -178,7 +178,7 @@ def _fits_by_size(source: Source, layout: Layout) -> Iterator[Fit]:
             return
 
 
-def _complete(source: Source, head: bytes, fit: Fit, read: ReadSpec) -> Layout:
+def _complete(source: ByteReader, head: bytes, fit: Fit, read: ReadSpec) -> FileLayout:
     layout = fit.layout
     check_counts((layout.data_end - layout.data_start) // layout.stride, layout.sample_count)
     if not layout.variable_length:

@@ -2,11 +2,11 @@
 
 from recon_core.errors import ReconError
 from recon_core.segy import binary
+from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import HEADER_BYTES, get_number
 from recon_core.segy.layout import FILE_HEADER_BYTES
 from recon_core.segy.probing.candidates import byte_orders, could_be_segy
 from recon_core.segy.samples import FORMATS
-from recon_core.segy.source import Source
 from recon_core.spec.read import ReadSpec
 
 _UNPACK, _CONVERT = "Unpack it first.", "Convert it to SEG-Y first."
@@ -30,7 +30,7 @@ def check_byte_order(head: bytes) -> None:
         )
 
 
-def refusal(source: Source, head: bytes, read: ReadSpec) -> ReconError:
+def refusal(source: ByteReader, head: bytes, read: ReadSpec) -> ReconError:
     if source.size == 0:
         return ReconError("The file is empty. Give a SEG-Y or Seismic Unix file with at least one trace.")
     for magic, (kind, remedy) in _OTHER_KINDS.items():
@@ -41,7 +41,7 @@ def refusal(source: Source, head: bytes, read: ReadSpec) -> ReconError:
     return ReconError(_cause(source, head, read) + hint)
 
 
-def _cause(source: Source, head: bytes, read: ReadSpec) -> str:
+def _cause(source: ByteReader, head: bytes, read: ReadSpec) -> str:
     if len(head) < FILE_HEADER_BYTES:
         return (
             f"The file is not SEG-Y or Seismic Unix: its {source.size:,} bytes are too few for SEG-Y's "

@@ -9,7 +9,7 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.limits import MAX_MEMORY_BYTES
 from recon_core.segy.probing.probe import probe
-from recon_core.segy.reading.file import scan
+from recon_core.segy.reading.parts import scan
 from recon_core.spec.read import ReadSpec
 from recon_core.typing import Array
 

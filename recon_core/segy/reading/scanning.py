@@ -1,132 +1,143 @@
-"""The one chunked pass over a file: its headers into a table, and the strength of every trace."""
+"""The chunked pass over a run of one file's traces: their headers into a table, their samples measured."""
 
 from array import array
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYTES
-from recon_core.segy.layout import Layout
+from recon_core.segy.byte_reader import ByteReader
+from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYTES, get_number
+from recon_core.segy.layout import FileLayout
 from recon_core.segy.probing.framing import alike, frame_at, has_extension, leads_on, walk
 from recon_core.segy.probing.probe import check_counts
-from recon_core.segy.reading.facts import gather_facts
-from recon_core.segy.reading.index import HeaderTable, Index
-from recon_core.segy.reading.states import classify
-from recon_core.segy.reading.traces import BLOCK_BYTES, blocks, mean_squares
-from recon_core.segy.source import Source
-from recon_core.spec.words import WORDS
+from recon_core.segy.reading.faults import Measures
+from recon_core.segy.reading.index import TracePlaces
+from recon_core.segy.reading.table import HeaderTable
+from recon_core.segy.reading.traces import BLOCK_BYTES, blocks, measure
+from recon_core.spec.words import WORDS, ByteOrder
 from recon_core.typing import Array, Progress
 
 _BATCH_TRACES, _BATCH_BYTES = 4096, 32 * 1024**2
 _MAX_LENGTH_CHECKS = 64
 
-Batch = tuple[int, Array, Array]
-"""The first row, the raw headers, and the mean squares."""
+Batch = tuple[Array, Measures]
+"""Raw headers, and the measures of their samples."""
 
 
-def build_index(source: Source, layout: Layout, progress: Progress, headers_only: bool = False) -> Index:
-    arrays: dict[str, Array] = {}
+@dataclass(frozen=True)
+class ScannedRows:
+    """What the pass learns of a run of traces without knowing any others."""
+
+    table: HeaderTable
+    measures: Measures
+    places: TracePlaces | None = None
+
+    def arrays(self) -> dict[str, Array]:
+        measures = self.measures
+        arrays = {"rms": measures.rms, "calm_rms": measures.calm_rms, "peak": measures.peaks}
+        arrays |= {"faults": measures.faults, **self.table.arrays()}
+        return arrays | (self.places.arrays() if self.places else {})
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array], byte_order: ByteOrder) -> "ScannedRows":
+        measures = Measures(arrays["rms"], arrays["calm_rms"], arrays["peak"], arrays["faults"])
+        return cls(HeaderTable.from_arrays(arrays, byte_order), measures, TracePlaces.from_arrays(arrays))
+
+
+def joined_measures(parts: Sequence[Measures]) -> Measures:
+    return Measures(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def scan_rows(
+    reader: ByteReader, layout: FileLayout, rows: range, progress: Progress, headers_only: bool = False
+) -> ScannedRows:
+    """Where traces differ in length they can be found only from the first on, so all are scanned."""
+    width, places = _header_width(reader, layout), None
     if layout.variable_length:
-        arrays = _frames(source, layout, progress)
-        layout = replace(layout, trace_count=len(arrays["offsets"]))
-    table = _empty_table(source, layout)
-    rms = np.empty(layout.trace_count, np.float32)
-    width = table.first.nbytes
-    if layout.variable_length:
-        batches = _uneven(source, layout, width, arrays)
+        places = _walk(reader, layout, progress)
+        rows, batches = range(len(places.offsets)), _uneven(reader, layout, width, places)
     else:
-        batches = (_even_headers if headers_only else _even)(source, layout, width)
-    for start, headers, squares in batches:
-        table.add(start, headers)
-        rms[start : start + len(headers)] = _root(squares)
-        progress((start + len(headers)) / layout.trace_count)
-    if not layout.variable_length and _lengths_differ(source, layout, table):
-        uneven = replace(layout, variable_length=True, warnings=())
-        if next(walk(source, uneven), None):
-            return build_index(source, uneven, progress)
-    arrays["state"] = classify(table, rms)
-    arrays["rms"] = np.nan_to_num(rms, copy=False, nan=0, posinf=0)
-    return Index(layout, table, arrays, gather_facts(layout, table, arrays))
+        batches = (_even_headers if headers_only else _even)(reader, layout, width, rows)
+    tables, measures, done = [], [], 0
+    for headers, measured in batches:
+        tables.append(HeaderTable.of(headers, layout.byte_order))
+        measures.append(measured)
+        done += len(headers)
+        progress(done / len(rows))
+    return ScannedRows(HeaderTable.joined(tables), joined_measures(measures), places)
 
 
-def _root(squares: Array) -> Array:
-    """The RMS, which must not round to 0 in float32 unless every sample is 0."""
-    with np.errstate(invalid="ignore"):
-        return np.where(squares > 0, np.maximum(np.sqrt(squares), np.finfo(np.float32).tiny), squares)
+def _header_width(reader: ByteReader, layout: FileLayout) -> int:
+    extended = layout.extra_headers and has_extension(reader.read(layout.data_start, 2 * HEADER_BYTES))
+    return 2 * HEADER_BYTES if extended else HEADER_BYTES
 
 
-def _empty_table(source: Source, layout: Layout) -> HeaderTable:
-    first = source.read(layout.data_start, 2 * HEADER_BYTES)
-    if not (layout.extra_headers and has_extension(first)):
-        first = first[:HEADER_BYTES]
-    return HeaderTable(np.frombuffer(first, np.uint16), {}, layout.trace_count, layout.byte_order)
-
-
-def _even(source: Source, layout: Layout, width: int) -> Iterator[Batch]:
+def _batches(layout: FileLayout, rows: range) -> Iterator[tuple[int, int]]:
+    """The offset and the number of traces of each."""
     step = int(np.clip(_BATCH_BYTES // layout.stride, 1, _BATCH_TRACES))
+    for start in rows[::step]:
+        yield layout.data_start + start * layout.stride, min(step, rows.stop - start)
+
+
+def _even(reader: ByteReader, layout: FileLayout, width: int, rows: range) -> Iterator[Batch]:
     buffer = np.empty((max(1, BLOCK_BYTES // layout.stride), layout.stride), np.uint8)
-    for start in range(0, layout.trace_count, step):
-        count = min(step, layout.trace_count - start)
-        headers, squares = np.empty((count, width), np.uint8), np.empty(count)
+    for offset, count in _batches(layout, rows):
+        headers, measures = np.empty((count, width), np.uint8), []
         for block in blocks(count, layout.stride):
             raw = buffer[: block.stop - block.start]
-            source.fill(raw.reshape(-1).data, layout.data_start + (start + block.start) * layout.stride)
+            reader.fill(raw.reshape(-1).data, offset + block.start * layout.stride)
             headers[block] = raw[:, :width]
-            squares[block] = mean_squares(raw, layout.header_bytes, layout)
-        yield start, headers, squares
+            measures.append(measure(raw, layout.header_bytes, layout))
+        yield headers, joined_measures(measures)
 
 
-def _even_headers(source: Source, layout: Layout, width: int) -> Iterator[Batch]:
+def _even_headers(reader: ByteReader, layout: FileLayout, width: int, rows: range) -> Iterator[Batch]:
     """Every trace counts as having samples."""
-    step = int(np.clip(_BATCH_BYTES // layout.stride, 1, _BATCH_TRACES))
-    for start in range(0, layout.trace_count, step):
-        count = min(step, layout.trace_count - start)
-        offset = layout.data_start + start * layout.stride
-        yield start, source.read_strided(offset, count, layout.stride, width), np.ones(count)
+    for offset, count in _batches(layout, rows):
+        headers = reader.read_strided(offset, count, layout.stride, width)
+        yield headers, Measures.sound(np.ones(count), np.ones(count))
 
 
-def _frames(source: Source, layout: Layout, progress: Progress) -> dict[str, Array]:
+def _walk(reader: ByteReader, layout: FileLayout, progress: Progress) -> TracePlaces:
     offsets, counts, extras = array("q"), array("q"), array("B")
-    for frame in walk(source, layout):
-        check_counts(len(offsets) + 1, frame.sample_count)
+    for place in walk(reader, layout):
+        check_counts(len(offsets) + 1, place.sample_count)
         if len(offsets) % _BATCH_TRACES == 0:
             progress(0.0)
-        offsets.append(frame.offset)
-        counts.append(frame.sample_count)
-        extras.append(frame.extra_headers)
-    return {
-        "offsets": np.array(offsets),
-        "sample_counts": np.array(counts, np.int32),
-        "extra_headers": np.array(extras),
-    }
+        offsets.append(place.offset)
+        counts.append(place.sample_count)
+        extras.append(place.extra_headers)
+    return TracePlaces(np.array(offsets), np.array(extras), np.array(counts, np.int32))
 
 
-def _uneven(source: Source, layout: Layout, width: int, frames: dict[str, Array]) -> Iterator[Batch]:
-    longest = layout.header_bytes + int(frames["sample_counts"].max()) * layout.sample_bytes
-    for block in blocks(layout.trace_count, longest // 8):
-        offsets, counts = frames["offsets"][block], frames["sample_counts"][block]
-        starts = offsets + HEADER_BYTES * (1 + frames["extra_headers"][block].astype(np.int64))
-        squares = np.empty(len(offsets))
-        for count in np.unique(counts).tolist():
-            raw = source.read_spans(starts[counts == count], count * layout.sample_bytes)
-            squares[counts == count] = mean_squares(raw, 0, layout)
-        yield block.start, source.read_spans(offsets, width), squares
+def _uneven(reader: ByteReader, layout: FileLayout, width: int, places: TracePlaces) -> Iterator[Batch]:
+    longest = layout.header_bytes + int(places.sample_counts.max()) * layout.sample_bytes
+    for block in blocks(len(places.offsets), longest // 8):
+        some = places.take(block)
+        measures = Measures.sound(np.zeros(len(some.offsets)), np.zeros(len(some.offsets)))
+        for count in np.unique(some.sample_counts).tolist():
+            group = some.sample_counts == count
+            raw = reader.read_spans(some.sample_offsets[group], count * layout.sample_bytes)
+            for every, measured in zip(measures, measure(raw, 0, layout), strict=True):
+                every[group] = measured
+        yield reader.read_spans(some.offsets, width), measures
 
 
-def _lengths_differ(source: Source, layout: Layout, table: HeaderTable) -> bool:
+def lengths_differ(reader: ByteReader, layout: FileLayout, rows: range, table: HeaderTable) -> bool:
     """Whether a trace that the probe did not see really has another length, not just a stale count."""
     end = layout.data_start + layout.trace_count * layout.stride
-    if end < layout.data_end and frame_at(source, layout, end).end == layout.data_end:
-        return alike(source.read(layout.data_start, HEADER_BYTES), source.read(end, HEADER_BYTES))
+    first = reader.read(layout.data_start, table.first.nbytes)
+    if end < layout.data_end and frame_at(reader, layout, end).end == layout.data_end:
+        return alike(first[:HEADER_BYTES], reader.read(end, HEADER_BYTES))
     words = [WORDS["sample_count"]]
-    if table.first.nbytes > HEADER_BYTES:
+    if len(first) > HEADER_BYTES:
         extension = (EXTENSION_WORDS["sample_count"], EXTENSION_COUNT)
         words += [word._replace(byte=word.byte + HEADER_BYTES) for word in extension]
     for word in words:
-        values = table.values(word)
-        for row in np.flatnonzero((values != values[0]) & (values != 0))[:_MAX_LENGTH_CHECKS].tolist():
-            frame = frame_at(source, layout, layout.data_start + row * layout.stride)
-            if frame.end - frame.offset != layout.stride and leads_on(source, layout, frame):
+        values, usual = table.values(word), get_number(first, word, layout.byte_order)
+        for row in np.flatnonzero((values != usual) & (values != 0))[:_MAX_LENGTH_CHECKS].tolist():
+            place = frame_at(reader, layout, layout.data_start + rows[row] * layout.stride)
+            if place.end - place.offset != layout.stride and leads_on(reader, layout, place):
                 return True
     return False

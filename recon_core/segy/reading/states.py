@@ -1,38 +1,95 @@
 """Which traces are live, which are auxiliary, and why the others are dead."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from recon_core.segy.headers import AUXILIARY_IDS, COORDINATES, DEAD_IDS, HEADER_BYTES
-from recon_core.segy.reading.index import HeaderTable
+from recon_core.segy.reading.faults import HUGE, WILD_RATIO, Fault, Measures, Repair
+from recon_core.segy.reading.table import HeaderTable
 from recon_core.segy.reading.values import column
 from recon_core.spec.words import WORDS
 from recon_core.typing import Array
 
 _FAR_STEPS = 10
 _SAMPLED_TRACES = 50_000
+_CROWD = 8
+_GARBAGE_RATIO, _LEAST_GARBAGE = 1e9, 1e15
+"""A whole trace this far above the dataset's loud ones, and this large, is stray bits read as floats."""
 
 
-class State(IntEnum):
+class TraceState(IntEnum):
+    """Stored in the index, so the numbers stay."""
+
     LIVE = 0
     AUXILIARY = 1
     FLAGGED = 2
     ZERO = 3
     NOT_FINITE = 4
     NO_COORDINATES = 5
+    NULL = 6
+    CONSTANT = 7
+    GARBAGE = 8
 
 
-def classify(table: HeaderTable, rms: Array) -> Array:
-    """A `State` for each row, as uint8."""
+class Classified(NamedTuple):
+    """Per row."""
+
+    states: Array
+    rms: Array
+    repairs: Array
+    wild_above: float
+    """The size beyond which a spike is wild."""
+
+
+def classify(table: HeaderTable, measures: Measures) -> Classified:
+    """Judge each trace by its header, by its samples, and by what is usual in the dataset."""
+
+    def having(faults: Fault) -> Array:
+        return measures.faults & faults > 0
+
     codes = table.word(WORDS["trace_id"])
-    states = np.zeros(len(rms), np.uint8)
-    states[rms == 0] = State.ZERO
-    states[~np.isfinite(rms)] = State.NOT_FINITE
-    states[np.isin(codes, DEAD_IDS)] = State.FLAGGED
-    states[np.isin(codes, AUXILIARY_IDS)] = State.AUXILIARY
-    states[_lost_coordinates(table, states == State.LIVE)] = State.NO_COORDINATES
-    return states
+    states = np.zeros(len(codes), np.uint8)
+    states[np.isin(codes, DEAD_IDS)] = TraceState.FLAGGED
+    states[np.isin(codes, AUXILIARY_IDS)] = TraceState.AUXILIARY
+
+    def condemn(rows: Array, state: TraceState) -> None:
+        states[rows & (states == TraceState.LIVE)] = state
+
+    nans, empty = having(Fault.NAN_RUN | Fault.LONE_NAN), measures.rms == 0
+    condemn(having(Fault.INFINITE) | (nans & empty), TraceState.NOT_FINITE)
+    condemn(having(Fault.NULLS) & empty, TraceState.NULL)
+    condemn(empty, TraceState.ZERO)
+    if not _most(nans, states):  # where most traces have NaN, it is the file's way to write a mute
+        condemn(having(Fault.LONE_NAN), TraceState.NOT_FINITE)
+    if (~having(Fault.CONSTANT) & (states == TraceState.LIVE)).any():  # else the file is a test pattern
+        condemn(having(Fault.CONSTANT), TraceState.CONSTANT)
+
+    peaks = measures.peaks[states == TraceState.LIVE].astype(np.float64)
+    usual_peak, loud_peak = np.quantile(peaks, [0.5, 0.9], method="lower") if len(peaks) else (0.0, 0.0)
+    wild_above = WILD_RATIO * float(usual_peak)
+    if len(peaks) >= _CROWD:  # where every trace has a lone null, that is the usual peak
+        wild_above = min(wild_above, HUGE)
+    wild = having(Fault.SPIKE) & (measures.peaks > np.float64(wild_above))
+    rms = np.where(wild, measures.calm_rms, measures.rms)
+    garbage_above = np.float64(max(_GARBAGE_RATIO * loud_peak, _LEAST_GARBAGE))
+    condemn((rms == 0) | (rms > garbage_above), TraceState.GARBAGE)
+    states[_lost_coordinates(table, states == TraceState.LIVE)] = TraceState.NO_COORDINATES
+
+    repairs = np.uint8(Repair.MUTE) * (nans | having(Fault.NULLS)) + np.uint8(Repair.WILD) * wild
+    repairs[states != TraceState.LIVE] = 0
+    rms[np.isin(states, NOT_DATA)] = 0
+    return Classified(states, rms, repairs, wild_above)
+
+
+NOT_DATA = (TraceState.NOT_FINITE, TraceState.NULL, TraceState.CONSTANT, TraceState.GARBAGE)
+"""Dead traces whose samples are not zero, and would mislead the next program."""
+
+
+def _most(chosen: Array, states: Array) -> bool:
+    live = states == TraceState.LIVE
+    return bool(2 * np.count_nonzero(chosen & live) > max(np.count_nonzero(live), 2))
 
 
 def _lost_coordinates(table: HeaderTable, live: Array) -> Array:

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from recon_core.segy import samples
-from recon_core.segy.layout import Layout
-from recon_core.segy.source import Source
+from recon_core.segy.byte_reader import ByteReader
+from recon_core.segy.layout import FileLayout
+from recon_core.segy.reading.faults import LOG_NULL, WILD_RATIO, Measures, Outline, examine
 from recon_core.typing import Array
 
 BLOCK_BYTES = 512 * 1024
@@ -22,40 +23,50 @@ def blocks(count: int, row_bytes: int) -> Iterator[slice]:
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
-def _compiled_flags(layout: Layout) -> tuple[bool, bool] | None:
+def _compiled_flags(layout: FileLayout) -> tuple[bool, bool] | None:
     """The kernels' `swap` and `ibm`, or None if plain NumPy serves."""
     if layout.file_bytes < COMPILED_FROM_BYTES or layout.sample_format not in (samples.IBM, samples.IEEE):
         return None
     return layout.byte_order != sys.byteorder, layout.sample_format == samples.IBM
 
 
-def mean_squares(raw: Array, skip: int, layout: Layout) -> Array:
+def _decoded(raw: Array, skip: int, layout: FileLayout) -> Array:
+    return samples.decode(raw[:, skip:], layout.sample_format, layout.byte_order, layout.revision)
+
+
+def outline(raw: Array, skip: int, layout: FileLayout) -> Outline:
     """Of the samples that fill each row of `raw` after `skip` bytes."""
     if flags := _compiled_flags(layout):
-        from recon_core.segy.reading.kernels import mean_squares_of_words
+        from recon_core.segy.reading.kernels import outline_words
 
-        return mean_squares_of_words(raw.view(np.uint32), skip // 4, *flags)
-    return samples.mean_squares(
-        samples.decode(raw[:, skip:], layout.sample_format, layout.byte_order, layout.revision)
-    )
+        return Outline(*outline_words(raw.view(np.uint32), skip // 4, *flags, WILD_RATIO, LOG_NULL))
+    return Outline.of(_decoded(raw, skip, layout))
 
 
-def read_samples(source: Source, layout: Layout, offsets: Array, count: int) -> Array:
-    """(offsets, count) of float32: the samples that start at each offset."""
-    result = np.empty((len(offsets), count), np.float32)
-    size = count * layout.sample_bytes
+def measure(raw: Array, skip: int, layout: FileLayout) -> Measures:
+    """A quick look at the same samples, and a close one at the traces that call for it."""
+    quick = outline(raw, skip, layout)
+    measures = Measures.sound(quick.mean_squares, quick.peaks)
+    if len(suspects := quick.suspects()):
+        for every, examined in zip(measures, examine(_decoded(raw[suspects], skip, layout)), strict=True):
+            every[suspects] = examined
+    return measures
+
+
+def read_samples(reader: ByteReader, layout: FileLayout, offsets: Array, out: Array, rows: Array) -> None:
+    """Fill `out[rows]` with the samples that start at each offset."""
+    size = out.shape[1] * layout.sample_bytes
     skip = layout.stride - size
     if layout.variable_length or skip > _SKIP_FROM_BYTES or offsets.min(initial=skip) < skip:
         skip = 0  # otherwise read the bytes between too, so that neighbouring traces take one call
     flags = _compiled_flags(layout) if layout.sample_format == samples.IBM else None
     for block in blocks(len(offsets), skip + size):
-        raw = source.read_spans(offsets[block] - skip, skip + size)
+        raw = reader.read_spans(offsets[block] - skip, skip + size)
         if flags:
             from recon_core.segy.reading.kernels import decode_words
 
-            decode_words(raw.view(np.uint32), skip // 4, *flags, result[block])
+            decoded = np.empty((len(raw), out.shape[1]), np.float32)
+            decode_words(raw.view(np.uint32), skip // 4, *flags, decoded)
         else:
-            result[block] = samples.decode(
-                raw[:, skip:], layout.sample_format, layout.byte_order, layout.revision
-            )
-    return result
+            decoded = _decoded(raw, skip, layout)
+        out[rows[block]] = decoded

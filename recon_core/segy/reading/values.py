@@ -10,8 +10,8 @@ from recon_core.segy.headers import (
     apply_scalar,
     word_of,
 )
-from recon_core.segy.layout import Layout
-from recon_core.segy.reading.index import ALL, HeaderTable, Rows
+from recon_core.segy.layout import FileLayout
+from recon_core.segy.reading.table import ALL, HeaderTable, Rows
 from recon_core.spec.words import WORDS
 from recon_core.typing import Array
 
@@ -54,7 +54,7 @@ def delays_ms(delays: Array, scalars: Array, kind: str = "segy") -> Array:
     return apply_scalar(delays, np.where(np.isin(scalars, LEGAL_SCALARS) & (kind == "segy"), scalars, 1))
 
 
-def table_delays_ms(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Array:
+def table_delays_ms(table: HeaderTable, layout: FileLayout, rows: Rows = ALL) -> Array:
     """The delay of each row; the first trace's where a header is garbled."""
     own, first = (
         delays_ms(table.word(WORDS["delay"], part), table.word(WORDS["time_scalar"], part), layout.kind)
@@ -63,7 +63,7 @@ def table_delays_ms(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Arr
     return np.where(garbled(table, layout, rows), first, own)
 
 
-def garbled(table: HeaderTable, layout: Layout, rows: Rows = ALL) -> Array:
+def garbled(table: HeaderTable, layout: FileLayout, rows: Rows = ALL) -> Array:
     """Per row: both its sample count and its interval contradict the file and the first header."""
     if not (table.varies(WORDS["sample_count"]) and table.varies(WORDS["sample_interval"])):
         return np.zeros(table.count(rows), bool)

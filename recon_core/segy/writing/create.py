@@ -28,11 +28,12 @@ class SegyCreator:
         head = np.zeros((1, FILE_HEADER_BYTES), np.uint8)
         set_word(head, binary.MEASUREMENT_SYSTEM, _METRES)
         template = head[0, TEXT_BYTES:].tobytes()
-        self._head = FileHead(new_text(text.splitlines()), template, sample_count, round(dt * 1e6, 6))
+        self._head = FileHead(template, sample_count, round(dt * 1e6, 6))
+        self._text = new_text(text.splitlines())
         self._path, self._stack = Path(path), ExitStack()
 
     def __enter__(self) -> Self:
-        self._sink = self._stack.enter_context(open_sink(self._path, self._head))
+        self._sink = self._stack.enter_context(open_sink(self._path, self._head, self._text))
         return self
 
     def __exit__(self, *error: Any) -> None:

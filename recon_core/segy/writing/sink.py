@@ -1,8 +1,8 @@
-"""The bytes of an output file: big-endian, IEEE floats, one trace length, checked before it is published."""
+"""The bytes of an output file: big-endian, floats, one trace length, checked before it is published."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BufferedWriter
 from pathlib import Path
 
@@ -10,10 +10,13 @@ import numpy as np
 import segyio
 
 from recon_core.errors import ReconError
-from recon_core.segy.binary import output_binary, short_word
+from recon_core.segy.binary import output_binary, output_revision, short_word
+from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import HEADER_BYTES
-from recon_core.segy.layout import TEXT_BYTES
+from recon_core.segy.layout import FILE_HEADER_BYTES, TEXT_BYTES, FileLayout
+from recon_core.segy.probing.probe import probe
 from recon_core.segy.reading.traces import blocks
+from recon_core.segy.samples import IBM, IEEE, decode, encode_ibm
 from recon_core.spec.words import WORDS
 from recon_core.storage import atomic_write
 from recon_core.typing import Array
@@ -23,37 +26,47 @@ _COUNT_AND_INTERVAL = slice(WORDS["sample_count"].span.start, WORDS["sample_inte
 
 @dataclass(frozen=True)
 class FileHead:
-    """What an output file says before its traces."""
+    """What an output file says before its traces, but for its text and their number."""
 
-    text: bytes
     binary: bytes
     """Big-endian. Its counts, format, interval and revision are replaced."""
     sample_count: int
     dt_us: float
     extended_texts: Sequence[bytes] = ()
     extra_headers: int = 0
+    sample_format: int = IEEE
 
-    def true_binary(self, traces: int) -> bytes:
-        texts = len(self.extended_texts)
-        return output_binary(self.binary, self.sample_count, self.dt_us, texts, self.extra_headers, traces)
+    def layout(self, traces: int) -> FileLayout:
+        start = FILE_HEADER_BYTES + len(self.extended_texts) * TEXT_BYTES
+        empty = FileLayout(
+            "segy",
+            "big",
+            self.sample_format,
+            self.sample_count,
+            file_bytes=start,
+            data_start=start,
+            data_end=start,
+            revision=output_revision(self.binary, self.sample_count, self.dt_us, self.extra_headers),
+            extra_headers=self.extra_headers,
+            binary_dt_us=self.dt_us,
+        )
+        end = start + traces * empty.stride
+        return replace(empty, trace_count=traces, file_bytes=end, data_end=end)
 
-    def binary_for_segyio(self, traces: int) -> bytes:
-        """segyio 1.9 knows no extra trace headers, so for its check they are declared as samples."""
-        words = self.sample_count + self.extra_headers * HEADER_BYTES // 4
-        return output_binary(self.binary, words, self.dt_us, len(self.extended_texts), 0, traces)
+    def to_bytes(self, text: bytes, traces: int) -> bytes:
+        return b"".join([text, output_binary(self.binary, self.layout(traces)), *self.extended_texts])
 
 
 class Sink:
-    """Appends traces, and remembers the last one for the check."""
+    """Appends traces to an open file."""
 
     def __init__(self, file: BufferedWriter, head: FileHead) -> None:
-        self._file, self._head = file, head
+        self._file, self.head = file, head
         self.trace_count = 0
-        self.last_trace = np.empty(0, np.float32)
 
     def append(self, headers: Array, samples: Array) -> None:
         """Write big-endian headers, the extra ones included, with the true count and interval."""
-        head = self._head
+        head = self.head
         width = HEADER_BYTES * (1 + head.extra_headers)
         if headers.shape != (len(samples), width) or samples.shape[1:] != (head.sample_count,):
             raise ValueError(f"Headers {headers.shape} and samples {samples.shape} do not fit the file")
@@ -61,36 +74,48 @@ class Sink:
         for block in blocks(len(samples), stride):
             raw = np.empty((block.stop - block.start, stride), np.uint8)
             raw[:, :width] = headers[block]
-            raw[:, width:].view(">f4")[:] = samples[block]
+            if head.sample_format == IBM:
+                raw[:, width:].view(">u4")[:] = encode_ibm(samples[block].astype(np.float32, copy=False))
+            else:
+                raw[:, width:].view(">f4")[:] = samples[block]
             raw[:, _COUNT_AND_INTERVAL].view(">u2")[:] = short_word(head.sample_count), short_word(head.dt_us)
             self._file.write(raw.data)
-        if len(samples):
-            self.trace_count += len(samples)
-            self.last_trace = samples[-1].astype(np.float32)
+        self.trace_count += len(samples)
 
 
 @contextmanager
-def open_sink(path: Path, head: FileHead) -> Iterator[Sink]:
-    """`path` appears only if the block ends well and segyio reads back what was written."""
-    with atomic_write(path) as temporary, temporary.open("wb") as file:
-        file.writelines([head.text, head.true_binary(0), *head.extended_texts])
-        sink = Sink(file, head)
-        yield sink
-        if not sink.trace_count:
-            raise ReconError("There is no trace to write. Check the geometry and the selection.")
-        file.seek(TEXT_BYTES)
-        file.write(head.binary_for_segyio(sink.trace_count))
-        file.flush()
-        _check_with_segyio(temporary, sink, head)
-        file.seek(TEXT_BYTES)
-        file.write(head.true_binary(sink.trace_count))
+def open_sink(path: Path, head: FileHead, text: bytes) -> Iterator[Sink]:
+    """`path` appears only if the block ends well and the file passes `check_written`."""
+    with atomic_write(path) as temporary:
+        with temporary.open("wb") as file:
+            file.write(head.to_bytes(text, 0))
+            sink = Sink(file, head)
+            yield sink
+            file.seek(0)
+            file.write(head.to_bytes(text, sink.trace_count))
+        check_written(temporary, head.layout(sink.trace_count))
 
 
-def _check_with_segyio(path: Path, sink: Sink, head: FileHead) -> None:
-    with segyio.open(path, ignore_geometry=True) as file:
-        count, last = (
-            file.tracecount,
-            file.trace[file.tracecount - 1][head.extra_headers * HEADER_BYTES // 4 :],
+def check_written(path: Path, layout: FileLayout) -> None:
+    """Raise unless the file has the size that it should, and another reader finds its last trace."""
+    if not layout.trace_count:
+        raise ReconError("There is no trace to write. Check the geometry, the selection and `output.traces`.")
+    with ByteReader(path) as reader:
+        if reader.size != layout.file_bytes:
+            raise RuntimeError(
+                f"{layout.trace_count} traces take {layout.file_bytes} bytes, not {reader.size}"
+            )
+        raw = reader.read_spans(
+            np.array([layout.data_end - 4 * layout.sample_count]), 4 * layout.sample_count
         )
-    if count != sink.trace_count or not np.array_equal(last, sink.last_trace, equal_nan=True):
-        raise RuntimeError(f"segyio does not read back the {sink.trace_count} traces that were written")
+    if layout.extra_headers:  # which segyio 1.9 does not know
+        found = probe(path)
+        if (found.trace_count, found.stride) != (layout.trace_count, layout.stride):
+            raise RuntimeError(f"The {layout.trace_count} traces that were written are not found again")
+        return
+    with segyio.open(path, ignore_geometry=True) as file:
+        count, last = file.tracecount, file.trace[file.tracecount - 1]
+    written = decode(raw, layout.sample_format, "big")[0]
+    tiny = float(np.finfo(np.float32).tiny)  # below which segyio reads an IBM float as 0
+    if count != layout.trace_count or not np.allclose(last, written, rtol=0, atol=tiny, equal_nan=True):
+        raise RuntimeError(f"segyio does not read back the {layout.trace_count} traces that were written")

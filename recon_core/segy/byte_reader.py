@@ -12,7 +12,7 @@ from recon_core.errors import ReconError
 from recon_core.typing import Array
 
 
-class Source:
+class ByteReader:
     """An open file, for one thread. It is read, not mapped, so that resident memory stays flat."""
 
     def __init__(self, path: Path) -> None:

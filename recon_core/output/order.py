@@ -1,0 +1,51 @@
+"""The order of the output's traces, in words and as the binary header states it."""
+
+import numpy as np
+
+from recon_core.geometry.keys import OFFSET_KEYS, key_name
+from recon_core.geometry.survey import Survey
+from recon_core.segy import SegyFile
+from recon_core.segy.binary import SORTING, Ensembles
+from recon_core.segy.headers import get_number
+
+_UNKNOWN = 0
+_SORTING_CODES = (
+    (("field_record", "source_point", "source_x", "source_y"), (5, 1)),
+    (("group_x", "group_y", "group_elevation", "channel"), (6,)),
+    (("cdp", "inline", "crossline", "cdp_x", "cdp_y", "midpoint_x", "midpoint_y"), (2, 8, 9)),
+    (OFFSET_KEYS, (7,)),
+)
+"""For ensembles by each kind of key: the standard's code, then others that are as true if the input has
+them (as recorded; common midpoint; common conversion point)."""
+_SPREAD_KEYS = (*OFFSET_KEYS, "azimuth", "channel", "cdp_trace", "group_x", "group_y", "group_elevation")
+"""Axes that run within an ensemble."""
+
+
+def order_in_words(survey: Survey) -> str:
+    axes = [f"{key_name(axis.key)}{' (falling)' * (axis.step < 0)}" for axis in survey.axes]
+    return ", then ".join([*survey.gather_names, *axes])
+
+
+def ensembles_of(survey: Survey, file: SegyFile) -> Ensembles | None:
+    """None for a stack, whose words stay as the input had them."""
+    gather_keys, axes = len(survey.gather_names), [axis.key for axis in survey.axes]
+    within = next((place for place, key in enumerate(axes) if key in _SPREAD_KEYS), None)
+    if within is None:
+        if not gather_keys:
+            return None
+        within = 0
+    elif within == 0 and axes[-1] not in _SPREAD_KEYS:  # planes of one offset or one receiver
+        within = 1
+    outer = survey.keys[: gather_keys + within]
+    traces = int(np.prod(survey.grid.shapes[:, within:], axis=1).max())
+    stated = get_number(file.file_header, SORTING, file.layout.byte_order)
+    codes = next((codes for key in outer for keys, codes in _SORTING_CODES if key in keys), None)
+    if codes is None:
+        return Ensembles(stated if not outer or _keeps_order(survey) else _UNKNOWN, traces)
+    if codes[0] == 2 and not any(key in _SPREAD_KEYS for key in axes):  # stacked lines, a gather each
+        return None
+    return Ensembles(stated if stated in codes else codes[0], traces)
+
+
+def _keeps_order(survey: Survey) -> bool:
+    return bool(np.all(np.diff(survey.node_rows[survey.node_rows >= 0]) > 0))
