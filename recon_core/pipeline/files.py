@@ -24,6 +24,7 @@ from recon_core.errors import ReconError
 from recon_core.output import OutputIndex, write_output
 from recon_core.pipeline.arrays import reconstruct
 from recon_core.pipeline.job_files import Inputs, JobFiles
+from recon_core.pipeline.tasks import Task
 from recon_core.sampling.grid import save_arrays
 from recon_core.segy import SegyWriter, scan
 from recon_core.spec import JobSpec, SolveSpec
@@ -215,3 +216,10 @@ def _write_by_trace(
             progress(0.0)
             traces = np.arange(start, min(start + step, len(rows)))
             writer.write(file.read_headers(rows[traces]), values(traces), rows[traces])
+
+
+def plan_tasks(spec: JobSpec, inputs: Inputs, work: Path, progress: Progress = no_progress) -> list[Task]:
+    return [Task(seconds, 0) for seconds in plan_job(spec, inputs, work, progress)]
+
+
+run_task = solve_tile
