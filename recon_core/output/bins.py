@@ -7,13 +7,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from recon_core.geometry.keys import Keys
-from recon_core.geometry.plane import Frame, covers_area, grid_rotation, line_rotation
+from recon_core.geometry.plane import MapFrame, covers_area, grid_rotation, line_rotation
 from recon_core.geometry.survey import Survey
 from recon_core.segy import SegyFile
 from recon_core.segy.headers import COORDINATES, apply_scalar, get_word
 from recon_core.typing import Array, Json
 
-_MIDPOINT_KEYS = ("midpoint_y", "midpoint_x")
+_MIDPOINT_KEYS: tuple[str, ...] = ("midpoint_y", "midpoint_x")
 _BIN_KEYS = (*_MIDPOINT_KEYS, "inline", "crossline", "cdp", "cdp_x", "cdp_y")
 _SPREAD_KEYS = ("offset", "distance", "signed_offset", "offset_x", "offset_y", "azimuth")
 
@@ -59,7 +59,7 @@ class Bins:
     """One axis for a line and two for an area. Bins are numbered in C order."""
 
     axes: list[BinAxis]
-    frame: Frame
+    frame: MapFrame
     on_grid: bool
     """Whether they are the output grid's own. Otherwise it is a grid of shots, receivers or the like."""
     has_coordinates: bool
@@ -114,7 +114,7 @@ class Bins:
     def parse(cls, described: Json) -> "Bins":
         return cls(
             [BinAxis(axis["key"], axis["start"], axis["step"], axis["size"]) for axis in described["axes"]],
-            Frame(described["rotation_deg"], complex(*described["origin"])),
+            MapFrame(described["rotation_deg"], complex(*described["origin"])),
             described["on_grid"],
             described["has_coordinates"],
             described["longest_offset"],
@@ -181,7 +181,7 @@ def _node_values(survey: Survey, key: str, nodes: Array) -> Array:
     return axis.start + axis.step * (survey.firsts[gathers, number] + indices[:, number])
 
 
-def _natural_axes(spread: Spread) -> tuple[list[BinAxis], Frame] | None:
+def _natural_axes(spread: Spread) -> tuple[list[BinAxis], MapFrame] | None:
     """Bins of half the receiver interval, along the receiver lines of the largest shot."""
     sources, shots, sizes = np.unique(spread.sources, return_inverse=True, return_counts=True)
     receivers = np.unique(spread.receivers[shots == sizes.argmax()])
@@ -192,9 +192,9 @@ def _natural_axes(spread: Spread) -> tuple[list[BinAxis], Frame] | None:
     midpoints = np.unique(spread.midpoints)
     if covers_area(midpoints, step):
         rotation = grid_rotation(receivers, step / 100) if covers_area(receivers, step) else None
-        frame, keys = Frame(line_rotation(receivers) if rotation is None else rotation), _MIDPOINT_KEYS
+        frame, keys = MapFrame(line_rotation(receivers) if rotation is None else rotation), _MIDPOINT_KEYS
     else:
-        frame, keys = Frame(line_rotation(midpoints)), _MIDPOINT_KEYS[1:]
+        frame, keys = MapFrame(line_rotation(midpoints)), _MIDPOINT_KEYS[1:]
     turned = midpoints / frame.direction
     values = {"midpoint_x": turned.real, "midpoint_y": turned.imag}
     return [_centred_axis(key, values[key], step) for key in keys], frame
