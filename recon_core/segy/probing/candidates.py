@@ -1,11 +1,11 @@
 """Every layout that a file's headers could mean. `probing` weighs them against the file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
-from recon_core.limits import MAX_EXTENDED_TEXT_HEADERS, MAX_EXTRA_TRACE_HEADERS
+from recon_core.limits import MAX_EXTENDED_TEXT_HEADERS, MAX_EXTRA_TRACE_HEADERS, MAX_SAMPLES
 from recon_core.segy import binary
 from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import HEADER_BYTES, get_number
@@ -17,6 +17,7 @@ from recon_core.spec.read import ReadSpec
 from recon_core.spec.words import ByteOrder
 
 TAPE_LABEL_BYTES = 128
+_WRAP = binary.MAX_SHORT + 1
 _FORMAT_OF_EACH_SIZE = (IEEE, 3, 8, 6, 7)
 
 
@@ -24,15 +25,17 @@ class Candidate(NamedTuple):
     layout: FileLayout
     guessed_format: bool = False
     """Only the size of its samples is meant; the header's code is missing or is set aside."""
+    wrapped: bool = False
+    """Its sample count is the headers' with the overflow of their 16 bits put back."""
 
 
 def byte_orders(read: ReadSpec) -> list[ByteOrder]:
     return [read.byte_order] if read.byte_order else ["big", "little"]
 
 
-def text_start(source: ByteReader) -> int:
+def text_start(reader: ByteReader) -> int:
     """Past the tape label, if there is one."""
-    return TAPE_LABEL_BYTES if source.read(4, 4) in (b"SY1.", b"SY2.") else 0
+    return TAPE_LABEL_BYTES if reader.read(4, 4) in (b"SY1.", b"SY2.") else 0
 
 
 def has_text(head: bytes) -> bool:
@@ -44,32 +47,45 @@ def could_be_segy(head: bytes) -> bool:
     return len(head) == FILE_HEADER_BYTES and (has_text(head) or used_pairs(head[TEXT_BYTES:]).mean() <= 0.9)
 
 
-def su_candidates(source: ByteReader, read: ReadSpec) -> Iterator[Candidate]:
-    first = source.read(0, HEADER_BYTES)
+def su_candidates(reader: ByteReader, read: ReadSpec) -> Iterator[Candidate]:
+    first = reader.read(0, HEADER_BYTES)
     if len(first) < HEADER_BYTES or used_pairs(first).mean() > 0.9 or first[:-8] == first[8:]:
         return
     for order in byte_orders(read):
-        layout = FileLayout("su", order, read.sample_format or IEEE, 0, source.size, 0, source.size)
-        if count := own_count(first, layout):
+        layout = FileLayout("su", order, read.sample_format or IEEE, 0, reader.size, 0, reader.size)
+        if read.sample_count:
+            yield Candidate(replace(layout, sample_count=read.sample_count, count_is_given=True))
+        elif count := own_count(first, layout):
             yield Candidate(replace(layout, sample_count=count))
+            yield from _unwrapped(layout, [count])
 
 
-def segy_candidates(source: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Candidate]:
+def _unwrapped(layout: FileLayout, counts: Iterable[int]) -> Iterator[Candidate]:
+    longest = min(MAX_SAMPLES, (layout.data_end - layout.data_start) // layout.sample_bytes)
+    for short in dict.fromkeys(count for count in counts if count < _WRAP):
+        for count in range(short + _WRAP, longest + 1, _WRAP):
+            yield Candidate(replace(layout, sample_count=count), wrapped=True)
+
+
+def segy_candidates(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Candidate]:
     """The likelier first. A sample count of 0 stands for one that neither header gives rightly."""
-    orders, revision, start = byte_orders(read), binary.revision_of(head), text_start(source)
+    orders, revision, start = byte_orders(read), binary.revision_of(head), text_start(reader)
     coded = [order for order in orders if get_number(head, binary.SAMPLE_FORMAT, order) in FORMATS]
     for order in coded or orders:
-        base = FileLayout("segy", order, IEEE, 0, source.size, 0, 0, revision=revision, text_start=start)
-        base = replace(base, data_end=_data_end(source, head, base))
-        places = product(_data_starts(source, head, base), _extra_header_counts(head, base))
+        base = FileLayout("segy", order, IEEE, 0, reader.size, 0, 0, revision=revision, text_start=start)
+        base = replace(base, data_end=_data_end(reader, head, base))
+        places = product(_data_starts(reader, head, base), _extra_header_counts(head, base))
         for data_start, extra in places:
             layout = replace(base, data_start=data_start, extra_headers=extra)
-            first = source.read(data_start, 2 * HEADER_BYTES)
+            first = reader.read(data_start, 2 * HEADER_BYTES)
             if len(first) < HEADER_BYTES or is_filler(first[:HEADER_BYTES]):
                 continue
-            counts = dict.fromkeys([stated_count(head, layout), own_count(first, layout), 0])
-            for (code, guessed), count in product(_formats(head, order, read), counts):
-                yield Candidate(replace(layout, sample_format=code, sample_count=count), guessed)
+            declared = [stated_count(head, layout), own_count(first, layout)]
+            counts = [read.sample_count] if read.sample_count else list(dict.fromkeys([*declared, 0]))
+            for code, guessed in _formats(head, order, read):
+                layout = replace(layout, sample_format=code, count_is_given=bool(read.sample_count))
+                yield from (Candidate(replace(layout, sample_count=count), guessed) for count in counts)
+                yield from () if guessed or read.sample_count else _unwrapped(layout, declared)
 
 
 def stated_count(head: bytes, layout: FileLayout) -> int:
@@ -88,27 +104,27 @@ def _formats(head: bytes, order: ByteOrder, read: ReadSpec) -> list[tuple[int, b
     return [(code, False), *others] if size else others
 
 
-def _data_starts(source: ByteReader, head: bytes, layout: FileLayout) -> list[int]:
+def _data_starts(reader: ByteReader, head: bytes, layout: FileLayout) -> list[int]:
     """By revision 2's offset, by the count of extended headers, by the text that is there, and at once."""
     first = layout.text_start + FILE_HEADER_BYTES
     count = get_number(head, binary.EXTENDED_TEXT_COUNT, layout.byte_order)
     starts = []
     if layout.revision >= 2:
         starts.append(get_number(head, binary.FIRST_TRACE, layout.byte_order))
-    found = _count_extended_texts(source, first, until_end=count == -1)
+    found = _count_extended_texts(reader, first, until_end=count == -1)
     stated = [first + count * TEXT_BYTES] if count > 0 else []
     seen = [first + found * TEXT_BYTES, first]
-    blank = not any(source.read(first, TEXT_BYTES))
+    blank = not any(reader.read(first, TEXT_BYTES))
     starts += stated + seen if blank or found >= count else seen + stated
-    last = min(source.size, first + MAX_EXTENDED_TEXT_HEADERS * TEXT_BYTES)
+    last = min(reader.size, first + MAX_EXTENDED_TEXT_HEADERS * TEXT_BYTES)
     return [start for start in dict.fromkeys(starts) if first <= start <= last]
 
 
-def _count_extended_texts(source: ByteReader, first: int, until_end: bool) -> int:
+def _count_extended_texts(reader: ByteReader, first: int, until_end: bool) -> int:
     """Up to the end stanza, or else as far as the blocks look like text."""
     texts = 0
-    for count in range(min(MAX_EXTENDED_TEXT_HEADERS, (source.size - first) // TEXT_BYTES)):
-        block = source.read(first + count * TEXT_BYTES, TEXT_BYTES)
+    for count in range(min(MAX_EXTENDED_TEXT_HEADERS, (reader.size - first) // TEXT_BYTES)):
+        block = reader.read(first + count * TEXT_BYTES, TEXT_BYTES)
         if ends_text(block):
             return count + 1
         if texts == count and (is_text(block) or opens_stanza(block)):
@@ -118,10 +134,10 @@ def _count_extended_texts(source: ByteReader, first: int, until_end: bool) -> in
     return texts
 
 
-def _data_end(source: ByteReader, head: bytes, layout: FileLayout) -> int:
+def _data_end(reader: ByteReader, head: bytes, layout: FileLayout) -> int:
     trailers = get_number(head, binary.TRAILER_COUNT, layout.byte_order) if layout.revision >= 2 else 0
-    end = source.size - max(0, trailers) * TEXT_BYTES
-    return end if end > FILE_HEADER_BYTES + HEADER_BYTES else source.size
+    end = reader.size - max(0, trailers) * TEXT_BYTES
+    return end if end > FILE_HEADER_BYTES + HEADER_BYTES else reader.size
 
 
 def _extra_header_counts(head: bytes, layout: FileLayout) -> list[int]:

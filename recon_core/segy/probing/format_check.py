@@ -11,13 +11,13 @@ _TRACES, _SAMPLES = 32, 8192
 _INT64, _FLOAT64, _UINT32, _UINT64 = 9, 6, 10, 12
 
 
-def sample_bytes(source: ByteReader, layout: FileLayout) -> Array:
+def sample_bytes(reader: ByteReader, layout: FileLayout) -> Array:
     """(traces, bytes): the samples of a few traces from all over the file."""
     count = 1 if layout.variable_length else layout.trace_count
     rows = np.unique(np.linspace(0, count - 1, _TRACES).astype(np.int64))
     room = layout.data_end - layout.data_start - layout.header_bytes
     size = min(layout.sample_count, _SAMPLES, max(0, room) // layout.sample_bytes) * layout.sample_bytes
-    return source.read_spans(layout.data_start + layout.header_bytes + rows * layout.stride, size)
+    return reader.read_spans(layout.data_start + layout.header_bytes + rows * layout.stride, size)
 
 
 def guess_format(raw: Array, layout: FileLayout) -> int:

@@ -52,7 +52,12 @@ def alike(first: bytes, other: bytes) -> bool:
     if any(any(first[word.span]) and first[word.span] == other[word.span] for word in (_COUNT, _INTERVAL)):
         return True
     used, used_too = used_pairs(first), used_pairs(other)
-    return bool(used.mean() < 0.45 and 2 * np.sum(used & used_too) >= np.sum(used | used_too))
+    return bool(is_sparse(first) and 2 * np.sum(used & used_too) >= np.sum(used | used_too))
+
+
+def is_sparse(header: bytes) -> bool:
+    """Whether most of the bytes are unused, as in a header and unlike in samples."""
+    return bool(used_pairs(header).mean() < 0.45)
 
 
 def used_pairs(header: bytes) -> Array:
@@ -60,9 +65,9 @@ def used_pairs(header: bytes) -> Array:
     return np.frombuffer(header, np.uint16, HEADER_BYTES // 2) != 0
 
 
-def frame_at(source: ByteReader, layout: FileLayout, offset: int) -> TracePlace:
+def trace_at(reader: ByteReader, layout: FileLayout, offset: int) -> TracePlace:
     """The trace at `offset`, by its own counts, unless only the file's count leads to another header."""
-    headers = source.read(offset, min(layout.header_bytes, 2 * HEADER_BYTES))
+    headers = reader.read(offset, min(layout.header_bytes, 2 * HEADER_BYTES))
     extra = layout.extra_headers
     if extra and has_extension(headers):
         extra = min(extra, get_number(headers[HEADER_BYTES:], EXTENSION_COUNT, layout.byte_order)) or extra
@@ -71,34 +76,34 @@ def frame_at(source: ByteReader, layout: FileLayout, offset: int) -> TracePlace:
     usual = TracePlace(offset, layout.extra_headers, layout.sample_count, offset + layout.stride)
     if own == usual or len(headers) < HEADER_BYTES:
         return usual
-    return usual if not leads_on(source, layout, own) and leads_on(source, layout, usual) else own
+    return usual if not leads_on(reader, layout, own) and leads_on(reader, layout, usual) else own
 
 
-def leads_on(source: ByteReader, layout: FileLayout, frame: TracePlace) -> bool:
+def leads_on(reader: ByteReader, layout: FileLayout, trace: TracePlace) -> bool:
     """Whether the data end with this trace, or a header like its own follows."""
-    header = source.read(frame.offset, HEADER_BYTES)
-    return frame.end == layout.data_end or alike(header, source.read(frame.end, HEADER_BYTES))
+    header = reader.read(trace.offset, HEADER_BYTES)
+    return trace.end == layout.data_end or alike(header, reader.read(trace.end, HEADER_BYTES))
 
 
-def walk(source: ByteReader, layout: FileLayout) -> Iterator[TracePlace]:
+def walk(reader: ByteReader, layout: FileLayout) -> Iterator[TracePlace]:
     """Every whole trace of a file whose traces differ in length, up to whatever is not a trace."""
-    first = source.read(layout.data_start, HEADER_BYTES)
-    padded = not any(source.read(layout.data_end - HEADER_BYTES, HEADER_BYTES))
-    frame = frame_at(source, layout, layout.data_start)
-    while frame.end <= layout.data_end:
-        yield frame
-        ragged = (layout.data_end - frame.end) % layout.stride > 0
-        if _is_foreign(first, source.read(frame.end, HEADER_BYTES), blank_too=padded and ragged):
+    first = reader.read(layout.data_start, HEADER_BYTES)
+    padded = not any(reader.read(layout.data_end - HEADER_BYTES, HEADER_BYTES))
+    trace = trace_at(reader, layout, layout.data_start)
+    while trace.end <= layout.data_end:
+        yield trace
+        ragged = (layout.data_end - trace.end) % layout.stride > 0
+        if _is_foreign(first, reader.read(trace.end, HEADER_BYTES), blank_too=padded and ragged):
             return
-        frame = frame_at(source, layout, frame.end)
+        trace = trace_at(reader, layout, trace.end)
 
 
-def whole_traces(source: ByteReader, layout: FileLayout) -> int:
+def whole_traces(reader: ByteReader, layout: FileLayout) -> int:
     """How many traces of equal length there are, without a trailer or padding long enough to pass as one."""
     count, left_over = divmod(layout.data_end - layout.data_start, layout.stride)
-    first = source.read(layout.data_start, HEADER_BYTES)
+    first = reader.read(layout.data_start, HEADER_BYTES)
     for kept in range(count, max(0, count - _MAX_FOREIGN_TRACES), -1):
-        header = source.read(layout.data_start + (kept - 1) * layout.stride, HEADER_BYTES)
+        header = reader.read(layout.data_start + (kept - 1) * layout.stride, HEADER_BYTES)
         if not _is_foreign(first, header, blank_too=left_over > 0):
             return kept if left_over or any(first[_COUNT.span] + first[_INTERVAL.span]) else count
     return count

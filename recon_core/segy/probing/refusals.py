@@ -30,34 +30,37 @@ def check_byte_order(head: bytes) -> None:
         )
 
 
-def refusal(source: ByteReader, head: bytes, read: ReadSpec) -> ReconError:
-    if source.size == 0:
+def refusal(reader: ByteReader, head: bytes, read: ReadSpec) -> ReconError:
+    if reader.size == 0:
         return ReconError("The file is empty. Give a SEG-Y or Seismic Unix file with at least one trace.")
     for magic, (kind, remedy) in _OTHER_KINDS.items():
         if head.startswith(magic):
             return ReconError(f"The file is not SEG-Y or Seismic Unix: it looks like {kind}. {remedy}")
-    overrides = [f"`read.{key}`" for key in ("byte_order", "sample_format") if getattr(read, key)]
+    overrides = [
+        f"`read.{key}`" for key in ("byte_order", "sample_format", "sample_count") if getattr(read, key)
+    ]
     hint = f" Or leave out {' and '.join(overrides)}, which may be wrong." if overrides else ""
-    return ReconError(_cause(source, head, read) + hint)
+    return ReconError(_cause(reader, head, read) + hint)
 
 
-def _cause(source: ByteReader, head: bytes, read: ReadSpec) -> str:
+def _cause(reader: ByteReader, head: bytes, read: ReadSpec) -> str:
     if len(head) < FILE_HEADER_BYTES:
         return (
-            f"The file is not SEG-Y or Seismic Unix: its {source.size:,} bytes are too few for SEG-Y's "
+            f"The file is not SEG-Y or Seismic Unix: its {reader.size:,} bytes are too few for SEG-Y's "
             "headers, and hold no whole Seismic Unix trace. Check that it is the right file, and complete."
         )
     for order in byte_orders(read):
         code = get_number(head, binary.SAMPLE_FORMAT, order)
         if code in FORMATS and could_be_segy(head):
-            if source.size < FILE_HEADER_BYTES + HEADER_BYTES:
+            if reader.size < FILE_HEADER_BYTES + HEADER_BYTES:
                 return "The file has SEG-Y headers but no traces. Export or copy it again, with its traces."
             return (
                 "The file has SEG-Y headers but no whole trace that fits them: they give "
                 f"{get_number(head, binary.SAMPLE_COUNT, order)} samples of format {code}, and "
-                f"{source.size - FILE_HEADER_BYTES:,} bytes follow. If it was cut off, copy it again."
+                f"{reader.size - FILE_HEADER_BYTES:,} bytes follow. If it was cut off, copy it again; if "
+                "the count is wrong, set `read.sample_count`."
             )
     return (
         "The file is not SEG-Y or Seismic Unix: no sample format and sample count in its headers fit its "
-        f"{source.size:,} bytes. Check that it is the right file, and complete."
+        f"{reader.size:,} bytes. Check that it is the right file, and complete."
     )

@@ -9,7 +9,7 @@ import numpy as np
 from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYTES, get_number
 from recon_core.segy.layout import FileLayout
-from recon_core.segy.probing.framing import alike, frame_at, has_extension, leads_on, walk
+from recon_core.segy.probing.framing import alike, has_extension, leads_on, trace_at, walk
 from recon_core.segy.probing.probe import check_counts
 from recon_core.segy.reading.faults import Measures
 from recon_core.segy.reading.index import TracePlaces
@@ -128,7 +128,7 @@ def lengths_differ(reader: ByteReader, layout: FileLayout, rows: range, table: H
     """Whether a trace that the probe did not see really has another length, not just a stale count."""
     end = layout.data_start + layout.trace_count * layout.stride
     first = reader.read(layout.data_start, table.first.nbytes)
-    if end < layout.data_end and frame_at(reader, layout, end).end == layout.data_end:
+    if end < layout.data_end and trace_at(reader, layout, end).end == layout.data_end:
         return alike(first[:HEADER_BYTES], reader.read(end, HEADER_BYTES))
     words = [WORDS["sample_count"]]
     if len(first) > HEADER_BYTES:
@@ -137,7 +137,7 @@ def lengths_differ(reader: ByteReader, layout: FileLayout, rows: range, table: H
     for word in words:
         values, usual = table.values(word), get_number(first, word, layout.byte_order)
         for row in np.flatnonzero((values != usual) & (values != 0))[:_MAX_LENGTH_CHECKS].tolist():
-            place = frame_at(reader, layout, layout.data_start + rows[row] * layout.stride)
+            place = trace_at(reader, layout, layout.data_start + rows[row] * layout.stride)
             if place.end - place.offset != layout.stride and leads_on(reader, layout, place):
                 return True
     return False

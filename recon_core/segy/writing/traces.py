@@ -41,7 +41,7 @@ class TraceWriter:
         `source_rows` names the input row whose extra headers each trace takes, or -1 for blank ones.
         """
         big = headers[:, self._swap] if self._like.layout.byte_order == "little" else headers.copy()
-        self._align_delays(big, samples)
+        self._align_delays(big)
         if self._like.weighted:
             samples = samples / weights(get_word(big, WEIGHTING))[:, None]
         if self._head.extra_headers:
@@ -50,14 +50,12 @@ class TraceWriter:
             big = np.hstack([big, extra.reshape(len(big), self._head.extra_headers * HEADER_BYTES)])
         self._sink.append(big, samples)
 
-    def _align_delays(self, headers: Array, samples: Array) -> None:
+    def _align_delays(self, headers: Array) -> None:
         """Seismic traces now start where the time axis does, whatever their headers said."""
         like = self._like
         delays = delays_ms(get_word(headers, "delay"), get_word(headers, "time_scalar"))
         seismic = ~np.isin(get_word(headers, "trace_id"), AUXILIARY_IDS)
         rows = np.flatnonzero((delays != like.start_ms) & seismic)
-        if not like.read.time_ms:  # a dead trace's header stays as it was, unless it was cut with the rest
-            rows = rows[samples[rows].any(axis=1)]
         if len(rows):
             patched = headers[rows]
             _set_delay(patched, like.start_ms)
