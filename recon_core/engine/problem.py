@@ -61,6 +61,8 @@ class JobData:
     dt: float
     reference: Reference | None = None
     training: Sequence[GriddedTraces] = ()
+    earlier: Array | None = None
+    """Per row of the source: True where an earlier job estimated or de-noised the trace."""
 
 
 Source, Problem = GriddedTraces, JobData

@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -102,7 +102,10 @@ def _solve(
         uncertainty = np.zeros(cut.wanted.shape) if settings.method.estimates_uncertainty else None
         return Solution(data, history, uncertainty, erratic=recorded), peak
     corner = np.array([side.start for side in cut.box], np.float32)
-    on_nodes = np.column_stack(np.unravel_index(cut.probe_cells, cut.wanted.shape)).astype(np.float32)
+    if cut.blind:
+        probes = grid.positions[cut.probes] - corner
+    else:
+        probes = np.column_stack(np.unravel_index(cut.probe_cells, cut.wanted.shape)).astype(np.float32)
     window = Window(
         traces=recorded / peak,
         positions=grid.positions[cut.traces] - corner,
@@ -110,7 +113,7 @@ def _solve(
         dt=problem.dt,
         frame=settings.size.samples,
         denoise=settings.spec.denoise,
-        probes=grid.positions[cut.probes] - corner if cut.blind else on_nodes,
+        probes=probes,
         poll=poll,
         training=partial(training_data, problem, cut.gather, cut.box),
         describe=describe,
@@ -121,7 +124,23 @@ def _solve(
         ),
         probe_places=cut.probe_places(grid),
     )
-    return settings.method.solve(window, settings.spec.method), peak
+    if cut.blind or grid.node_positions is None:
+        return settings.method.solve(window, settings.spec.method), peak
+    return _solve_off_nodes(plan, grid, cut, window, grid.node_positions[cut.nodes] - corner), peak
+
+
+def _solve_off_nodes(plan: Plan, grid: Grid, cut: _Cut, window: Window, positions: Array) -> Solution:
+    """Traces wanted between nodes are the method's probes, and take the places of their nodes."""
+    inside = np.clip(positions, -0.499, np.array(window.shape) - 0.501).astype(np.float32)
+    window = replace(window, probes=inside, probe_places=grid.node_places(cut.nodes))
+    solution = plan.settings.method.solve(window, plan.settings.spec.method)
+    data, uncertainty = solution.data.copy(), solution.uncertainty
+    data[cut.wanted] = solution.history[-1]
+    if uncertainty is not None and solution.probe_uncertainty is not None:
+        uncertainty = uncertainty.copy()
+        uncertainty[cut.wanted] = solution.probe_uncertainty
+    history = solution.history[:, np.searchsorted(cut.nodes, cut.probes)]
+    return replace(solution, data=data, history=history, uncertainty=uncertainty, probe_uncertainty=None)
 
 
 def _variance(rms: Array | None, scale: np.float32) -> Array | None:
@@ -153,6 +172,10 @@ class _Totals:
                 raise FloatingPointError(f"`{settings.spec.method.name}` gave values that are not finite.")
             return samples
 
+        def noise(ids: Array) -> Array | None:
+            powers = _variance(solution.noise, scale)
+            return None if powers is None else np.full(len(ids), np.median(powers))
+
         if len(cut.probes):
             history = restored(solution.history, cut.probe_places(grid))
             stride = self.plan.stride(len(self.plan.hidden if cut.blind else self.plan.watched))
@@ -162,6 +185,7 @@ class _Totals:
                 samples=history[-1] if cut.blind else None,
                 history=history[..., ::stride].swapaxes(0, 1),
                 variance=_variance(solution.probe_uncertainty, scale),
+                noise=noise(cut.probes),
             )
         if cut.blind:
             return
@@ -171,6 +195,7 @@ class _Totals:
             weight[cut.wanted.ravel()],
             samples=restored(solution.data[cut.wanted], grid.node_places(cut.nodes)),
             variance=_variance(error, scale),
+            noise=noise(cut.nodes),
         )
         if self.by_trace:
             parts = {"erratic": solution.erratic if settings.method.separates_erratic else None}

@@ -117,9 +117,10 @@ class Solution:
     history: Array
     """(steps, probes, samples): the estimate at the probes after each step. The last is the result."""
     uncertainty: Array | None = None
-    """Of the window's shape: the expected RMS error of each wanted node."""
+    """Of the window's shape: the expected RMS error of each wanted node, against what would have been
+    recorded there, noise included; against the signal alone if `Window.denoise` is set."""
     probe_uncertainty: Array | None = None
-    """(probes,): the same at the probes, against the signal alone."""
+    """(probes,): the same at the probes."""
     noise: Array | None = None
     """(recorded,): the RMS of what no neighbour can predict in each trace, if the method can tell."""
     weight: Array | None = None

@@ -67,6 +67,8 @@ class Grid:
     trace_vectors: Array | None = None
     """(live traces,), complex64: `Places.vectors`."""
     node_vectors: Array | None = None
+    node_positions: Array | None = None
+    """(nodes, axes), like `positions`: where each node's estimate is wanted, if not on the node itself."""
 
     @cached_property
     def node_starts(self) -> Array:
@@ -112,6 +114,7 @@ class Grid:
             "node_midpoints": self.node_midpoints,
             "trace_vectors": self.trace_vectors,
             "node_vectors": self.node_vectors,
+            "node_positions": self.node_positions,
         }
 
     @classmethod
@@ -131,6 +134,7 @@ class Grid:
             node_midpoints=stored.get(prefix + "node_midpoints"),
             trace_vectors=stored.get(prefix + "trace_vectors"),
             node_vectors=stored.get(prefix + "node_vectors"),
+            node_positions=stored.get(prefix + "node_positions"),
         )
 
     def save(self, folder: Path) -> None:

@@ -7,6 +7,7 @@ from pydantic import Field
 from recon_core.spec.base import MethodSpec
 from recon_core.spec.methods.iddd import IdddSpec
 from recon_core.spec.methods.jlrsi import JlrsiSpec
+from recon_core.spec.methods.mwni import MwniSpec
 from recon_core.spec.methods.pca_pocs import PcaPocsSpec
 from recon_core.spec.methods.thresholding import IstSpec, PocsSpec
 from recon_core.spec.methods.wiener import AutoSpec, WienerSpec
@@ -20,7 +21,9 @@ class LinearSpec(MethodSpec):
     name: Literal["linear"] = "linear"
 
 
-_Union = AutoSpec | WienerSpec | PocsSpec | IstSpec | IdddSpec | JlrsiSpec | PcaPocsSpec | LinearSpec
+_Union = (
+    AutoSpec | WienerSpec | MwniSpec | PocsSpec | IstSpec | IdddSpec | JlrsiSpec | PcaPocsSpec | LinearSpec
+)
 AnyMethodSpec = Annotated[_Union, Field(discriminator="name")]
 METHOD_SPECS: dict[str, type[MethodSpec]] = {
     spec.model_fields["name"].default: spec for spec in get_args(_Union)

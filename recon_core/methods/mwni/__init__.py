@@ -1,0 +1,87 @@
+"""`mwni`: minimum weighted norm interpolation at true positions, made for five dimensions.
+
+B. Liu and M. D. Sacchi (2004), Minimum weighted norm interpolation of seismic records, Geophysics 69.
+D. Trad (2009), Five-dimensional interpolation: recovering from acquisition constraints, Geophysics 74.
+`solver.py` gives the steps in order.
+"""
+
+from collections.abc import Mapping
+from math import ceil, prod
+
+import numpy as np
+
+from recon_core.errors import ReconError
+from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.mwni import solver, tuning
+from recon_core.methods.mwni.layout import fourier_axes
+from recon_core.spec.methods.mwni import MwniSpec
+from recon_core.typing import Json
+
+_SECONDS_PER_SAMPLE = 5e-7
+_MOST_FOURIER_NODES = 4096  # their matrix takes up to 1 GB
+
+
+class Mwni(Method[MwniSpec]):
+    true_positions = True
+    estimates_uncertainty = True
+
+    def solve(self, window: Window, settings: MwniSpec) -> Solution:
+        return solver.solve(window, settings)
+
+    def window_size(self, sampling: Sampling, settings: MwniSpec) -> WindowSize:
+        shape, axes = sampling.shape, fourier_axes(sampling.shape, sampling.offset_axes)
+        others = sum(size > 1 for axis, size in enumerate(shape) if axis not in axes)
+        fourier_width = tuning.WINDOW_NODES[len(axes) - 1]
+        room = (
+            tuning.MOST_WINDOW_SAMPLES
+            / sampling.samples
+            / prod(min(shape[axis], fourier_width) for axis in axes)
+        )
+        offset_width = max(3.0, min(tuning.OFFSET_NODES, room) ** (1 / max(1, others)))
+        widths = [
+            _even_width(size, fourier_width if axis in axes else offset_width)
+            for axis, size in enumerate(shape)
+        ]
+        frame = int(np.clip(round(tuning.FRAME_SECONDS / sampling.dt), *tuning.FRAME_SAMPLES))
+        return WindowSize(tuple(widths), frame, tuning.OVERLAP)
+
+    def check(self, sampling: Sampling, size: WindowSize, settings: MwniSpec) -> list[str]:
+        widths = [size.traces[axis] for axis in fourier_axes(size.traces, sampling.offset_axes)]
+        if prod(widths) > _MOST_FOURIER_NODES:
+            raise ReconError(
+                f"`mwni` cannot solve for {' x '.join(map(str, widths))} wavenumbers at once; its limit is "
+                f"{_MOST_FOURIER_NODES:,}. Give a smaller `window.traces`, or leave `window` out."
+            )
+        return []
+
+    def steps(self, settings: MwniSpec) -> int:
+        return 1 + settings.refinements
+
+    def cost(self, size: WindowSize, settings: MwniSpec) -> float:
+        return _SECONDS_PER_SAMPLE
+
+    def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: MwniSpec) -> Json:
+        if not tallies.get("windows"):
+            return {}
+        explained = max(0, 1 - tallies["noise energy"] / tallies["energy"])
+        sentences = [
+            f"Waves fitted at the traces' true positions explain {explained:.0%} "
+            "of the recorded energy; the rest is taken to be noise."
+        ]
+        if slow := tallies.get("windows with slow waves"):
+            sentences.append(
+                f"Waves that are steep in offset, such as ground roll, were found and kept in "
+                f"{slow / tallies['windows']:.0%} of the windows."
+            )
+        if (erratic := tallies.get("erratic traces", 0) / tallies["traces"]) >= 0.005:
+            sentences.append(f"{erratic:.0%} of the traces fitted poorly, and were given little weight.")
+        return {"summary": " ".join(sentences)}
+
+
+def _even_width(nodes: int, aim: float) -> int:
+    """The width nearest to the aim at which windows cover an axis with no more overlap than they need."""
+    count = max(1, round((nodes / aim - tuning.OVERLAP) / (1 - tuning.OVERLAP) + 0.2))
+    return ceil(nodes / (count - (count - 1) * tuning.OVERLAP))
+
+
+METHOD = Mwni()

@@ -1,0 +1,36 @@
+"""Smooth functions of the offset vector, which carry amplitude and residual moveout across the fold."""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from recon_core.methods.mwni import tuning
+from recon_core.typing import Array
+
+_BEYOND_THE_DATA = 1.03  # of the range of squared offsets; further out, a function keeps its last value
+
+
+def offset_functions(vectors: Array, count: int) -> Array:
+    """The functions' values, (points, functions), on complex vectors of which the first `count` are recorded.
+
+    They are orthonormal over the recorded traces, and the most useful come first: a constant, the squared
+    offset (AVO, residual moveout), its two azimuthal parts (dip, anisotropy), the vector itself (converted
+    waves), and higher powers of the squared offset (multiples, stretch).
+    """
+    squares = np.abs(vectors[:count]) ** 2
+    vectors = vectors.astype(np.complex128) / max(np.sqrt(squares.max()), 1e-9)
+    nearest = squares.min() / max(squares.max(), 1e-18)
+    scaled = 2 * (np.abs(vectors) ** 2 - nearest) / max(1 - nearest, 1e-9) - 1
+    degree = int(np.clip(count // tuning.TRACES_PER_RADIAL_FUNCTION, *tuning.RADIAL_FUNCTIONS)) - 1
+    radial = legendre.legvander(np.clip(scaled, -_BEYOND_THE_DATA, _BEYOND_THE_DATA), degree).T
+    azimuthal = [(vectors**2).real, (vectors**2).imag, vectors.real, vectors.imag]
+    candidates = [*radial[1:2], *azimuthal, *radial[2:], *(radial[1] * function for function in azimuthal)]
+
+    kept = radial[:1]
+    for function in candidates:
+        new = function - (kept[:, :count] @ function[:count] / count) @ kept
+        size = np.sqrt(np.mean(new[:count] ** 2))
+        if size <= max(tuning.LEAST_NEW_SHARE * function[:count].std(), 1e-4):
+            continue
+        if (new[count:] ** 2).sum() <= len(new[count:]) * (tuning.MOST_EXTRAPOLATION * size) ** 2:
+            kept = np.vstack([kept, new / size])
+    return np.ascontiguousarray(kept.T, np.float32)

@@ -1,0 +1,90 @@
+"""One window, from recorded traces to estimates."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from scipy import ndimage
+
+from recon_core.methods.base import Solution, Window
+from recon_core.methods.mwni import tuning
+from recon_core.methods.mwni.atoms import Points
+from recon_core.methods.mwni.layout import Layout
+from recon_core.methods.mwni.reflections import Reflections
+from recon_core.methods.mwni.slow_waves import SlowWaves
+from recon_core.methods.mwni.spectra import ShortSpectra
+from recon_core.spec.methods.mwni import MwniSpec
+from recon_core.typing import Array
+
+
+def solve(window: Window, settings: MwniSpec) -> Solution:
+    layout, recorded = Layout.of(window), window.traces
+    layout = replace(layout, weights=_trace_weights(layout, recorded))
+    spectra = ShortSpectra.of(window, settings.fmin_hz, settings.fmax_hz)
+    reflections, slow_waves = _separate(layout, recorded, spectra, settings.steer)
+
+    def slow(points: Points) -> Array | float:
+        return slow_waves.at(points) if slow_waves else 0.0
+
+    remainder, slow_at_probes = recorded - slow(layout.traces), slow(layout.probes)
+    if settings.steer and not window.denoise and layout.traces.offsets is not None:
+        reflections = reflections.aligned()
+    reflections = reflections.reweighted(_trace_weights(layout, remainder - reflections.fitted()))
+    steps = [reflections, *islice(reflections.refinements(), settings.refinements)]
+    history = np.array([step.at(layout.probes) + slow_at_probes for step in steps])
+    reflections = steps[-1]
+
+    data = np.zeros((*window.shape, window.samples), np.float32)
+    nodes = layout.targets[: np.count_nonzero(window.wanted)]
+    data[window.wanted] = reflections.at(nodes) + slow(nodes)
+    misfit = remainder - reflections.fitted()
+    noise_power = _mean_square(misfit) * reflections.noise_per_misfit() + reflections.delay_power()
+    error_power = sum(part.error_power(layout.targets) for part in (reflections, slow_waves) if part)
+    if not window.denoise:
+        error_power += noise_power.mean()
+    by_node = np.zeros(window.shape)
+    by_node[window.wanted], by_probe = np.split(np.sqrt(error_power), [len(nodes)])
+    return Solution(
+        data,
+        history,
+        uncertainty=by_node,
+        probe_uncertainty=by_probe,
+        noise=np.sqrt(noise_power),
+        fitted=recorded - misfit,
+        tallies={
+            "windows": 1,
+            "windows with slow waves": slow_waves is not None,
+            "traces": len(recorded),
+            "erratic traces": int((reflections.layout.weights < tuning.ERRATIC_WEIGHT).sum()),
+            "energy": float(_mean_square(recorded).sum()),
+            "noise energy": float(noise_power.sum()),
+        },
+    )
+
+
+def _separate(
+    layout: Layout, recorded: Array, spectra: ShortSpectra, steer: bool
+) -> tuple[Reflections, SlowWaves | None]:
+    """Fit the reflections' core and any slow waves in turn, each to what the other leaves."""
+    reflections = Reflections.core(layout, recorded, spectra, steer)
+    slow_waves = SlowWaves.find(layout, recorded - reflections.fitted(), spectra)
+    if slow_waves is None:
+        return reflections, None
+    for _ in range(tuning.SEPARATING_TURNS):
+        reflections = Reflections.core(layout, recorded - slow_waves.at(layout.traces), spectra, steer)
+        slow_waves = slow_waves.refitted((recorded - reflections.fitted()) * layout.weights)
+    return Reflections.core(layout, recorded - slow_waves.at(layout.traces), spectra, steer), slow_waves
+
+
+def _trace_weights(layout: Layout, samples: Array) -> Array:
+    """(traces, 1): below one where a trace has far more power than is usual around its offset."""
+    trace_power = _mean_square(samples)
+    order = np.arange(len(samples)) if layout.traces.offsets is None else np.argsort(layout.traces.offsets)
+    usual = np.empty_like(trace_power)
+    usual[order] = ndimage.median_filter(trace_power[order], tuning.COMPARED_TRACES, mode="mirror")
+    usual = np.maximum(usual, np.float32(1e-3) * trace_power.mean()) + np.float32(1e-12)
+    return np.sqrt(usual / np.maximum(usual, trace_power / tuning.ERRATIC_POWER))[:, None]
+
+
+def _mean_square(samples: Array) -> Array:
+    return np.einsum("ij,ij->i", samples, samples) / samples.shape[1]
