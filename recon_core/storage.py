@@ -7,6 +7,7 @@ alone, which .npz does not allow. Release 0.1 stored a folder of .npy files inst
 import json
 import os
 import secrets
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -39,6 +40,12 @@ def atomic_write(path: Path) -> Iterator[Path]:
         raise
     with suppress(OSError):  # some network and Windows file systems cannot flush a folder
         _flush(path.parent)
+
+
+def move_whole(source: Path, path: Path) -> None:
+    """Move a file, to another disk too, so that it appears at `path` only when whole."""
+    with atomic_write(path) as temporary:
+        shutil.move(source, temporary)
 
 
 def _flush(path: Path) -> None:

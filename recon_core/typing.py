@@ -14,3 +14,8 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """The `Progress` of a caller that does not listen."""
+
+
+def part_of(progress: Progress, start: float, stop: float) -> Progress:
+    """The `Progress` of a stage that takes the whole from `start` to `stop`."""
+    return lambda share: progress(start + share * (stop - start))

@@ -1,7 +1,7 @@
 """The files that `run` and `inspect` are given: specs, data to read, and places to write."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -9,7 +9,7 @@ from tempfile import TemporaryFile
 from api.cli.terminal import plain, progress_bar, warn
 from recon_core.errors import ReconError
 from recon_core.limits import MAX_SPEC_BYTES
-from recon_core.segy import SegyFile, scan
+from recon_core.segy import SegyFile, files_in, is_data_name, scan
 from recon_core.spec import JobSpec, ReadSpec
 from recon_core.spec.loading import load_spec
 
@@ -38,6 +38,21 @@ def read_spec(path: Path | None) -> JobSpec:
     return spec.with_files(lambda name: _locate(name, path.parent))
 
 
+def with_edits(spec: JobSpec, path: Path | None) -> JobSpec:
+    """The spec with a list of edits added to its own, or to those of its first step."""
+    if path is None:
+        return spec
+    from recon_core.conditioning.edit_lists import with_edit_list
+
+    first, *rest = spec.steps or [spec]
+    with naming(path):
+        try:
+            edited = first.model_copy(update={"edit": with_edit_list(first.edit, path.read_bytes())})
+        except OSError as error:
+            raise ReconError(f"The edit list cannot be read: {error.strerror}. Check its path.") from error
+    return spec.model_copy(update={"steps": [edited, *rest]} if spec.steps else {"edit": edited.edit})
+
+
 def _locate(name: str, spec_folder: Path) -> str:
     """From the current folder; failing that, from the spec's."""
     here = os.path.expanduser(name)
@@ -46,12 +61,13 @@ def _locate(name: str, spec_folder: Path) -> str:
 
 
 def scan_file(path: Path, read: ReadSpec, headers_only: bool = False) -> SegyFile:
+    """A file, or the files of a folder as one."""
     with naming(path), progress_bar(f"Reading {path.name}") as progress:
-        return scan(path, read, progress, headers_only=headers_only)
+        return scan(files_in(path) if path.is_dir() else path, read, progress, headers_only=headers_only)
 
 
 def scan_companion(path: Path, dataset: SegyFile) -> SegyFile:
-    """A reference or training file, whose warnings are in no report."""
+    """A reference, target or training file, whose warnings are in no report."""
     file = scan_file(path, ReadSpec())
     with naming(path):
         file = file.as_companion_of(dataset)
@@ -59,16 +75,41 @@ def scan_companion(path: Path, dataset: SegyFile) -> SegyFile:
     return file
 
 
-def check_outputs(outputs: Mapping[str, Path], inputs: Mapping[str, Path]) -> None:
+def check_outputs(
+    outputs: Mapping[str, Path], inputs: Sequence[tuple[str, Path]], tables: Path | None = None
+) -> None:
     """Refuse, before any work, an output that cannot be written or that is another of the job's files."""
-    taken = dict(inputs)
+    folders = [(role, path) for role, path in inputs if path.is_dir()]
+    taken = [
+        *inputs,
+        *((role, file) for role, folder in folders for file in folder.iterdir() if is_data_name(file.name)),
+    ]
     for role, path in outputs.items():
         with naming(path):
-            for other_role, other in taken.items():
+            for other_role, other in taken:
                 if _same_file(path, other):
                     raise ReconError(f"The {role} would overwrite the {other_role}. Choose another path.")
+            for other_role, folder in folders:
+                if _same_file(real_path(path).parent, folder) and is_data_name(path.name):
+                    raise ReconError(
+                        f"The {role} would become part of the {other_role}. Choose another folder."
+                    )
             _check_writable(role, real_path(path))
-        taken[role] = path
+        taken.append((role, path))
+    if tables:
+        with naming(tables):
+            _check_tables_folder(tables, [path for _, path in taken])
+
+
+def _check_tables_folder(folder: Path, taken: Sequence[Path]) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise ReconError("The tables need a folder, and this is a file. Choose another path.")
+    for table in (*folder.glob("*edits.csv"), *folder.glob("*stations.csv")):
+        if any(_same_file(table, path) for path in taken):
+            raise ReconError(
+                f"The tables would overwrite {table.name}, which the job reads. Choose another folder."
+            )
+    _check_writable("folder of tables", real_path(folder / "edits.csv" if folder.exists() else folder))
 
 
 def real_path(path: Path) -> Path:

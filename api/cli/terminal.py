@@ -1,5 +1,6 @@
 """What `run` and `inspect` show in a terminal. Text from files and specs is never markup or control codes."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,35 @@ def console(stderr: bool = False) -> Console:
 def warn(warnings: list[str]) -> None:
     for warning in warnings:
         console(stderr=True).print(f"Warning: {plain(warning)}", style="yellow")
+
+
+class _Notices(logging.Handler):
+    """Shows each message once. All kernels that are being compiled share one."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self._shown: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        compiling = record.name.startswith("recon_core.kernels")
+        text = "Compiling for this processor. Later runs reuse it." if compiling else record.getMessage()
+        if text not in self._shown:
+            self._shown.add(text)
+            console(stderr=True).print(plain(text))
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Show on stderr what the library says of its own work."""
+    logger, handler = logging.getLogger("recon_core"), _Notices()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager

@@ -1,16 +1,15 @@
-"""Solves a plan's tiles on this machine's cores."""
+"""Runs a job's tasks on this machine's cores."""
 
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from recon_core.engine.plan import Plan
 from recon_core.errors import CancelledError
-from recon_core.typing import Progress
+from recon_core.typing import Array, Progress
 
 Outcome = TypeVar("Outcome")
 
@@ -23,16 +22,22 @@ def default_threads() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def solve_all(
-    plan: Plan, solve: Callable[[int, Progress], Outcome], progress: Progress, threads: int | None
+def run_all(
+    do: Callable[[int, Progress], Outcome],
+    seconds: Array,
+    after: Array | None,
+    progress: Progress,
+    threads: int | None,
 ) -> list[Outcome]:
-    """Run `solve` on every tile, one tile per thread. The first failure, or Ctrl-C, stops the others."""
-    weights = (plan.tile_seconds / plan.tile_seconds.sum()).tolist()
+    """`do` every task, one per thread and the earliest first. The first failure, or Ctrl-C, stops the others.
+
+    `seconds` is each task's rough cost. A task waits until the first `after[task]` tasks are all done.
+    """
+    weights, threads = (seconds / seconds.sum()).tolist(), threads or default_threads()
     lock, stopped = threading.Lock(), threading.Event()
-    failures: list[BaseException] = []
     done = 0.0
 
-    def run(tile: int) -> Outcome:
+    def run(task: int) -> Outcome:
         reported = 0.0
 
         def advance(share: float) -> None:
@@ -40,21 +45,27 @@ def solve_all(
             if stopped.is_set():
                 raise CancelledError
             with lock:
-                done, reported = done + (share - reported) * weights[tile], share
+                done, reported = done + (share - reported) * weights[task], share
                 progress(min(done, 1.0))
 
-        try:
-            advance(0.0)
-            return solve(tile, advance)
-        except BaseException as failure:
-            failures.append(failure)
-            stopped.set()
-            raise
+        advance(0.0)
+        return do(task, advance)
 
-    with threadpool_limits(1), ThreadPoolExecutor(threads or default_threads()) as pool:
+    waiting = list(reversed(range(len(weights))))
+    running: dict[Future[Outcome], int] = {}
+    outcomes: dict[int, Outcome] = {}
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
         try:
-            return list(pool.map(run, range(len(weights))))
-        except CancelledError:
-            raise failures[0] from None
+            while waiting or running:
+                first_unfinished = min([*running.values(), *waiting[-1:]])
+                for place in reversed(range(len(waiting))):
+                    if len(running) == threads:
+                        break
+                    if after is None or after[waiting[place]] <= first_unfinished:
+                        task = waiting.pop(place)
+                        running[pool.submit(run, task)] = task
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    outcomes[running.pop(future)] = future.result()
         finally:
             stopped.set()
+    return [outcomes[task] for task in range(len(weights))]

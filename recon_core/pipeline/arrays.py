@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from recon_core.engine.local import solve_all
+from recon_core.engine.local import run_all
 from recon_core.engine.plan import make_plan
 from recon_core.engine.problem import GriddedTraces, JobData, Reference, targets
 from recon_core.engine.tile import solve_tile
@@ -16,7 +17,8 @@ from recon_core.methods import method_named
 from recon_core.pipeline import array_checks as checks
 from recon_core.sampling.grid import Grid, flat_nodes, nearest_nodes
 from recon_core.spec import SolveSpec
-from recon_core.trust.assembly import Assembly
+from recon_core.trust.part import AccountedAssembly
+from recon_core.trust.report import Assessment
 from recon_core.trust.rounds import plan_rounds
 from recon_core.typing import Array, Json, Progress, no_progress
 
@@ -220,10 +222,9 @@ def _solve(
     warnings: Sequence[str] = (),
 ) -> Result:
     plan = make_plan(spec, problem, plan_rounds)
-    tiles = solve_all(
-        plan, lambda tile, step: solve_tile(plan, problem, tile, step), progress, checks.threads(threads)
-    )
-    assembly = Assembly(plan, problem, tiles, no_progress)
+    solve = partial(solve_tile, plan, problem)
+    tiles = run_all(solve, plan.tile_seconds, None, progress, checks.threads(threads))
+    assembly = AccountedAssembly(plan, problem, tiles)
     source, settings = problem.data, plan.settings
     grid, shape = source.grid, source.grid.shape(0)
     data = np.zeros((prod(shape), source.samples), np.float32)
@@ -241,11 +242,11 @@ def _solve(
         ordered[grid.rows] = values
         return ordered
 
-    traces = np.arange(len(grid.rows))
+    traces, assessment = np.arange(len(grid.rows)), Assessment(plan, problem, tiles, assembly.account)
     return Result(
         data.reshape(*shape, -1),
         uncertainty.reshape(shape) if settings.method.estimates_uncertainty else None,
-        assembly.report(settings.spec.model_dump(mode="json"), warnings),
+        assessment.report(settings.spec.model_dump(mode="json"), warnings),
         by_row(assembly.noise(traces)) if settings.fits_traces else None,
         by_row(assembly.erratic(traces)) if settings.method.separates_erratic else None,
     )

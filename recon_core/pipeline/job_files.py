@@ -27,6 +27,10 @@ class Inputs:
     target: SegyFile | None = None
     """The file that `geometry.target` names."""
 
+    def paths(self) -> list[Path]:
+        files = [self.dataset, self.reference, self.target, *self.training]
+        return [path for file in files if file for path in file.paths] + [*filter(None, [self.velocities])]
+
 
 @dataclass(frozen=True)
 class JobFiles:
@@ -83,8 +87,9 @@ class JobFiles:
             )
             for other, grid in zip(self.inputs.training, self.training_grids, strict=True)
         ]
+        earlier = self.inputs.dataset.estimated
         traces = GriddedTraces(self.survey.grid, file.read_traces, file.sample_count, moveout)
-        return JobData(traces, file.dt, reference, training)
+        return JobData(traces, file.dt, reference, training, earlier=earlier if earlier.any() else None)
 
 
 def _reference_rows(survey: Survey, dataset: SegyFile, reference: SegyFile) -> Array:
@@ -94,7 +99,14 @@ def _reference_rows(survey: Survey, dataset: SegyFile, reference: SegyFile) -> A
             "Give a reference on the same time axis."
         )
     rows = match_rows(survey, reference)
-    if not (rows >= 0).any():
+    matched = (rows >= 0).any()
+    rows[reference.estimated[rows]] = -1
+    if matched and not (rows >= 0).any():
+        raise ReconError(
+            "Every trace of the reference was estimated or de-noised by an earlier job, and cannot serve as "
+            "the truth. Give recorded data as the reference."
+        )
+    if not matched:
         raise ReconError(
             "No live trace of the reference lies on the dataset's grid. Give a reference whose headers "
             f"have the same values of {', '.join([*survey.gather_names, *survey.axis_names])}."

@@ -7,6 +7,7 @@ import pytest
 import segyio
 
 from recon_core import ReconError, pipeline, read_segy, reconstruct
+from recon_core.engine.tile import solve_tile
 from recon_core.pipeline import Inputs
 from recon_core.segy import create_segy, scan
 from recon_core.spec import JobSpec
@@ -22,15 +23,29 @@ def cube_file(path, live=LIVE, data=CUBE, dt=DT, first=1):
     return scan(path)
 
 
-def test_steps_in_any_order_and_repeated_match_run_file_and_the_python_call(tmp_path):
+def latest_first(tasks):
+    """The order, of all that the tasks allow, that is least like the list's."""
+    waiting = list(range(len(tasks)))
+    while waiting:
+        yield (index := max(index for index in waiting if tasks[index].after <= waiting[0]))
+        waiting.remove(index)
+
+
+@pytest.fixture
+def small_parts(monkeypatch):
+    monkeypatch.setattr("recon_core.pipeline.tasks.PART_SAMPLES", 40 * 96)
+    monkeypatch.setattr("recon_core.engine.plan._TILE_SECONDS", (0.0, 3.0))
+
+
+def test_steps_in_any_order_and_repeated_match_run_file_and_the_python_call(tmp_path, small_parts):
     keys = {"method": {"name": "pocs", "iterations": 20}, "window": {"traces": [8], "time_ms": 200}}
     spec, work = JobSpec.parse(keys), tmp_path / "work"
     inputs = Inputs(cube_file(tmp_path / "in.sgy"), cube_file(tmp_path / "full.sgy", LIVE | True))
-    costs = pipeline.plan_job(spec, inputs, work)
-    assert pipeline.plan_job(spec, inputs, work) == costs
-    for index in [*reversed(range(len(costs))), 0]:
-        pipeline.solve_tile(work, index, inputs)
-        assert pipeline.tile_done(work, index)
+    tasks = pipeline.plan_tasks(spec, inputs, work)
+    assert pipeline.plan_tasks(spec, inputs, work) == tasks
+    for index in [*latest_first(tasks), 0, len(tasks) - 1]:
+        pipeline.run_task(work, index, inputs)
+    pipeline.assemble(work, inputs, tmp_path / "lost")
     report = pipeline.assemble(work, inputs, tmp_path / "result")
     assert report == json.loads((tmp_path / "result/report.json").read_text())
     assert report == pipeline.run_file(spec, inputs, tmp_path / "out.sgy")
@@ -38,6 +53,72 @@ def test_steps_in_any_order_and_repeated_match_run_file_and_the_python_call(tmp_
     expected = reconstruct(CUBE, LIVE, dt=DT, reference=CUBE, **keys)
     np.testing.assert_allclose(segyio.tools.cube(tmp_path / "out.sgy"), expected.data, atol=1e-6)
     assert report["reference"]["snr_db"] == pytest.approx(expected.report["reference"]["snr_db"], abs=0.01)
+
+
+def test_the_cut_into_parts_changes_neither_the_files_nor_the_report(tmp_path, monkeypatch):
+    spec = JobSpec.parse({"method": {"name": "pocs", "iterations": 5}, "denoise": True})
+    inputs, results = Inputs(cube_file(tmp_path / "in.sgy")), []
+    for samples in (2**23, 25 * 96):
+        monkeypatch.setattr("recon_core.pipeline.tasks.PART_SAMPLES", samples)
+        report = pipeline.run_file(spec, inputs, tmp_path / "out.sgy", noise=tmp_path / "noise.sgy")
+        files = [(tmp_path / name).read_bytes() for name in ("out.sgy", "noise.sgy")]
+        results.append((files, report["verdict"], report["output"], report["traces"]))
+    assert results[0] == results[1]
+
+
+def test_work_files_stay_near_the_size_of_the_output(tmp_path, small_parts):
+    def size(folder):
+        return sum(path.stat().st_size for path in folder.rglob("*"))
+
+    live = random_live((120, 12), 0.8, seed=0)
+    inputs = Inputs(cube_file(tmp_path / "in.sgy", live, plane_waves(live.shape, [(30, (0.1, 0.2), 1)], 400)))
+    spec = JobSpec.parse({"method": "linear", "window": {"traces": [6]}, "holdout": 0})
+    work, sizes = tmp_path / "work", []
+    for index in range(len(pipeline.plan_tasks(spec, inputs, work))):
+        pipeline.run_task(work, index, inputs)
+        sizes.append(size(work) if index % 10 == 0 else 0)
+    pipeline.assemble(work, inputs, tmp_path / "result")
+    assert max(*sizes, size(work)) < 1.5 * (tmp_path / "result/output.sgy").stat().st_size
+
+
+@pytest.mark.parametrize("stop_at", [0.5, 0.99], ids=["solving", "joining"])
+def test_an_interrupted_run_goes_on_where_it_was(tmp_path, small_parts, monkeypatch, stop_at):
+    def interrupt(share):
+        if share > stop_at:
+            raise KeyboardInterrupt
+
+    def counted(plan, data, tile, progress):
+        result = solve_tile(plan, data, tile, progress)
+        solved.append(tile)
+        return result
+
+    spec = JobSpec.parse({"method": "linear", "window": {"traces": [6]}})
+    inputs, solved = Inputs(cube_file(tmp_path / "in.sgy")), []
+    expected = pipeline.run_file(spec, inputs, tmp_path / "whole.sgy")
+    monkeypatch.setattr("recon_core.pipeline.files.solve_tile", counted)
+    with pytest.raises(KeyboardInterrupt):
+        pipeline.run_file(spec, inputs, tmp_path / "out.sgy", progress=interrupt, threads=1)
+    assert (len(solved) > 3, (tmp_path / "out.sgy").exists()) == (True, False)
+    assert pipeline.run_file(spec, inputs, tmp_path / "out.sgy") == expected
+    assert len(solved) == len(set(solved))
+    assert (tmp_path / "out.sgy").read_bytes() == (tmp_path / "whole.sgy").read_bytes()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.sgy", "out.sgy", "whole.sgy"]
+
+
+def test_an_interrupted_run_is_not_resumed_on_changed_data(tmp_path, small_parts):
+    def interrupt(share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    spec = JobSpec.parse({"method": "linear", "window": {"traces": [6]}, "holdout": 0})
+    with pytest.raises(KeyboardInterrupt):
+        pipeline.run_file(
+            spec, Inputs(cube_file(tmp_path / "in.sgy")), tmp_path / "out.sgy", progress=interrupt
+        )
+    inputs = Inputs(cube_file(tmp_path / "in.sgy", data=-CUBE))
+    pipeline.run_file(spec, inputs, tmp_path / "out.sgy")
+    pipeline.run_file(spec, inputs, tmp_path / "fresh.sgy")
+    assert (tmp_path / "out.sgy").read_bytes() == (tmp_path / "fresh.sgy").read_bytes()
 
 
 def test_the_reported_spec_runs_again_to_the_same_file(tmp_path):

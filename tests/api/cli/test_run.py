@@ -122,6 +122,35 @@ def test_bad_input_exits_with_2_and_changes_nothing(seisrecon, tmp_path, argumen
     assert message in done.err
 
 
+def test_a_folder_of_files_is_one_survey(seisrecon, tmp_path):
+    os.mkdir("shots")
+    for name, part in (("2.sgy", slice(0, 15)), ("10.sgy", slice(15, 40))):
+        words = {21: ("i", np.arange(1, 41)[part])}
+        Build((TRUTH * LIVE[:, None])[part], dt=4000, words=words).write(tmp_path / "shots", name)
+    assert seisrecon("run", "shots", "out.sgy", "--spec", write_spec()).status == 0
+    output = read_segy("out.sgy").traces
+    assert_array_equal(output[LIVE], TRUTH[LIVE])
+    assert snr_db(TRUTH[~LIVE], output[~LIVE]) > 15
+    for inside, message in (("shots/2.sgy", "overwrite the input"), ("shots/3.sgy", "part of the input")):
+        refused = seisrecon("run", "shots", inside)
+        assert (refused.status, message in refused.err) == (2, True)
+
+
+def test_a_chain_gives_what_its_steps_give_one_after_another(seisrecon, line):
+    steps = [QUICK, {"method": {"name": "pocs", "iterations": 5}, "denoise": True, "holdout": 0}]
+    Path("chain.json").write_text(json.dumps({"steps": steps}))
+    done = seisrecon("run", line, "chain.sgy", "--spec", "chain.json", "--report", "report.json")
+    seisrecon("run", line, "first.sgy", "--spec", write_spec(**steps[0]))
+    seisrecon("run", "first.sgy", "second.sgy", "--spec", write_spec(**steps[1]))
+    assert Path("chain.sgy").read_bytes() == Path("second.sgy").read_bytes()
+    reports = json.loads(Path("report.json").read_text())["steps"]
+    assert [report["method"]["name"] for report in reports] == ["linear", "pocs"]
+    assert all(report["verdict"]["text"] in done.out for report in reports)
+    assert all(f"method {name}" in read_segy("chain.sgy").text_header for name in ("linear", "pocs"))
+    assert seisrecon("run", line, "again.sgy", "--spec", "report.json").status == 0
+    assert_array_equal(read_segy("again.sgy").traces, read_segy("chain.sgy").traces)
+
+
 def test_names_are_not_markup_or_control_codes(seisrecon, line):
     os.mkdir("[")
     done = seisrecon("run", line, "[/red]:smile:\x1b[2J.sgy", "--spec", write_spec())
