@@ -24,11 +24,10 @@ class BlendedNodes(Estimates):
     live_span: Array
     """The samples between the mutes, as `Surroundings.live_span` gives them."""
     surroundings: Surroundings
-
-    @property
-    def extrapolated(self) -> Array:
-        """Whether an estimate lies beyond the recorded traces, and not between them."""
-        return self.surroundings.extrapolated & self.filled
+    extrapolated: Array
+    """Whether an estimate lies beyond the recorded traces, and not between them."""
+    noise_variance: Array
+    """The mean square of the noise in the recorded traces nearby; 0 if the method cannot tell."""
 
 
 class Assembly:
@@ -42,7 +41,8 @@ class Assembly:
         """`nodes` must rise."""
         data, settings = self.data, self.plan.settings
         samples, variance = np.zeros((len(nodes), data.samples), np.float32), np.zeros(len(nodes))
-        reached = self._nodes.read(nodes, samples=samples, variance=variance)
+        noise = np.zeros(len(nodes))
+        reached = self._nodes.read(nodes, samples=samples, variance=variance, noise=noise)
         surroundings = Surroundings(self.plan, data, nodes)
         live_span = surroundings.live_span()
         samples[~within(live_span, data.samples)] = 0
@@ -54,7 +54,18 @@ class Assembly:
             doubtful = (data.grid.kept[nodes] < 0) & (confidence < settings.spec.min_confidence)
             filled = reached & ~doubtful
         samples[~filled] = 0
-        return BlendedNodes(samples, filled, uncertainty, nodes, reached, confidence, live_span, surroundings)
+        return BlendedNodes(
+            samples,
+            filled,
+            uncertainty,
+            nodes=nodes,
+            reached=reached,
+            confidence=confidence,
+            live_span=live_span,
+            surroundings=surroundings,
+            extrapolated=self.plan.beyond[nodes] & filled,
+            noise_variance=noise,
+        )
 
     def noise(self, traces: Array) -> Array:
         """The recorded traces less the fitted signal: what was taken for noise, leakage included."""

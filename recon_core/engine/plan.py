@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from recon_core.engine.problem import JobData, TraceIndex, targets
-from recon_core.engine.settings import Settings, settle
+from recon_core.engine.settings import Settings, gathers_with_holes, settle
 from recon_core.methods.base import Sampling, WindowSize
+from recon_core.sampling.grid import Grid
+from recon_core.sampling.neighbours import enclosed
 from recon_core.sampling.windows import Windows
 from recon_core.spec import SolveSpec
 from recon_core.storage import StoredArrays, save_arrays
@@ -33,15 +35,15 @@ class Round:
     traces: Array
     """The hidden traces that are scored, numbered as in `Grid.rows`. None is scored in two rounds."""
     holes: Array
-    """For each, the label of the hole that it is part of."""
+    """For each, the label of the hole that it is part of: negative where that is an edge of the data."""
     withheld: Array
     """All traces that the round's windows do not see: these, and more where a regular pattern needs them."""
     sampled: bool
     """Whether the round covers only a part of the data."""
 
 
-RoundPlanner = Callable[[JobData, TraceIndex, Settings, float], list[Round]]
-"""Chooses the blind test's rounds, given the CPU seconds of the job itself."""
+RoundPlanner = Callable[[JobData, TraceIndex, Settings, Array, float], list[Round]]
+"""Chooses the blind test's rounds, given `Plan.beyond` and the CPU seconds of the job itself."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Plan:
     """(withheld, 2), by round: each round and a trace that it does not see, scored or not."""
     watched: Array
     """The nodes, sorted, on which the SNR against the reference is followed from step to step."""
+    beyond: Array
+    """Per node: True outside the recorded traces, where an estimate is extrapolated."""
     described: int
     """The entry of `windows` whose figures go into the report."""
     sampled: bool
@@ -92,6 +96,7 @@ class Plan:
             "hidden": self.hidden,
             "withheld": self.withheld,
             "watched": self.watched,
+            "beyond": self.beyond,
         }
         save_arrays(path, arrays, facts)
 
@@ -114,6 +119,7 @@ class Plan:
             hidden=stored["hidden"],
             withheld=stored["withheld"],
             watched=stored["watched"],
+            beyond=stored["beyond"],
             described=facts["described"],
             sampled=facts["sampled"],
         )
@@ -132,7 +138,8 @@ def make_plan(
     windows, described = _output_windows(problem, index, settings, progress)
     widths = np.minimum(grid.shapes, settings.size.traces)
     seconds = np.array([settings.seconds(tuple(width)) for width in widths.tolist()])
-    rounds = plan_rounds(problem, index, settings, float(seconds[windows[:, 1]].sum()))
+    beyond = _beyond(problem.data.grid, index)
+    rounds = plan_rounds(problem, index, settings, beyond, float(seconds[windows[:, 1]].sum()))
     windows = np.concatenate([windows, *(_rows(n, t.gather, t.windows) for n, t in enumerate(rounds))])
     hidden = np.concatenate([_rows(), *(_rows(t.traces, n, t.holes) for n, t in enumerate(rounds))])
     volumes = np.prod(widths, axis=1) * problem.data.samples
@@ -146,6 +153,7 @@ def make_plan(
         hidden[np.argsort(hidden[:, 0])],
         np.concatenate([_rows(), *(_rows(n, t.withheld, 0) for n, t in enumerate(rounds))])[:, :2],
         _watched(problem, settings),
+        beyond,
         described,
         any(each.sampled for each in rounds),
     )
@@ -154,6 +162,13 @@ def make_plan(
 def _rows(*columns: Array | int) -> Array:
     """(n, 3) from three columns, of which some are constant; no rows from none."""
     return np.column_stack(np.broadcast_arrays(*columns)) if columns else np.zeros((0, 3), np.int64)
+
+
+def _beyond(grid: Grid, index: TraceIndex) -> Array:
+    beyond = np.zeros(len(grid.wanted), bool)
+    for gather in gathers_with_holes(grid).tolist():
+        beyond[grid.nodes(gather)] = ~enclosed(index.live(grid, gather)).ravel()
+    return beyond & grid.wanted
 
 
 def _output_windows(

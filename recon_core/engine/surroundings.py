@@ -1,4 +1,4 @@
-"""What the recorded traces around a node tell of it: the linear baseline, the mutes, and the hole's width."""
+"""What the recorded traces around a node tell of it: the linear baseline, and where it is muted."""
 
 from functools import cached_property
 
@@ -12,7 +12,6 @@ from recon_core.sampling.windows import box_around, box_nodes
 from recon_core.typing import Array
 
 _WIDEST_MARGIN_BY_AXES = (4096, 128, 24, 12)
-_OFF_CENTRE = 0.25  # steps; interpolation misses by rounding only, and extrapolation by a whole step
 
 
 class Surroundings:
@@ -22,26 +21,20 @@ class Surroundings:
         self._data = data
         gathers = np.searchsorted(data.grid.node_starts, nodes, "right") - 1
         rows, traces, weights = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0, np.float32)]
-        self.extrapolated = np.zeros(len(nodes), bool)
-        """Whether a node lies beyond the recorded traces, and not between them."""
         for gather in np.unique(gathers):
             which = np.flatnonzero(gathers == gather)
-            stencil, around, steps = _stencil(plan, data, int(gather), nodes[which], withheld)
+            stencil, around = _stencil(plan, data, int(gather), nodes[which], withheld)
             rows.append(which[stencil.row])
             traces.append(around[stencil.col])
             weights.append(stencil.data)
-            # Linear interpolation puts the centre of its weights on the node. Copying a trace does not.
-            centre = [np.bincount(stencil.row, stencil.data * along, len(which)) for along in steps]
-            alone = np.bincount(stencil.row, minlength=len(which)) == 0
-            self.extrapolated[which] = (np.abs(centre).max(axis=0) > _OFF_CENTRE) | alone
-        self._traces, columns = np.unique(np.concatenate(traces), return_inverse=True)
+        self.traces, columns = np.unique(np.concatenate(traces), return_inverse=True)
         entries = (np.concatenate(weights), (np.concatenate(rows), columns))
-        self._weights = sparse.csr_array(entries, shape=(len(nodes), len(self._traces)))
+        self._weights = sparse.csr_array(entries, shape=(len(nodes), len(self.traces)))
 
     @cached_property
     def samples(self) -> Array:
         """(neighbours, samples), as recorded."""
-        return self._data.recorded(self._traces)
+        return self._data.recorded(self.traces)
 
     def mean(self, values: Array) -> Array:
         """(nodes, ...): a value of each neighbour, interpolated linearly."""
@@ -74,12 +67,8 @@ def within(spans: Array, samples: int) -> Array:
 
 def _stencil(
     plan: Plan, data: GriddedTraces, gather: int, nodes: Array, withheld: Array | None
-) -> tuple[sparse.coo_array, Array, Array]:
-    """Linear interpolation in one gather.
-
-    Returns the (nodes, traces) weights, the traces' ids, and for each weight the steps from its node
-    to its trace, (axes, weights).
-    """
+) -> tuple[sparse.coo_array, Array]:
+    """The (nodes, traces) weights of linear interpolation in one gather, and the traces' ids."""
     shape, first = data.grid.shape(gather), data.grid.node_starts[gather]
     widest = _WIDEST_MARGIN_BY_AXES[len(shape) - 1]
     reach = zip(plan.settings.sampling.gaps, plan.settings.size.traces, strict=True)
@@ -90,6 +79,4 @@ def _stencil(
         shown = ~np.isin(traces, withheld)
         traces, places = traces[shown], places[shown]
     cells = np.searchsorted(block.ravel(), nodes)
-    stencil = linear_weights(places, block.shape, cells).tocoo()
-    ends = (np.unravel_index(at, block.shape) for at in (places[stencil.col], cells[stencil.row]))
-    return stencil, traces, np.subtract(*ends)
+    return linear_weights(places, block.shape, cells).tocoo(), traces

@@ -20,20 +20,34 @@ def reach(known: Array, axis: int) -> tuple[Array, Array]:
     return place - before, after - place
 
 
+def enclosed(live: Array) -> Array:
+    """The nodes that interpolation can reach: between live ones along an axis, or between such nodes.
+
+    >>> enclosed(np.array([False, True, False, True, False]))
+    array([False,  True,  True,  True, False])
+    """
+    inside = live.copy()
+    for axis in [*range(live.ndim)] * min(2, live.ndim):
+        after_first = np.logical_or.accumulate(inside, axis)
+        before_last = np.flip(np.logical_or.accumulate(np.flip(inside, axis), axis), axis)
+        inside = after_first & before_last
+    return inside
+
+
 def linear_operator(live: Array) -> tuple[sparse.csr_array, Array]:
     """The (nodes, nodes) matrix that fills a grid from its live nodes, and each node's spread.
 
     An empty node is interpolated along every axis and short diagonal on which it has a live node a
     steps back and b steps ahead. The error of such a line grows with a b, so the lines are weighted
     by 1 / (a b)^2. Nodes on no such line follow from those just filled; any left copy the nearest.
-    The spread is the least a b: 0 on live nodes, and inf on those of later rounds.
+    The spread is the least a b: 0 on live nodes, and inf on those of later stages.
     """
     operator = sparse.diags_array(live.ravel().astype(np.float32), format="csr")
     operator.eliminate_zeros()
     known, spread = live, np.full(live.size, np.inf, np.float32)
-    for round_number in range(live.ndim):
+    for stage in range(live.ndim):
         step, least = _bridge(known)
-        if round_number == 0:
+        if stage == 0:
             spread = least
         operator = operator + step @ operator
         known = np.isfinite(least).reshape(live.shape)
@@ -50,15 +64,15 @@ def linear_weights(places: Array, shape: tuple[int, ...], nodes: Array) -> spars
 
     `places` and `nodes` are C-order numbers in a grid of this shape.
     """
-    fold = np.bincount(places, minlength=prod(shape))
-    entries = ((1 / fold[places]).astype(np.float32), (places, np.arange(len(places))))
-    binning = sparse.csr_array(entries, shape=(len(fold), len(places)))
-    operator, _ = linear_operator((fold > 0).reshape(shape))
+    sharing = np.bincount(places, minlength=prod(shape))
+    entries = ((1 / sharing[places]).astype(np.float32), (places, np.arange(len(places))))
+    binning = sparse.csr_array(entries, shape=(len(sharing), len(places)))
+    operator, _ = linear_operator((sharing > 0).reshape(shape))
     return operator[nodes] @ binning
 
 
 def _bridge(known: Array) -> tuple[sparse.csr_array, Array]:
-    """One round: the matrix that fills the nodes which lie between known ones, and their least a b."""
+    """One stage: the matrix that fills the nodes which lie between known ones, and their least a b."""
     rows, columns, values = [], [], []
     total, least = np.zeros(known.size, np.float32), np.where(known.ravel(), 0, np.float32(np.inf))
     strides = np.cumprod([1, *known.shape[:0:-1]])[::-1]

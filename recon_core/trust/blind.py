@@ -51,7 +51,7 @@ def score_blind_test(plan: Plan, problem: JobData, blend: Blend, progress: Progr
     report = {
         "snr_db": ours.snr_db(),
         "interval_db": interval_db(
-            energy(truth), energy(truth - estimate), trials * (holes.max() + 1) + holes
+            energy(truth), energy(truth - estimate), trials * (np.ptp(holes) + 1) + holes
         ),
         "baseline_snr_db": linear.snr_db(),
         "snr_by_iteration": [*snr_by_step(plan, blend, traces, truth, unmuted)[:-1], ours.snr_db()],

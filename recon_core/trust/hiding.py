@@ -10,6 +10,7 @@ from recon_core.typing import Array
 
 _PLACES_TRIED = 24
 _FAILURES_ALLOWED = 8
+_MOST_AT_EDGES = 1 / 3  # of the live nodes; what is left must still be like the job's data
 
 
 def hide(live: Array, free: Array, shapes: Sequence[Array], count: int, rng: np.random.Generator) -> Array:
@@ -48,6 +49,26 @@ def hide_lines(live: Array, free: Array, comb: Comb) -> Array:
     inner = np.unique(line[live])[1:-1]
     phases = (live & np.isin(line, inner[phase :: comb.every]) for phase in range(comb.every))
     return (line + 1) * max(phases, key=lambda hidden: np.sum(hidden & free))
+
+
+def hide_edges(live: Array, beyond: Array, repeat: int) -> tuple[Array, Array]:
+    """Move the edges of the data inward, as far as the nodes `beyond` them reach outward.
+
+    Each repeat moves them that far again. Returns the strip that was last given up, with a negative
+    label for each edge, and the mask of all that were given up.
+    """
+    none = np.zeros(live.shape, np.int64)
+    if not beyond.any() or not live.any():
+        return none, none < 0
+    inward = ndimage.distance_transform_cdt(~beyond, "taxicab")
+    outward = ndimage.distance_transform_cdt(~live, "taxicab")[beyond].max()
+    affordable = np.sort(inward[live])[int(_MOST_AT_EDGES * live.sum())] - 1
+    depth = min(outward, affordable)
+    if depth < 1 or (repeat + 1) * depth > affordable:
+        return none, none < 0
+    given_up = inward <= (repeat + 1) * depth
+    edges, _ = ndimage.label(given_up)
+    return -edges * (live & (inward > repeat * depth)), given_up & live
 
 
 def _cut(shape: Array, room: tuple[int, ...], share: float, rng: np.random.Generator) -> Array:

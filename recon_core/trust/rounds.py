@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice, product
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
 from recon_core.engine.plan import MAX_HISTORY_SAMPLES, Round
 from recon_core.engine.problem import JobData, TraceIndex, targets
 from recon_core.engine.settings import Settings, gathers_with_holes, hole_masks
-from recon_core.sampling.holes import Comb, combs_of, hole_shapes
+from recon_core.sampling.holes import combs_of, hole_shapes
+from recon_core.sampling.neighbours import enclosed
 from recon_core.sampling.windows import Box, Windows, box_nodes
-from recon_core.trust.hiding import hide, hide_lines
+from recon_core.trust.hiding import hide, hide_edges, hide_lines
 from recon_core.typing import Array
 
 _SHARE_OF_JOB = 0.18  # leaves room, within a quarter, for the scoring and for cheaper skipped windows
@@ -21,32 +23,46 @@ _QUICK_JOB_SECONDS = 0.5  # someone waits for such a job, so it settles for a ro
 _ENOUGH_TRACES = 64
 _ENOUGH_HOLES = 8
 _MOST_TRACES = 2000
-_MOST_FOLDS = 6
+_MOST_REPEATS = 6
 _LEAST_BLOCKS = 8
+_WORTH_TESTING = 0.1  # the share of the holes from which their kind, edge or inner, gets a test of its own
+_THINNED_ALREADY = 0.25
 
 
-def plan_rounds(problem: JobData, index: TraceIndex, settings: Settings, job_seconds: float) -> list[Round]:
-    """Folds over the whole of a small job; on a large one, blocks of windows spread over the survey."""
+class _Block(NamedTuple):
+    """Neighbouring windows of one gather, which a round solves."""
+
+    gather: int
+    windows: Windows
+    box: Box
+    repeat: int
+    """How often the block has had its turn before."""
+
+
+def plan_rounds(
+    problem: JobData, index: TraceIndex, settings: Settings, beyond: Array, job_seconds: float
+) -> list[Round]:
+    """Rounds over the whole of a small job; on a large one, blocks of windows spread over the survey."""
+    grid = problem.data.grid
     if not settings.spec.holdout:
         return []
-    grid, window_seconds = problem.data.grid, settings.seconds(settings.size.traces)
-    span = _span(settings, _seconds_allowed(job_seconds, 0, 0) / window_seconds, len(grid.shapes))
-    rng, tested = np.random.default_rng(0), np.zeros(len(grid.wanted), bool)
+    if problem.earlier is not None and problem.earlier[grid.rows].all():
+        return []
+    affordable = _seconds_allowed(job_seconds, 0, 0) / settings.seconds(settings.size.traces)
+    span = _span(settings, affordable, len(grid.shapes))
+    hider = _Hider(problem, index, settings, beyond)
     rounds: list[Round] = []
-    masks = hole_masks(grid, index)
-    shapes = [shape for mask in masks for shape in hole_shapes(*mask)]
-    combs = [comb for mask in masks if settings.sampling.pattern == "regular" for comb in combs_of(*mask)]
     spent, traces, holes = 0.0, 0, 0
-    for gather, windows, block in islice(_blocks(problem, settings, span, rng), 4 * _MOST_TRACES):
-        seconds = prod(part.stop - part.start for part in block) * settings.seconds(windows.size)
+    for block in islice(_blocks(problem, settings, span, hider.rng), 4 * _MOST_TRACES):
+        window_seconds = settings.seconds(block.windows.size)
+        seconds = prod(part.stop - part.start for part in block.box) * window_seconds
         limit = _seconds_allowed(job_seconds, traces, holes)
         if rounds and (spent + seconds > limit or traces >= _MOST_TRACES):
             break
-        like = combs[len(rounds) % len(combs)] if combs else shapes
-        planned = _round(problem, index, settings, gather, windows, block, like, tested, rng)
+        planned = hider.round_in(block, len(rounds))
         if len(planned.traces):
             rounds.append(planned)
-            spent += len(planned.windows) * settings.seconds(windows.size)
+            spent += len(planned.windows) * window_seconds
             traces, holes = traces + len(planned.traces), holes + len(np.unique(planned.holes))
     return rounds
 
@@ -72,8 +88,8 @@ def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
 
 def _blocks(
     problem: JobData, settings: Settings, span: int | None, rng: np.random.Generator
-) -> Iterator[tuple[int, Windows, Box]]:
-    """Blocks of windows in a well-spread order, once per fold: first those near holes, then the rest."""
+) -> Iterator[_Block]:
+    """Blocks of windows in a well-spread order, once per repeat: first those near holes, then the rest."""
     grid, size = problem.data.grid, settings.size
     gathers = np.flatnonzero(np.diff(grid.trace_starts) > 2)
     gathers = rng.permutation(gathers)
@@ -85,61 +101,85 @@ def _blocks(
     starts = np.cumsum([0, *map(prod, tilings)])
     # Steps of the golden ratio leave no long stretch of the survey out, wherever the list is cut off.
     order = np.argsort(np.argsort((0.5 + np.arange(starts[-1]) * 0.6180339887498949) % 1))
-    folds = min(_MOST_FOLDS, int(1 / settings.spec.holdout + 1e-9))
+    repeats = min(_MOST_REPEATS, int(1 / settings.spec.holdout + 1e-9))
 
     @cache
     def holes_by_window(which: int) -> Array:
         layout, empty = layouts[which], targets(grid, grid.nodes(gathers[which]), denoise=False)
         return layout.count(empty.reshape(layout.shape)).reshape(layout.counts)
 
-    for near_holes, _, number in product((True, False), range(folds), order):
+    for near_holes, repeat, number in product((True, False), range(repeats), order):
         which = int(np.searchsorted(starts, number, "right")) - 1
         place = np.unravel_index(number - starts[which], tilings[which])
         limits = zip(place, layouts[which].counts, strict=True)
         block = tuple(slice(int(at) * hop, min(n, int(at) * hop + (span or n))) for at, n in limits)
         if holes_by_window(which)[block].any() == near_holes:
-            yield int(gathers[which]), layouts[which], block
+            yield _Block(int(gathers[which]), layouts[which], block, repeat)
 
 
-def _round(
-    problem: JobData,
-    index: TraceIndex,
-    settings: Settings,
-    gather: int,
-    windows: Windows,
-    block: Box,
-    like: Comb | list[Array],
-    tested: Array,
-    rng: np.random.Generator,
-) -> Round:
-    """Hide traces in the zone where this block's windows carry the most weight."""
-    grid = problem.data.grid
-    footprint, zone = zip(*map(_extent, windows.starts, windows.size, block), strict=True)
-    nodes = grid.node_starts[gather] + box_nodes(footprint, windows.shape)
-    traces, places = index.find(nodes)
-    live, free = np.zeros(nodes.shape, bool), np.zeros(nodes.shape, bool)
-    live.flat[places] = True
-    free[zone] = live[zone]
-    count = max(1, round(settings.spec.holdout * free.sum()))
-    most = min(_MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // (settings.steps * problem.data.samples)))
-    free &= ~tested[nodes]
-    if len(places):
-        # Hiding an end trace would test extrapolation.
-        free.flat[places[[0, -1]]] = False
-    labels = (
-        hide_lines(live, free, like)
-        if isinstance(like, Comb)
-        else hide(live, free, like, min(count, most), rng)
-    )
-    scored = np.zeros(nodes.shape, bool)
-    scored.flat[rng.permutation(np.flatnonzero(free & (labels > 0)))[:most]] = True
-    tested[nodes[scored]] = True
-    numbers = box_nodes(block, windows.counts).ravel()
-    numbers = numbers[[scored[_within(windows.box(number), footprint)].any() for number in numbers]]
-    chosen, labels = scored.flat[places], labels.flat[places]
-    return Round(
-        gather, numbers, traces[chosen], labels[chosen], traces[labels > 0], nodes.size < len(grid.wanted)
-    )
+class _Hider:
+    """Hides traces as the real holes lie: singly, in gaps, in every nth line, or at the edges."""
+
+    def __init__(self, problem: JobData, index: TraceIndex, settings: Settings, beyond: Array) -> None:
+        self.rng = np.random.default_rng(0)
+        self._grid, self._index, self._beyond, self._settings = problem.data.grid, index, beyond, settings
+        self._earlier = problem.earlier
+        self._tested = np.zeros(len(beyond), bool)
+        masks = [(live, empty & enclosed(live)) for live, empty in hole_masks(self._grid, index)]
+        self._shapes = [shape for mask in masks for shape in hole_shapes(*mask)]
+        # Without an earlier job's traces the data are sparser already than those the job has.
+        thinned = self._earlier is not None and self._earlier.mean() > _THINNED_ALREADY
+        regular = settings.sampling.pattern == "regular" and not thinned
+        self._combs = [comb for mask in masks if regular for comb in combs_of(*mask)]
+        holes = np.count_nonzero(targets(self._grid, slice(None), settings.spec.denoise))
+        edge_share = np.count_nonzero(beyond) / max(holes, 1)
+        self._at_edges, self._inside = edge_share >= _WORTH_TESTING, 1 - edge_share >= _WORTH_TESTING
+        history = settings.steps * problem.data.samples
+        self._most = min(_MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // history))
+
+    def round_in(self, block: _Block, number: int) -> Round:
+        """Hide traces in the zone where this block's windows carry the most weight."""
+        windows = block.windows
+        footprint, zone = zip(*map(_extent, windows.starts, windows.size, block.box), strict=True)
+        nodes = self._grid.node_starts[block.gather] + box_nodes(footprint, windows.shape)
+        traces, places = self._index.find(nodes)
+        # An earlier job's traces are no truth, and would give away those that they were made from.
+        earlier = np.zeros(len(traces), bool)
+        if self._earlier is not None:
+            earlier = self._earlier[self._grid.rows[traces]]
+        live, in_zone = np.zeros(nodes.shape, bool), np.zeros(nodes.shape, bool)
+        live.flat[places[~earlier]], in_zone[zone] = True, True
+        free = live & in_zone & ~self._tested[nodes]
+
+        labels, withheld = hide_edges(live, self._beyond[nodes] & self._at_edges, block.repeat)
+        # Where the edges cannot be tested at all, a test within the data is better than none.
+        if self._inside or (not block.repeat and not withheld.any()):
+            count = max(1, round(self._settings.spec.holdout * np.sum(live & in_zone)))
+            labels = labels + self._hide_inside(live & ~withheld, free & ~withheld, count, number)
+            withheld = withheld | (labels > 0)
+
+        scored = np.zeros(nodes.shape, bool)
+        scored.flat[self.rng.permutation(np.flatnonzero(free & (labels != 0)))[: self._most]] = True
+        self._tested[nodes[scored]] = True
+        numbers = box_nodes(block.box, windows.counts).ravel()
+        numbers = numbers[[scored[_within(windows.box(each), footprint)].any() for each in numbers]]
+        chosen = scored.flat[places] & ~earlier
+        return Round(
+            block.gather,
+            numbers,
+            traces[chosen],
+            labels.flat[places][chosen],
+            traces[withheld.flat[places] | earlier],
+            sampled=nodes.size < len(self._beyond),
+        )
+
+    def _hide_inside(self, live: Array, free: Array, count: int, number: int) -> Array:
+        if not live.any():
+            return np.zeros(live.shape, np.int64)
+        free.flat[np.flatnonzero(live)[[0, -1]]] = False  # hiding an end trace would test extrapolation
+        if self._combs:
+            return hide_lines(live, free, self._combs[number % len(self._combs)])
+        return hide(live, free, self._shapes, min(count, self._most), self.rng)
 
 
 def _within(box: Box, outer: Box) -> Box:
