@@ -9,6 +9,7 @@ from recon_core.engine.plan import Plan
 from recon_core.engine.problem import JobData, Reference
 from recon_core.engine.sums import TileResult
 from recon_core.trust.account import Account
+from recon_core.trust.leakage import removal_sums
 from recon_core.trust.snr import energy, spectra
 from recon_core.typing import Array
 
@@ -27,6 +28,11 @@ class AccountedAssembly(Assembly):
         if self._reference:
             self._score(found, self._reference)
         return found
+
+    def account_removal(self, traces: Array, output: Array, removed: Array) -> None:
+        """Where a job de-noises, call it once for each run of recorded traces; the two add up to them."""
+        if len(traces):
+            self.account.add(removal_sums(self.data.grid, traces, output, removed))
 
     def _count(self, found: BlendedNodes) -> None:
         nodes, samples, filled, around = found.nodes, found.samples, found.filled, found.surroundings

@@ -29,6 +29,18 @@ def spectra(traces: Array) -> Array:
     return np.abs(fft.rfft(traces.astype(np.float64, copy=False))) ** 2
 
 
+def block_starts(samples: int, least: int = 1) -> Array:
+    """The first sample of each block of time: about `least` samples or more, and a bounded number."""
+    count = int(np.clip(samples // least, 1, _BANDS))
+    return np.arange(count) * samples // count
+
+
+def block_times_ms(samples: int, dt: float, least: int = 1) -> list[float]:
+    """The middle of each block, from the first sample."""
+    edges = np.append(block_starts(samples, least), samples)
+    return np.round((edges[:-1] + edges[1:] - 1) / 2 * dt * 1000, 6).tolist()
+
+
 class Score:
     """The energy of true traces and of their errors, gathered chunk by chunk, per frequency."""
 

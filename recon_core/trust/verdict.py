@@ -57,6 +57,14 @@ def score_warnings(report: Json) -> list[str]:
     return warnings
 
 
+def headline_db(report: Json) -> float | None:
+    """The one figure to show of a job. A report of release 0.1 has only its tests' scores to offer."""
+    if "headline_db" in report["verdict"]:
+        return report["verdict"]["headline_db"]
+    score = report["reference"] or report["holdout"]
+    return score["snr_db"] if score else None
+
+
 def _faint(report: Json) -> bool:
     """When de-noising, traces may rightly be far weaker than their noisy neighbours."""
     ratio = report["amplitude_ratio"]

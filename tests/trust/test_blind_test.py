@@ -3,13 +3,14 @@ import pytest
 
 from recon_core import reconstruct
 from recon_core.engine.plan import OUTPUT, make_plan
-from recon_core.engine.problem import Problem
+from recon_core.engine.problem import JobData
+from recon_core.engine.sums import Blend
 from recon_core.engine.tile import solve_tile
 from recon_core.pipeline.arrays import _on_grid
 from recon_core.sampling.holes import gap_lengths, pattern_of
 from recon_core.spec import SolveSpec
 from recon_core.spec.methods import METHOD_SPECS
-from recon_core.trust.assembly import Assembly
+from recon_core.trust.blind import score_blind_test
 from recon_core.trust.rounds import plan_rounds
 from recon_core.typing import no_progress
 from tests.shared import field_case
@@ -21,14 +22,14 @@ CUBE = np.indices((20, 40))
 
 
 def planned(data, live, **spec):
-    problem = Problem(_on_grid(data, live), DT)
+    problem = JobData(_on_grid(data, live), DT)
     return make_plan(SolveSpec.parse(spec), problem, plan_rounds), problem
 
 
 def blind_test(data, live, **spec):
     plan, problem = planned(data, live, **spec)
     tiles = [solve_tile(plan, problem, tile, no_progress) for tile in range(len(plan.tile_seconds))]
-    return plan, Assembly(plan, problem, tiles, no_progress).blind
+    return plan, score_blind_test(plan, problem, Blend(tiles, "hidden"), no_progress)
 
 
 @pytest.mark.parametrize(
