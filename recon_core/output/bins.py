@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from recon_core.geometry.keys import Keys
+from recon_core.geometry.bins import BinGrid
+from recon_core.geometry.keys import Keys, key_name
 from recon_core.geometry.plane import MapFrame, covers_area, grid_rotation, line_rotation
 from recon_core.geometry.survey import Survey
 from recon_core.segy import SegyFile
@@ -64,6 +65,8 @@ class Bins:
     """Whether they are the output grid's own. Otherwise it is a grid of shots, receivers or the like."""
     has_coordinates: bool
     longest_offset: float
+    lines: BinGrid | None = None
+    """The file's own bin grid, if the axes are its line numbers."""
 
     @property
     def count(self) -> int:
@@ -77,19 +80,29 @@ class Bins:
     def of_nodes(self, survey: Survey, file: SegyFile, nodes: Array, headers: Array) -> tuple[Array, Spread]:
         """The same for output traces. Their line numbers come from the grid: a header may be renumbered."""
 
+        def stored(word: str) -> Array:
+            return get_word(headers, word, file.layout.byte_order)
+
         def column(word: str) -> Array:
-            values = get_word(headers, word, file.layout.byte_order)
             if word not in COORDINATES:
-                return values
-            scalars = get_word(headers, "coordinate_scalar", file.layout.byte_order)
-            return apply_scalar(values, file.read.coordinate_scalar or scalars)
+                return stored(word)
+            x, y = (
+                apply_scalar(
+                    stored(word[:-1] + part), file.read.coordinate_scalar or stored("coordinate_scalar")
+                )
+                for part in "xy"
+            )
+            points = file.geographic.to_map(x + 1j * y) if file.geographic else x + 1j * y
+            return points.real if word.endswith("x") else points.imag
 
         spread = _spread(column, self.has_coordinates)
-        return self._numbers(spread, lambda key: _node_values(survey, key, nodes)), spread
+        return self._numbers(spread, lambda key: survey.node_values(nodes)[key]), spread
 
     def _numbers(self, spread: Spread, values_of: Callable[[str], Array]) -> Array:
         turned = (spread.midpoints - self.frame.origin) / self.frame.direction
-        midpoint = {"midpoint_x": turned.real, "midpoint_y": turned.imag} if self.has_coordinates else {}
+        midpoint = {"midpoint_x": turned.real, "midpoint_y": turned.imag}
+        if self.lines:
+            midpoint = {key_name(key): each for key, each in self.lines.numbers(spread.midpoints).items()}
         indices = [
             axis.indices(midpoint[axis.key] if axis.key in midpoint else values_of(axis.key))
             for axis in self.axes
@@ -108,6 +121,7 @@ class Bins:
             "on_grid": self.on_grid,
             "has_coordinates": self.has_coordinates,
             "longest_offset": self.longest_offset,
+            "lines": self.lines.describe() if self.lines else None,
         }
 
     @classmethod
@@ -118,18 +132,26 @@ class Bins:
             described["on_grid"],
             described["has_coordinates"],
             described["longest_offset"],
+            BinGrid.parse(described["lines"]) if described["lines"] else None,
         )
 
 
 def choose_bins(survey: Survey, file: SegyFile) -> Bins | None:
-    """The grid's own bins if it has them, else natural ones. None where a stack would make no sense."""
+    """The file's own bins, unless the grid has others; with neither, natural ones.
+
+    None where a stack would make no sense.
+    """
     has_coordinates = Keys(file).has_vectors
     rows = np.asarray(survey.grid.rows)
     spread = _spread(lambda word: file.column(word, rows), has_coordinates)
     longest_offset = float(spread.offsets.max(initial=0))
     if longest_offset == 0:
         return None
-    if axes := _grid_axes(survey, has_coordinates):
+    axes = [] if survey.targets else _grid_axes(survey, has_coordinates)
+    lines = _line_axes(survey.bins) if survey.bins and has_coordinates else []
+    if lines and (not axes or sorted(each.size for each in axes) == sorted(each.size for each in lines)):
+        bins = Bins(lines, survey.frame, bool(axes), True, longest_offset, survey.bins)
+    elif axes:
         bins = Bins(axes, survey.frame, True, has_coordinates, longest_offset)
     elif has_coordinates and (natural := _natural_axes(spread)):
         bins = Bins(*natural, False, True, longest_offset)
@@ -152,6 +174,10 @@ def _spread(column: Callable[[str], Array], has_coordinates: bool) -> Spread:
     return Spread(sources, receivers, np.abs(receivers - sources))
 
 
+def _line_axes(grid: BinGrid) -> list[BinAxis]:
+    return [BinAxis(key_name(lines.key), lines.first, lines.increment, lines.count) for lines in grid.lines]
+
+
 def _grid_axes(survey: Survey, has_coordinates: bool) -> list[BinAxis]:
     """The keys of the grid that place a midpoint, if all its others are offsets or azimuths."""
     keys = [key for key in survey.keys if key not in _SPREAD_KEYS]
@@ -170,15 +196,6 @@ def _grid_axis(survey: Survey, key: str) -> BinAxis:
     axis, firsts = survey.axes[number], survey.firsts[:, number]
     size = np.ceil((firsts + survey.grid.shapes[:, number]).max() - firsts.min())
     return BinAxis(key, float(axis.start + axis.step * firsts.min()), float(axis.step), int(size))
-
-
-def _node_values(survey: Survey, key: str, nodes: Array) -> Array:
-    gathers, indices = survey.unravel(nodes)
-    if key in survey.gather_names:
-        return survey.gather_values[gathers, survey.gather_names.index(key)]
-    number = survey.axis_names.index(key)
-    axis = survey.axes[number]
-    return axis.start + axis.step * (survey.firsts[gathers, number] + indices[:, number])
 
 
 def _natural_axes(spread: Spread) -> tuple[list[BinAxis], MapFrame] | None:

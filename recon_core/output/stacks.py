@@ -23,7 +23,7 @@ from recon_core.typing import Array
 
 Side = Literal["input", "output"]
 SIDES: tuple[Side, ...] = ("input", "output")
-_SIDE_OF_STACK = {"input": "input", "output": "output", "leakage": "input"}
+_SIDE_OF_STACK: dict[str, Side] = {"input": "input", "output": "output", "leakage": "input"}
 
 MOST_STRETCH = 1.5
 """Samples that NMO stretches by more are muted in a stack, as is usual."""
@@ -170,8 +170,8 @@ def _joined(parts: list[StoredArrays], name: str) -> Array:
 
 def _reaches(parts: list[StoredArrays], name: str) -> list[tuple[StoredArrays, int, int]]:
     """The parts that add to a stack, each with its lowest and highest bin."""
-    having = (part for part in parts if len(part.get(f"stack/{name}/bins", ())))
-    return [(part, *part[f"stack/{name}/bins"][[0, -1]].tolist()) for part in having]
+    listed = ((part, part.get(f"stack/{name}/bins", ())) for part in parts)
+    return [(part, int(bins[0]), int(bins[-1])) for part, bins in listed if len(bins)]
 
 
 def _block_sum(parts: list[StoredArrays], name: str, bins: Array, samples: int) -> Array:

@@ -10,7 +10,7 @@ from recon_core.segy.headers import STANDARD_WORDS, UNASSIGNED_WORDS, get_word
 from recon_core.spec.geometry import DERIVED_KEYS, Key
 from recon_core.spec.words import WORDS
 from recon_core.typing import Array, Json
-from recon_core.views.layers import ByNode
+from recon_core.views.layers import take
 
 _NAMES = {word.byte: name for name, word in WORDS.items()}
 _ALL_WORDS = sorted([*STANDARD_WORDS, *UNASSIGNED_WORDS])
@@ -19,10 +19,16 @@ _ALL_WORDS = sorted([*STANDARD_WORDS, *UNASSIGNED_WORDS])
 @dataclass(frozen=True)
 class Headers:
     file: SegyFile
-    rows: ByNode
+    node_rows: Array
     """The file's row on each node, or -1."""
     float_bytes: tuple[int, ...] = ()
     """The first bytes of the words without a name that hold floats."""
+
+    def rows(self, nodes: Array) -> Array:
+        return take(self.node_rows, nodes, -1)
+
+    def nodes_of(self, row: int) -> Array:
+        return np.flatnonzero(self.node_rows == row)
 
     def varying_words(self) -> list[str]:
         return [name for name in WORDS if self.file.varies(name)]
@@ -43,7 +49,7 @@ class Headers:
         header, words = self.file.read_headers(rows), []
         for word in _ALL_WORDS:
             if name := _NAMES.get(word.byte):
-                value = self.file.column(name, rows).item()
+                value = self.file.column(name, rows, stored_units=True).item()
             else:
                 typed = word._replace(type="float32") if word.byte in self.float_bytes else word
                 value = get_word(header, typed, self.file.layout.byte_order).item()

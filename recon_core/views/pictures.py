@@ -104,7 +104,7 @@ def header_curve(scene: Scene, view: View, key: Key) -> Json:
     """A header word along a section. Where traces share a column, its lowest and its highest value."""
     if not scene.headers:
         raise ReconError("A stack has no trace headers. Ask for them in the job's own sections.")
-    headers = scene.headers["input" if view.layer == "input" else next(reversed(scene.headers))]
+    headers = scene.headers["output" if view.layer != "input" and "output" in scene.headers else "input"]
     cut = section_cut(scene, view)[0]
     values, cells = headers.word(key, cut.nodes), min(len(cut.nodes), view.width)
     low, high = (

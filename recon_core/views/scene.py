@@ -9,10 +9,12 @@ import numpy as np
 
 from recon_core.errors import NeedsInputError, ReconError
 from recon_core.geometry import Survey
+from recon_core.geometry.keys import Keys
 from recon_core.output import NodeState, OutputIndex
+from recon_core.output.numbering import renumberings
 from recon_core.output.stacks import Stacks
 from recon_core.pipeline.result import ResultFolder
-from recon_core.segy import SegyFile
+from recon_core.segy import History, SegyFile
 from recon_core.storage import StoredArrays
 from recon_core.typing import Array, Json
 from recon_core.views.dimensions import Dimension, Numbering
@@ -99,11 +101,12 @@ class Scene:
 
 
 def dataset_scene(file: SegyFile, survey: Survey) -> Scene:
+    numberings = _numberings([each.describe() for each in renumberings(survey, Keys(file))])
     return Scene(
-        Space.of_survey(survey, {}),
+        Space.of_survey(survey, numberings),
         _time(file),
         {"input": _input_layer(file, survey)},
-        headers={"input": _input_headers(file, survey)},
+        headers={"input": Headers(file, survey.node_rows)},
         facts=_survey_facts(survey),
     )
 
@@ -113,7 +116,7 @@ def job_scene(result: Path, dataset: SegyFile, reference: SegyFile | None = None
     folder = ResultFolder(result)
     survey, index = Survey.load(folder.survey), OutputIndex.load(folder.output_index)
     recorded, marks = _input_layer(dataset, survey), _output_marks(index)
-    output_file = SegyFile.open(folder.download("output"), folder.scan("output"))
+    output_file = SegyFile.open(folder.download("output"), folder.scan("output"), dataset.read_of_output)
 
     def output_rows(nodes: Array) -> Array:
         shown = np.isin(take(index.state, nodes, 0), (NodeState.RECORDED, NodeState.RECONSTRUCTED))
@@ -134,13 +137,11 @@ def job_scene(result: Path, dataset: SegyFile, reference: SegyFile | None = None
         hidden_nodes, layers["blind_difference"] = _blind_layer(folder.blind, dataset, marks)
 
     written = index.describe()
-    numberings = {
-        each["keys"][0]: Numbering(each["anchor"], each["factor"]) for each in written["renumbered"]
-    }
+    numberings = _numberings(written["renumbered"])
     floats = (written["uncertainty"]["byte"],) if written["uncertainty"] else ()
     headers = {
-        "input": _input_headers(dataset, survey),
-        "output": Headers(output_file, lambda nodes: take(index.rows, nodes, -1), floats),
+        "input": Headers(dataset, survey.node_rows),
+        "output": Headers(output_file, index.rows, floats),
     }
     return Scene(
         Space.of_survey(survey, numberings),
@@ -154,13 +155,13 @@ def job_scene(result: Path, dataset: SegyFile, reference: SegyFile | None = None
     )
 
 
+def _numberings(renumbered: list[Json]) -> dict[str, Numbering]:
+    return {each["keys"][0]: Numbering(each["anchor"], each["factor"]) for each in renumbered}
+
+
 def _survey_facts(survey: Survey) -> Json:
     spec = survey.spec.model_dump(mode="json")
     return {"geometry": survey.describe(), "spec": spec, "warnings": survey.warnings}
-
-
-def _input_headers(file: SegyFile, survey: Survey) -> Headers:
-    return Headers(file, lambda nodes: take(survey.node_rows, nodes, -1))
 
 
 def _time(file: SegyFile) -> Dimension:
@@ -173,26 +174,46 @@ def _time(file: SegyFile) -> Dimension:
 def _input_layer(file: SegyFile, survey: Survey) -> Layer:
     def live_rows(nodes: Array) -> Array:
         rows = take(survey.node_rows, nodes, -1)
-        return np.where(take(file.live, rows, False), rows, -1)
+        return np.where(file.is_live(rows.clip(0)), rows, -1)
 
     def marks(nodes: Array) -> Array:
-        cases = [
-            live_rows(nodes) >= 0,
-            take(survey.node_rows, nodes, -1) >= 0,
-            take(survey.inside, nodes, False),
-        ]
-        return np.select(
-            cases, np.array([Mark.RECORDED, Mark.DEAD, Mark.ABSENT], np.uint8), Mark.OUTSIDE.value
+        rows = live_rows(nodes)
+        history = take(file.provenance.history, rows, 0)
+        return _first_mark(
+            {
+                Mark.EARLIER: history & History.ESTIMATED > 0,
+                Mark.EDITED: history & History.EDITED > 0,
+                Mark.RECORDED: rows >= 0,
+                Mark.DEAD: take(survey.node_rows, nodes, -1) >= 0,
+                Mark.ABSENT: take(survey.inside, nodes, False),
+            }
         )
 
     return file_layer(file, live_rows, marks)
 
 
 def _output_marks(index: OutputIndex) -> ByNode:
-    table = np.zeros(256, np.uint8)
-    for state in NodeState:
-        table[state] = Mark.__members__.get(state.name, Mark.OUTSIDE)
-    return lambda nodes: np.where(nodes >= 0, table[take(index.state, nodes, 0)], np.uint8(Mark.OUTSIDE))
+    def marks(nodes: Array) -> Array:
+        state, history = take(index.state, nodes, NodeState.OUTSIDE), index.history_at(nodes.clip(0))
+        kept, made = state == NodeState.RECORDED, state == NodeState.RECONSTRUCTED
+        return _first_mark(
+            {
+                Mark.EARLIER: kept & (history & History.ESTIMATED > 0),
+                Mark.EDITED: (kept | made) & (history & History.EDITED > 0),
+                Mark.MOVED: made & (history & History.MOVED > 0),
+                Mark.EXTRAPOLATED: made & (history & History.EXTRAPOLATED > 0),
+                Mark.RECONSTRUCTED: made,
+                Mark.RECORDED: kept,
+                Mark.UNFILLED: state == NodeState.UNFILLED,
+            }
+        )
+
+    return marks
+
+
+def _first_mark(cases: dict[Mark, Array]) -> Array:
+    """On each node, the first mark whose condition holds."""
+    return np.select(list(cases.values()), np.array(list(cases), np.uint8), np.uint8(Mark.OUTSIDE))
 
 
 def _recorded_order_layer(path: Path, scan: Path, survey: Survey, marks: ByNode) -> Layer:

@@ -1,5 +1,9 @@
 """Screen-sized pictures of datasets and results, for the viewer or any other client."""
 
-from api.routes.views.pictures import router
+from fastapi import APIRouter
 
-__all__ = ["router"]
+from api.routes.views import edits, pictures
+
+router = APIRouter()
+router.include_router(pictures.router)
+router.include_router(edits.router)

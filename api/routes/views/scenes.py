@@ -2,10 +2,7 @@
 
 import hashlib
 import os
-import shutil
-import tempfile
 from contextlib import suppress
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import Depends, Query
@@ -39,23 +36,17 @@ def _parse_geometry(text: str) -> GeometrySpec:
 def _survey(dataset: OpenDataset, geometry: GeometrySpec) -> Survey:
     """The latest few grids are kept on disk, so that stepping through one does not build it again."""
     settings = dataset.read.model_dump_json() + geometry.model_dump_json()
-    folder = dataset.cache / hashlib.sha256(settings.encode()).hexdigest()[:32]
-    with suppress(OSError, TypeError):  # not there, or being removed
-        os.utime(folder)
-        return Survey.load(folder)
+    path = dataset.cache / f"{hashlib.sha256(settings.encode()).hexdigest()[:32]}.survey"
+    with suppress(OSError):  # not there, or just removed
+        os.utime(path)
+        return Survey.load(path)
     survey = survey_for(JobSpec(geometry=geometry), dataset.file)
-    with suppress(OSError):  # the disk is full, another request was first, or the dataset has just gone
-        _keep(survey, folder)
+    with suppress(OSError):  # the disk is full, or the dataset has just gone
+        path.parent.mkdir(exist_ok=True)
+        survey.save(path)
+        for old in sorted(path.parent.glob("[!.]*.survey"), key=os.path.getmtime)[:-_KEPT_SURVEYS]:
+            old.unlink()
     return survey
-
-
-def _keep(survey: Survey, folder: Path) -> None:
-    folder.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder.parent) as temporary:
-        survey.save(Path(temporary) / "survey")
-        os.rename(Path(temporary) / "survey", folder)
-    for old in sorted(folder.parent.iterdir(), key=os.path.getmtime)[:-_KEPT_SURVEYS]:
-        shutil.rmtree(old.rename(old.with_suffix(".old")), ignore_errors=True)
 
 
 def _dataset_scene(dataset: ScannedDataset, geometry: Preview = None) -> views.Scene:

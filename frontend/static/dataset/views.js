@@ -10,7 +10,7 @@ import { workbench } from "../workbench/workbench.js";
 const NO_GRID = "Name the header keys that place the traces; “trace” is the order in the file.";
 
 /** The views of a geometry, saved (null) or draft; `show` replaces them with another's. */
-export function gridViews(dataset, signal) {
+export function gridViews(dataset, signal, editor, fan) {
   const base = `${datasetPath(dataset.id)}/views`;
   const [view, spectra, cautions] = [h(".view", h(".card", loading())), h("div"), h("div")];
   const [nextRequest, nextBench] = [latest(signal), latest(signal)];
@@ -36,11 +36,14 @@ export function gridViews(dataset, signal) {
       title: dataset.name,
       overview: true,
       signal: own,
+      ...(editor && { lead: editor.toggle, tools: editor.tools, overlays: [editor.overlay(own)] }),
     });
+    editor?.attach(bench, layout, panel, own);
     Object.assign(current, { layout, bench });
     warn([...dataset.file.warnings, ...layout.warnings]);
     fill(view, bench);
-    fill(spectra, layout.time.unit && linkedSpectra(bench, () => [panel], own));
+    current.spectra = layout.time.unit && linkedSpectra(bench, () => [panel], own, fan);
+    fill(spectra, current.spectra);
     return layout;
   }
   return { view, spectra, cautions, current, show };

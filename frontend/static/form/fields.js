@@ -6,6 +6,7 @@ import { words } from "../lib/format.js";
 import { button, message, select } from "../lib/widgets.js";
 import { inputFor } from "./inputs.js";
 import { armsOf, choicesOf, helpText, isHeaderKey, resolve } from "./schema.js";
+import { specialField } from "./special.js";
 
 const LAST = ["fmin_hz", "fmax_hz"]; // Every method has them; its own settings come first.
 
@@ -158,6 +159,7 @@ function objectOrWord(key, schema, arm, word, value, context) {
 export function field(key, given, value, context, required = false) {
   const schema = resolve(given, context.root);
   const arms = armsOf(schema, context.root);
+  if (specialField(key)) return specialField(key)(key, schema, value, context);
   if (schema.discriminator) return union(key, schema, value, context);
   const object = !isHeaderKey(arms) && arms.find((arm) => arm.properties);
   if (object && arms.length > 1)

@@ -4,6 +4,8 @@ import { tidy } from "../lib/format.js";
 import { planeOf, snap } from "../workbench/state.js";
 
 const TRIAL_NODES = [256, 48, 16, 10]; // Along each axis of a quick trial, by the number of axes.
+const WITHIN_GATHER = ["channel", "offset", "signed_offset", "distance", "group_x", "group_y", "cdp_trace"];
+const SHOTS_BESIDE_A_HOLE = 4; // A gather that is missing altogether can only be made from its neighbours.
 
 function rangesFor(dimension, ends) {
   const [low, high] = ends.map((end) => snap(dimension, end)).sort((a, b) => a - b);
@@ -49,13 +51,35 @@ export function firstTrial(layout) {
   );
 }
 
+/** Whether the section is one gather of a grid that has the gathers as its other axis. */
+const showsGather = ({ dimensions }, { along, slice }) =>
+  slice === null &&
+  dimensions.length === 2 &&
+  !dimensions[0].gather &&
+  dimensions[along].keys.some((key) => WITHIN_GATHER.includes(key));
+
 /** What the workbench has in sight: the zoomed range, with neighbours enough along the other axes. */
-export function rangesInSight(layout, state) {
+function rangesInSight(layout, state, recorded) {
   const ranges = quickRanges(layout, state.at);
+  if (showsGather(layout, state)) {
+    const [shots, reach] = [layout.dimensions[state.across], recorded ? 0 : SHOTS_BESIDE_A_HOLE];
+    ranges[state.across] = [-reach, reach].map((steps) => snap(shots, state.at[state.across], steps));
+    ranges[state.along] = null;
+  }
   const { along, across } = state.slice === null ? state : planeOf(state);
   if (state.x) ranges[along] = state.x;
   if (state.slice !== null && state.y) ranges[across] = state.y;
   return ranges.some(Boolean) ? ranges : firstTrial(layout);
+}
+
+/** The keys of a spec for a trial on what a workbench has in sight. */
+export function trialInSight(layout, { state, plot }) {
+  const recorded = plot.pictures?.[0].values.some(Number.isFinite) ?? true;
+  const zoomed = state.slice === null && state.y && layout.time.unit;
+  return {
+    select: selection(layout, rangesInSight(layout, state, recorded)),
+    read: zoomed ? { time_ms: state.y.map((end) => snap(layout.time, end)) } : undefined,
+  };
 }
 
 /** The range of one dimension that `select` covers, for drawing it; null if it leaves that one whole. */

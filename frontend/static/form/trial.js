@@ -10,8 +10,11 @@ import { planeOf, readState } from "../workbench/state.js";
 import { field } from "./fields.js";
 import { firstTrial, rangeOf, selection } from "./selection.js";
 
-/** `source()` gives the form's {dataset, geometry}. `read()` on the result gives the spec's `select`. */
-export function trialChooser(context, initial, source, signal) {
+/**
+ * `source()` gives the form's {dataset, geometry}. `read()` on the result gives the spec's `select`.
+ * `times` is the form's field for a range of times, which stands here.
+ */
+export function trialChooser(context, initial, source, signal, times) {
   const ranges = field(
     "select",
     { ...context.root.properties.select, title: "Header ranges", description: "" },
@@ -34,10 +37,11 @@ export function trialChooser(context, initial, source, signal) {
     (trial) => {
       scope.press(trial);
       body.hidden = !trial;
+      if (!trial && times) times.control.value = "";
       announce();
     },
   );
-  const element = h(".stack", scope, body);
+  const element = h(".stack", scope, body, times);
   const announce = () => element.dispatchEvent(new Event("change", { bubbles: true }));
   const next = latest(signal);
   let map = {};

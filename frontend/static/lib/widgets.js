@@ -22,13 +22,22 @@ export const empty = (title, text, ...actions) =>
 
 export const badge = (status, text = words(status)) => h("span.badge", { "data-status": status }, text);
 
-export const warnings = (list) =>
-  list?.length > 0 &&
-  h(
-    "ul.warnings",
+const LINE_LENGTH = 120; // About what a line of warnings holds on a laptop's screen.
+
+/** Where room is short, a list of more than two lines is folded; see css/parts.css. */
+export function warnings(list) {
+  if (!list?.length) return false;
+  const long = list.reduce((lines, text) => lines + Math.ceil(text.length / LINE_LENGTH), 0) > 2;
+  const more = list.length > 2 ? `All ${list.length} warnings` : "Read it all";
+  const unfold = button(more, () => fill(unfold, element.classList.toggle("open") ? "Fold" : more), ".quiet");
+  const element = h(
+    long ? "ul.warnings.long" : "ul.warnings",
     { "aria-label": "Warnings" },
     list.map((text) => h("li", message(text))),
+    long && h(".unfold", unfold),
   );
+  return element;
+}
 
 export function card(title, actions, ...content) {
   return h(

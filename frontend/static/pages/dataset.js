@@ -3,8 +3,9 @@
 import { fileCards, readingForm } from "../dataset/file.js";
 import { geometryEditor } from "../dataset/geometry.js";
 import { gridViews } from "../dataset/views.js";
+import { traceEditor } from "../editing/editor.js";
 import { headerKeys } from "../form/datasets.js";
-import { rangesInSight, selection } from "../form/selection.js";
+import { trialInSight } from "../form/selection.js";
 import { submit } from "../job/header.js";
 import { progressBar } from "../job/progress.js";
 import { jobTable } from "../job/table.js";
@@ -64,16 +65,19 @@ function draftInAddress() {
   }
 }
 
-function jobButtons(dataset, editor, current) {
-  const spec = (more) => ({ dataset: dataset.id, geometry: editor.draft() ?? undefined, ...more });
+function jobButtons(dataset, editor, current, spec) {
   const form = (more) => navigate(withQuery("/new", { spec: JSON.stringify(spec(more)) }));
-  const inSight = () =>
-    current.layout && selection(current.layout, rangesInSight(current.layout, current.bench.state));
+  const inSight = () => current.layout && trialInSight(current.layout, current.bench);
+  const denoise = () => {
+    const geometry = editor.draft() && JSON.stringify(editor.draft());
+    navigate(withQuery(`${datasetPath(dataset.id)}/denoise`, { geometry }));
+  };
   return [
-    button("Trial on this view", () => form({ select: inSight() }), "", {
-      title: "A job on the gather or box in sight",
+    button("Trial on this view", () => form(inSight()), "", {
+      title: "A job on the gather or box, and the times, in sight",
     }),
     button("New job", () => form()),
+    button("De-noise", denoise, "", { title: "Remove random noise, swell or ground roll" }),
     button("Reconstruct", () => submit(spec()), ".primary", {
       title: "Run the default method on all the data",
     }),
@@ -100,7 +104,14 @@ export async function show(main, id, signal) {
       dataset.file && fileCards(dataset),
     );
 
-  const views = gridViews(dataset, signal);
+  const spec = (more) => ({
+    dataset: dataset.id,
+    geometry: editor.draft() ?? undefined,
+    edit: edits.spec(),
+    ...more,
+  });
+  const edits = traceEditor(dataset, () => submit(spec()));
+  const views = gridViews(dataset, signal, edits);
   const editor = geometryEditor(dataset, context, draftInAddress(), views.show, signal);
   const readFirst = dataset.needs?.startsWith("read");
   const overridden = Object.keys(dataset.overrides.read).length > 0;
@@ -119,7 +130,7 @@ export async function show(main, id, signal) {
     main,
     h(
       ".first-screen",
-      head(dataset, !readFirst && jobButtons(dataset, editor, views.current)),
+      head(dataset, !readFirst && jobButtons(dataset, editor, views.current, spec)),
       problem,
       readFirst && card("Reading", null, reading),
       views.cautions,

@@ -1,5 +1,6 @@
 // One job: its progress, then its verdict, sections, spectra and scores.
 
+import { reviewCard } from "../editing/review.js";
 import { recordCards, specCard } from "../job/details.js";
 import { methodCards } from "../job/figures.js";
 import { describedJob } from "../job/header.js";
@@ -14,6 +15,9 @@ import { get, jobPath, patch, poll, post, PREFIX, withQuery } from "../lib/api.j
 import { fill, h } from "../lib/dom.js";
 import { button, card, message, notice, select, toast } from "../lib/widgets.js";
 import { loadPlotly } from "../plots/plotly.js";
+import { findingCards } from "../survey/findings.js";
+import { jobTabs, showsStacks, stackViews } from "../survey/stacks.js";
+import { pointerOverlay } from "../workbench/pointer.js";
 import { linkedSpectra } from "../workbench/spectra.js";
 import { viewQuery } from "../workbench/state.js";
 import { workbench } from "../workbench/workbench.js";
@@ -73,7 +77,7 @@ function showEnded(main, job) {
   fill(main, describedJob(job), cause, h(".grid", specCard(job.spec), notesCard(job)));
 }
 
-/** What needs the traces themselves: {bench, spectra, uncertainty, exportUrl}. */
+/** What needs the traces themselves: {bench, cards, traces, uncertainty, exportUrl}. */
 function views(job, report, layout, signal) {
   const base = `${jobPath(job.id)}/views`;
   let difference = chooseDifference(layout.layers, query().get("difference"), report.holdout);
@@ -94,9 +98,12 @@ function views(job, report, layout, signal) {
     panels: names,
     map: { base, layer: "output" },
     title: job.name,
+    lead: jobTabs(job, layout),
     extras: choice,
+    overlays: [pointerOverlay(({ pointed }) => pointed)],
     signal,
   });
+  const fan = { velocity: report.conditioning?.noise?.velocity, spacing: report.spec.noise?.trace_spacing };
   const exportUrl = () =>
     withQuery(`${PREFIX}${base}/qc`, {
       ...viewQuery(bench.state),
@@ -108,14 +115,17 @@ function views(job, report, layout, signal) {
   return {
     bench,
     exportUrl,
-    spectra: linkedSpectra(bench, panels, signal),
+    cards: linkedSpectra(bench, panels, signal, () => fan),
+    traces: { bench, layout, base },
     uncertainty: layout.uncertainty && uncertaintyCard(bench, layout, base, report.uncertainty, signal),
   };
 }
 
 async function showResult(main, job, signal) {
   const { report, layout } = await loadResult(job, signal);
-  const parts = layout && views(job, report, layout, signal);
+  const parts = showsStacks(layout)
+    ? await stackViews(job, jobTabs(job, layout), signal)
+    : layout && views(job, report, layout, signal);
   fill(
     main,
     h(
@@ -124,7 +134,9 @@ async function showResult(main, job, signal) {
       verdict(report),
       parts?.bench ?? notice("info", NO_SECTIONS),
     ),
-    parts?.spectra,
+    parts?.cards,
+    reviewCard(job, report, parts?.traces),
+    findingCards(job, report, signal),
     h(".grid", qualityCards([{ name: job.name, report }]), parts?.uncertainty),
     h(".grid", methodCards(report.method)),
     h(".grid", recordCards(report), notesCard(job)),

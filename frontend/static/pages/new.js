@@ -2,6 +2,7 @@
 
 import { codeCard } from "../form/code.js";
 import { headerKeys } from "../form/datasets.js";
+import { estimatePanel } from "../form/estimate.js";
 import { readAll, showProblems } from "../form/fields.js";
 import { arrange, makeFields } from "../form/layout.js";
 import { sweepChooser } from "../form/sweep.js";
@@ -25,7 +26,7 @@ async function initialSpec(signal) {
   const params = query();
   if (params.has("from")) {
     const job = await get(jobPath(params.get("from")), {}, signal);
-    return withoutBlanks({ ...job.spec, name: chosenName(job) });
+    return withoutBlanks({ ...job.spec, name: chosenName(job), ...JSON.parse(params.get("spec")) });
   }
   try {
     return {
@@ -62,7 +63,9 @@ function jobForm({ root, datasets, user, initial }, signal) {
     dataset: fields.dataset.read(),
     geometry: fields.geometry.read() && { ...saved().geometry, ...fields.geometry.read() },
   });
-  const trial = trialChooser(context, initial.select, source, signal);
+  const times = fields.read.querySelector('[data-key="read.time_ms"]');
+  const trial = trialChooser(context, initial.select, source, signal, times);
+  const estimate = estimatePanel(signal);
   const sweep = sweepChooser(context, { parameter: query().get("parameter"), values: query().get("values") });
   const code = codeCard(!user.open, async (spec) => {
     await post("/spec/check", spec);
@@ -88,6 +91,7 @@ function jobForm({ root, datasets, user, initial }, signal) {
     sweep.refresh(spec);
     trial.refresh();
     code.show(named({ spec }));
+    estimate.show(spec, sweep.count());
     fill(run, runLabel(spec, sweep.count()));
     remember({ from: null, dataset: null, spec: JSON.stringify(spec), ...sweep.state() });
   }
@@ -115,7 +119,7 @@ function jobForm({ root, datasets, user, initial }, signal) {
     run.ariaBusy = null;
   }
 
-  const side = h(".stack.side", card("Run", null, trial, sweep, problems, run), code);
+  const side = h(".stack.side", card("Run", null, trial, sweep, estimate, problems, run), code);
   const typing = debounce(update, 400, signal);
   const oninput = ({ target }) =>
     target.matches("input") && !target.closest("[data-key=geometry]") && typing();

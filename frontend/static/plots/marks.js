@@ -3,16 +3,23 @@
 import { h } from "../lib/dom.js";
 import { rowsOf } from "../lib/packet.js";
 
-export const [RECORDED, NEW] = [1, 2];
+export const [RECORDED, NEW, EXTRAPOLATED, EDITED] = [1, 2, 7, 8];
 const MARKS = [
   { name: "Outside", colour: [255, 255, 255] },
   { name: "Recorded", colour: [196, 207, 218] },
-  { name: "New", colour: [230, 126, 20] },
-  { name: "Absent", colour: [58, 72, 92] },
-  { name: "Dead", colour: [204, 51, 68] },
-  { name: "Unfilled", colour: [142, 68, 173] },
+  { name: "Interpolated", colour: [230, 126, 20] },
+  { name: "Absent", colour: [74, 90, 112], gap: true },
+  { name: "Dead", colour: [204, 51, 68], gap: true },
+  { name: "Unfilled", colour: [142, 68, 173], gap: true },
+  { name: "Moved", colour: [104, 170, 214] },
+  { name: "Extrapolated", colour: [150, 66, 8] },
+  { name: "Edited", colour: [24, 158, 106] },
+  { name: "Made earlier", colour: [236, 206, 112] },
 ];
 export const NEW_COLOUR = "#c96500";
+export const markName = (mark) => MARKS[mark].name;
+export const markColour = (mark) => `rgb(${MARKS[mark].colour})`;
+export const isNew = (mark) => mark === NEW || mark === EXTRAPOLATED;
 const FAINTEST = 0.35; // One missing trace in a cell of many is still plain to see.
 
 /** Each mark has a band of the scale, in which the share of a cell that it covers sets the strength. */
@@ -31,27 +38,25 @@ export function marksTrace(picture, y) {
     colour.map((value, channel) =>
       Math.round(value * strength + MARKS[RECORDED].colour[channel] * (1 - strength)),
     );
-  return bandedTrace(
-    picture,
-    y,
-    (mark, strength) => `rgb(${mixed(MARKS[mark].colour, mark > RECORDED ? strength : 1)})`,
+  return bandedTrace(picture, y, (mark, strength) =>
+    mark ? `rgb(${mixed(MARKS[mark].colour, mark > RECORDED ? strength : 1)})` : "rgba(0,0,0,0)",
   );
 }
 
 /** To lay over reduced amplitudes: the more traces a cell lacks, the more it takes the colour of a gap. */
 export function veilTrace(picture, y, colour) {
-  return bandedTrace(picture, y, (mark, strength) => `rgba(${colour},${mark > NEW ? 0.7 * strength : 0})`);
+  return bandedTrace(picture, y, (mark, strength) => `rgba(${colour},${MARKS[mark].gap ? 0.7 * strength : 0})`);
 }
 
 /** A dot on each new trace of a time slice. */
 export function newDots({ marks, x, y }) {
-  const cells = [...marks.keys()].filter((cell) => marks[cell] === NEW);
+  const cells = [...marks.keys()].filter((cell) => isNew(marks[cell]));
   return {
     type: "scatter",
     mode: "markers",
     hoverinfo: "skip",
     meta: "marks",
-    marker: { size: 3.5, color: `rgb(${MARKS[NEW].colour})` },
+    marker: { size: 3.5, color: cells.map((cell) => markColour(marks[cell])) },
     x: cells.map((cell) => x.first + (cell % x.cells) * x.step),
     y: cells.map((cell) => y.first + Math.floor(cell / x.cells) * y.step),
   };

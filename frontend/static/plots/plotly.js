@@ -2,6 +2,7 @@
 
 import { fileName, save } from "../lib/download.js";
 import { served } from "../lib/root.js";
+import { darkness, themed } from "./theme.js";
 
 export const INK = "#1d2733";
 export const MUTED = "#5c6877";
@@ -150,6 +151,8 @@ const resizer = new ResizeObserver((entries) => {
 
 /** Draws the figure at the element's size, and keeps it so. `events` are attached on the first call. */
 export async function draw(element, { data, layout }, events = {}) {
+  element.figure = { data, layout };
+  element.events ??= events;
   const Plotly = await loadPlotly();
   if (!element.isConnected) return;
   const first = !element.layout;
@@ -165,14 +168,18 @@ export async function draw(element, { data, layout }, events = {}) {
   };
   await Plotly.react(
     element,
-    data,
-    { ...base, ...layout },
+    themed(data),
+    themed({ ...base, ...layout }),
     events.plotly_doubleclick ? CONFIG : { ...CONFIG, doubleClick: "reset" },
   );
   if (!first) return;
   for (const [name, handler] of Object.entries(events)) element.on(name, handler);
   resizer.observe(element);
 }
+
+darkness.addEventListener("change", () => {
+  for (const plot of document.querySelectorAll(".js-plotly-plot")) draw(plot, plot.figure, plot.events);
+});
 
 export async function savePng(element, title) {
   const { width, height } = element.layout;

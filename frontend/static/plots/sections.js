@@ -19,6 +19,7 @@ import {
   suffix,
 } from "./plotly.js";
 import { outerRange, spanAxis, uprightAxis } from "./spans.js";
+import { paper } from "./theme.js";
 import { wiggleTraces } from "./wiggle.js";
 
 const PLACE_LINE = 17; // Pixels for the line that says where the sections lie.
@@ -38,7 +39,12 @@ const GAP_COLOURS = { grey: [148, 162, 180], diverging: [217, 220, 211] };
 export const reduced = ({ x, y }) => x.cells < x.count || y.cells < y.count;
 const wiggled = (picture, { style }) => style === "wiggle" && !picture.time;
 const gapColour = (picture, display) =>
-  wiggled(picture, display) ? [255, 255, 255] : GAP_COLOURS[display.colours];
+  wiggled(picture, display) ? paper() : GAP_COLOURS[display.colours];
+
+function bandText({ low, high }) {
+  if (low && high) return `from ${low} to ${high} Hz`;
+  return (low && `above ${low} Hz`) || (high && `below ${high} Hz`);
+}
 
 export function gapKey(pictures, display) {
   const gaps = !wiggled(pictures[0], display) && pictures.some(({ values }) => values.some(Number.isNaN));
@@ -98,7 +104,8 @@ function sliceTraces(picture, _limit, display, room) {
 /** What the panels share: the colour scale, the colour of a gap, and the line that names their place. */
 function sharedLayout(picture, limit, display, width) {
   const where = whereabouts(picture);
-  const colorbar = colourBar(display.agc && !picture.time ? "Amplitude after AGC" : "Amplitude", {
+  const treated = picture.time ? [] : [bandText(display), display.agc && "after AGC"].filter(Boolean);
+  const colorbar = colourBar(["Amplitude", ...treated].join(" "), {
     tickformat: amplitudeTicks(limit),
   });
   return {

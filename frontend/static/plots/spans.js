@@ -24,7 +24,7 @@ export function spanAxis(span, pixels, more = {}) {
     pixels > span.count * (8 * digits(span) + 24) && { tick0: span.first, dtick: Math.abs(span.step) };
   const nticks = Math.max(2, Math.floor(pixels / (8 * digits(span) + 24)) + 1);
   const labels = { tickformat: "~f", tickangle: 0, ticklabeloverflow: "hide past domain", nticks };
-  return axis(withUnit(words(span.name), span.unit), {
+  return axis(withUnit(words(span.name), span.numbering ? "as renumbered" : span.unit), {
     range: edges(span),
     ...labels,
     ...ticks,

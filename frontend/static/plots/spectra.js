@@ -1,6 +1,7 @@
 // f-k spectra side by side, and amplitude spectra. 0 dB is the peak of all panels together.
 
 import { rowsOf } from "../lib/packet.js";
+import { withFan } from "./fan.js";
 import {
   axis,
   colourBar,
@@ -24,8 +25,8 @@ function peakOf(panels, name) {
   return Number.isFinite(peak) ? peak : 0;
 }
 
-/** Panels on grids of different spacing share the wavenumber axis of the finest. */
-export function fkFigure(panels, width) {
+/** Panels on grids of different spacing share the wavenumber axis of the finest. See fan.js for `fan`. */
+export function fkFigure(panels, width, fan) {
   const peak = peakOf(panels, "values");
   const spacings = panels.map(({ picture }) => Math.abs(picture.region.x.step));
   const coloraxis = { cmin: -RANGE_DB, cmax: 0, colorscale: "Viridis", colorbar: colourBar("Power (dB)") };
@@ -70,7 +71,7 @@ export function fkFigure(panels, width) {
       hovertemplate: "k %{x:.3f}, %{y:.1f} Hz: %{z:.1f} dB<extra></extra>",
     };
   });
-  return { data, layout };
+  return withFan({ data, layout }, panels, fan);
 }
 
 export function amplitudeCurves(panels) {

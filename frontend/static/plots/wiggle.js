@@ -1,6 +1,6 @@
 // Wiggle traces with their positive lobes filled.
 
-import { NEW, NEW_COLOUR } from "./marks.js";
+import { isNew, NEW_COLOUR } from "./marks.js";
 import { INK } from "./plotly.js";
 
 const SWING = 1.5; // The furthest a wiggle goes, in trace spacings; the clip level is at one.
@@ -31,7 +31,7 @@ export function wiggleTraces({ x, y, values, marks, shares }, limit, markNew) {
     if (Number.isNaN(values[column])) continue;
     const swing = (_, row) =>
       Math.abs(x.step) * Math.max(-SWING, Math.min(SWING, values[row * x.cells + column] / limit));
-    const { line, lobes } = groups[Number(markNew && marks[column] === NEW && shares[column] > 127)];
+    const { line, lobes } = groups[Number(markNew && isNew(marks[column]) && shares[column] > 127)];
     addWiggle(line, lobes, x.first + column * x.step, Array.from({ length: y.cells }, swing), y);
   }
   const common = { type: "scatter", mode: "lines", hoverinfo: "skip", meta: "wiggle" };

@@ -12,13 +12,14 @@ const HELP = [
   ["← →", "Previous or next section or slice; with Shift, ten at a time"],
   ["N", "Step through the next dimension"],
   ["T", "Turn: inline, crossline, time slice"],
-  ["+ −", "Zoom in or out; or drag a box"],
+  ["+ −", "Zoom in or out; or turn the wheel, or drag a box"],
   ["W A S D", "Pan; or drag with Shift"],
   ["R", "Reset the zoom; or double-click"],
   ["[ ]", "Less or more gain"],
   ["V", "Density or wiggle"],
   ["C", "Grey or diverging colours"],
   ["M", "Marks on or off"],
+  ["H", "The trace header under the pointer"],
 ];
 
 export function keysMenu() {
@@ -64,6 +65,7 @@ export function listenForKeys({ state, change, steering, plot, panelCount }, sig
     "]": () => gain(3),
     v: () => change({ style: state.style === "wiggle" ? "density" : "wiggle" }),
     c: () => change({ colours: state.colours === "grey" ? "diverging" : "grey" }),
+    h: () => change({ header: !state.header }),
     m: () => change({ marks: !state.marks }),
   };
   for (let panel = 0; panel < panelCount; panel++) actions[panel + 1] = () => change({ panel });

@@ -1,17 +1,19 @@
 // Which section or slice is shown: its direction, and a stepper for each dimension that it holds fixed.
 
 import { h, uniqueId } from "../lib/dom.js";
-import { withUnit, words } from "../lib/format.js";
+import { tidy, withUnit, words } from "../lib/format.js";
 import { labelled, segments, select } from "../lib/widgets.js";
 import { partner, snap } from "./state.js";
 
 const TIME = "time";
 
 /** Gathers at uneven values are counted from 1, and `labels` holds their values. */
-const shown = (dimension, value) => dimension.labels?.[value - 1] ?? value;
+const shown = ({ labels, numbering }, value) =>
+  labels?.[value - 1] ?? (numbering ? tidy(numbering.anchor + numbering.factor * (value - numbering.anchor)) : value);
 
 function typed(dimension, text) {
-  const { labels } = dimension;
+  const { labels, numbering } = dimension;
+  if (numbering) return numbering.anchor + (parseFloat(text) - numbering.anchor) / numbering.factor;
   if (!labels) return parseFloat(text);
   const wanted = text.split(/[\s,]+/).map(parseFloat);
   const distance = (label) =>

@@ -6,6 +6,7 @@ import { amplitude, timeText, words } from "../lib/format.js";
 import { planeOf } from "./state.js";
 
 const HINT = "Point at a trace for its true amplitude. Drag to zoom.";
+const KINDS = { reconstructed: "interpolated", earlier: "made earlier" };
 
 function pointQuery(state, [x, y]) {
   if (state.slice === null) return { at: state.at.with(state.along, x), along: state.along, time_ms: y };
@@ -13,28 +14,35 @@ function pointQuery(state, [x, y]) {
   return { at: state.at.with(along, x).with(across, y), along, time_ms: state.slice };
 }
 
-export function readout(state, signal) {
+/** `onanswer` hears the first panel's answer, or nothing once the pointer has left. */
+export function readout(state, signal, onanswer) {
   const element = h("output.readout", { "aria-label": "Values under the pointer", "aria-live": "off" }, HINT);
   const next = latest(signal);
 
   async function show(place, panels) {
     const current = next();
-    if (!place) return fill(element, HINT);
+    if (!place) {
+      onanswer(null);
+      return fill(element, HINT);
+    }
+    const source = ({ base, query }) => JSON.stringify([base, query]);
     const requests = new Map();
     for (const { base, query } of panels) {
-      if (!requests.has(base))
-        requests.set(base, get(`${base}/point`, { ...query, ...pointQuery(state, place) }, current));
+      const request = { ...query, ...pointQuery(state, place) };
+      if (!requests.has(source({ base, query })))
+        requests.set(source({ base, query }), get(`${base}/point`, request, current));
     }
     try {
       await Promise.all(requests.values());
-      const points = await Promise.all(panels.map(({ base }) => requests.get(base)));
+      const points = await Promise.all(panels.map((panel) => requests.get(source(panel))));
       const [{ place: where, time, state: kind, uncertainty }] = points;
+      onanswer(points[0]);
       const pair = (name, value) => h("span", `${name} `, h("b", value));
       fill(
         element,
-        where.map(({ name, value }) => pair(words(name), String(value))),
+        where.map(({ name, written }) => pair(words(name), written)),
         pair("", timeText(time)),
-        h("span", kind),
+        h("span", KINDS[kind] ?? kind),
         panels.map(({ name, layer }, index) => pair(name, amplitude(points[index].amplitudes[layer]))),
         uncertainty > 0 &&
           requests.size === 1 &&

@@ -4,13 +4,16 @@ import { getPacket } from "../lib/api.js";
 import { aborted, debounce, fill, h, latest } from "../lib/dom.js";
 import { tidy, whereabouts, words } from "../lib/format.js";
 import { curvesCard, plotCard } from "../plots/cards.js";
+import { fanNote } from "../plots/fan.js";
 import { amplitudeCurves, fkFigure } from "../plots/spectra.js";
 import { sectionQuery } from "./state.js";
 
-export function spectraCards() {
+/** `fan()` gives the apparent velocities to draw on the f-k panels, if any; `redraw()` asks it again. */
+export function spectraCards(fan) {
   const [fk, amplitudes] = [plotCard("f-k spectra"), curvesCard("Amplitude spectra")];
   const element = h(".spectra", fk, amplitudes);
   element.show = async (panels, pictures) => {
+    element.redraw = () => element.show(panels, pictures);
     const drawn = panels.map((panel, index) => ({ ...panel, picture: pictures[index] }));
     const { x, y } = pictures[0].region;
     const last = (span) => tidy(span.first + (span.count - 1) * span.step);
@@ -19,16 +22,17 @@ export function spectraCards() {
       fk.caption,
       [whereabouts(pictures[0]), region].filter(Boolean).join(", "),
       ". Missing traces count as zeros.",
+      fanNote(drawn, fan?.()),
     );
     fill(amplitudes.caption, "The mean over the traces in the same region.");
-    await fk.show(fkFigure(drawn, fk.plot.clientWidth));
+    await fk.show(fkFigure(drawn, fk.plot.clientWidth, fan?.()));
     await amplitudes.showCurves(amplitudeCurves(drawn));
   };
-  return Object.assign(element, { fk });
+  return Object.assign(element, { fk, redraw() {} });
 }
 
-export function linkedSpectra(bench, panels, signal) {
-  const element = spectraCards();
+export function linkedSpectra(bench, panels, signal, fan) {
+  const element = spectraCards(fan);
   const next = latest(signal);
   let key;
   const load = debounce(

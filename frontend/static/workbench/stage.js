@@ -29,17 +29,27 @@ export function resolution(picture) {
   return `${part}${count(x.count)} × ${count(y.count)} filtered to ${count(x.cells)} × ${count(y.cells)}${band}`;
 }
 
-/** `onpoint` hears the place under the pointer, or nothing once it has left. */
-export function stage({ state, panels, change, onpoint, signal }) {
+/**
+ * `onpoint` hears the place under the pointer, or nothing once it has left.
+ *
+ * Each of `overlays` adds to the sections. It has `load(view, panels, state)`, whose answer may `adjust` a picture
+ * and `decorate` the figure, and may take a `share()` of the height for itself.
+ */
+export function stage({ state, panels, change, onpoint, overlays, signal }) {
   const plot = h(".plot.sections", { role: "img", "aria-label": "Seismic sections", tabindex: 0 });
   const shown = () =>
     state.panel === null ? panels().flatMap(({ hidden }, index) => (hidden ? [] : [index])) : [state.panel];
   let [key, pointer] = [null, null];
 
+  function room() {
+    const { width, height } = sizeOf(plot);
+    return { width, height: overlays.reduce((left, { share }) => left * (1 - (share?.() ?? 0)), height) };
+  }
+
   function requests() {
     const section = state.slice === null;
     const cells = panelCells(
-      sizeOf(plot),
+      room(),
       shown().length,
       state.at.length > 1,
       section && state.style === "wiggle",
@@ -53,9 +63,13 @@ export function stage({ state, panels, change, onpoint, signal }) {
 
   function point(event) {
     pointer = event;
-    const places = event ? shown().map((_, place) => pointerAt(plot, event, place)) : [];
-    onpoint(places.find(Boolean));
+    onpoint(event && placeOf(event));
   }
+
+  const placeOf = (event) =>
+    shown()
+      .map((_, place) => pointerAt(plot, event, place))
+      .find(Boolean);
 
   function dragged(event) {
     const ranges = draggedRanges(event);
@@ -64,12 +78,19 @@ export function stage({ state, panels, change, onpoint, signal }) {
 
   async function render() {
     const [wanted, current] = [requests(), panels()];
+    const adding = Promise.all(overlays.map(({ load }) => load(wanted[0][1], current, state)));
+    adding.catch(() => {}); // It is awaited below, unless the pictures fail first.
     if (JSON.stringify(wanted) !== key) {
       const pictures = Promise.all(wanted.map(([path, request]) => getPacket(path, request, signal)));
       [plot.pictures] = await Promise.all([pictures, loadPlotly()]);
       key = JSON.stringify(wanted);
     }
-    const figure = sectionsFigure(withPictures(current, plot.pictures), shown(), state, sizeOf(plot));
+    const additions = (await adding).filter(Boolean);
+    plot.drawn = plot.pictures.map((picture) =>
+      additions.reduce((changed, { adjust }) => adjust?.(changed) ?? changed, picture),
+    );
+    const figure = sectionsFigure(withPictures(current, plot.drawn), shown(), state, room());
+    for (const { decorate } of additions) decorate?.(figure, shown());
     await draw(plot, figure, { plotly_relayout: dragged, plotly_doubleclick: () => change(WHOLE) });
     point(pointer);
   }
@@ -78,5 +99,5 @@ export function stage({ state, panels, change, onpoint, signal }) {
   plot.addEventListener("pointerdown", () => plot.focus({ preventScroll: true }));
   plot.addEventListener("mousemove", point);
   plot.addEventListener("mouseleave", () => point(null));
-  return Object.assign(plot, { render });
+  return Object.assign(plot, { render, placeOf });
 }

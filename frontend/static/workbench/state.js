@@ -3,8 +3,19 @@
 import { query, remember } from "../lib/address.js";
 import { tidy } from "../lib/format.js";
 
-export const DISPLAY = { style: "density", colours: "grey", clip: 98, gain: 0, agc: 0, marks: true };
-export const LIMITS = { clip: [50, 100], gain: [-60, 60], agc: [0, 10000] };
+export const DISPLAY = {
+  style: "density",
+  colours: "grey",
+  clip: 98,
+  gain: 0,
+  agc: 0,
+  marks: true,
+  low: 0,
+  high: 0,
+  word: "",
+  header: false,
+};
+export const LIMITS = { clip: [50, 100], gain: [-60, 60], agc: [0, 10000], low: [0, 1e9], high: [0, 1e9] };
 
 export const clamp = (value, [low, high]) => Math.min(Math.max(value, low), high);
 
@@ -61,6 +72,7 @@ export function readState(layout, params = query()) {
   if (params.get("style") === "wiggle") state.style = "wiggle";
   if (params.get("colours") === "diverging") state.colours = "diverging";
   state.marks = params.get("marks") !== "false";
+  Object.assign(state, { word: params.get("word") ?? "", header: params.get("header") === "true" });
   return state;
 }
 
@@ -81,7 +93,8 @@ export function planeOf({ along, across, widthwise }) {
 /** The query for the section or slice in sight. */
 export function viewQuery(state) {
   const { at, along, slice, bounds } = state;
-  const place = slice === null ? { along } : { ...planeOf(state), time_ms: slice };
+  const band = { low_hz: state.low || null, high_hz: state.high || null };
+  const place = slice === null ? { along, ...band } : { ...planeOf(state), time_ms: slice };
   // Compared jobs may reach beyond the layout that they share; they are shown only within it.
   const x = state.x ?? (bounds && extent(bounds.dimensions[place.along]));
   const y = state.y ?? (bounds && extent(slice === null ? bounds.time : bounds.dimensions[place.across]));

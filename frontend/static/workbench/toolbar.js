@@ -1,7 +1,8 @@
 // The choice of panels, and how amplitudes are drawn.
 
 import { h } from "../lib/dom.js";
-import { labelled, segments } from "../lib/widgets.js";
+import { labelled, menu, segments } from "../lib/widgets.js";
+import { headerControls } from "./headers.js";
 import { clamp, DISPLAY, LIMITS } from "./state.js";
 
 function numberInput(key, step, change, title) {
@@ -14,13 +15,13 @@ function numberInput(key, step, change, title) {
     max,
     step,
     title,
-    placeholder: key === "agc" ? "off" : null,
+    placeholder: DISPLAY[key] === 0 && key !== "gain" ? "off" : null,
     onchange,
   });
 }
 
 /** `names` label the panels. `sync(state)` on the result updates the controls. */
-export function toolbar(names, extras, change) {
+export function toolbar(names, extras, change, { words, lead }) {
   const choices = [
     [null, "All", "Side by side (0)"],
     ...names.map((name, index) => [index, name, `Alone (${index + 1}); F flips`]),
@@ -55,17 +56,30 @@ export function toolbar(names, extras, change) {
     "The window of the automatic gain control; all panels get the same gain",
   );
   const marks = h("input", { type: "checkbox", onchange: () => change({ marks: marks.checked }) });
+  const [low, high] = ["low", "high"].map((key) =>
+    numberInput(key, "any", change, `The ${key} corner of a band-pass, for display only`),
+  );
+  const headers = headerControls(words, change);
+  const more = menu(
+    "Display",
+    h(
+      ".settings",
+      groups.colours,
+      labelled("Clip", clip, "%"),
+      h(".row.tight", labelled("Band-pass from", low), labelled("to", high, "Hz")),
+      h("label.control", { title: "Show which traces are new or missing" }, marks, "Marks"),
+      headers,
+    ),
+  );
   const element = h(
     ".toolbar",
-    h(".row", names.length > 1 && groups.panel, extras),
+    h(".row", lead, names.length > 1 && groups.panel, extras),
     h(
       ".row",
       groups.style,
-      groups.colours,
-      labelled("Clip", clip, "%"),
       labelled("Gain", gain, "dB"),
       labelled("AGC", agc, "ms"),
-      h("label.control", { title: "Show which traces are new or missing" }, marks, "Marks"),
+      more,
     ),
   );
   element.sync = (state) => {
@@ -76,7 +90,9 @@ export function toolbar(names, extras, change) {
       state.agc || "",
       state.marks,
     ];
-    for (const control of [agc, ...groups.style.children]) control.disabled = state.slice !== null;
+    [low.value, high.value] = [state.low || "", state.high || ""];
+    headers?.sync(state);
+    for (const control of [agc, low, high, ...groups.style.children]) control.disabled = state.slice !== null;
   };
   return element;
 }

@@ -5,6 +5,7 @@ import { button, loading, notice } from "../lib/widgets.js";
 import { marksKey } from "../plots/marks.js";
 import { savePng } from "../plots/plotly.js";
 import { gapKey, reduced } from "../plots/sections.js";
+import { headerPanel, wordOverlay } from "./headers.js";
 import { keysMenu, listenForKeys } from "./keys.js";
 import { locator } from "./locator.js";
 import { navigator } from "./navigator.js";
@@ -12,6 +13,7 @@ import { readout } from "./readout.js";
 import { resolution, stage } from "./stage.js";
 import { readState, writeState } from "./state.js";
 import { toolbar } from "./toolbar.js";
+import { zoomByWheel } from "./wheel.js";
 import { confined, WHOLE } from "./zoom.js";
 
 const LONG_LINE = 2000; // Traces from which a line gets an overview strip.
@@ -22,7 +24,7 @@ function footer(plot, values, title, change) {
   const png = button("PNG", () => savePng(plot, title), ".quiet", { "aria-label": "Save as PNG: Sections" });
   const element = h("footer", key, values, h(".row", detail, reset, png, keysMenu()));
   element.sync = (state, map) => {
-    const { pictures } = plot;
+    const pictures = plot.drawn;
     reset.disabled = !state.x && !state.y;
     fill(key, marksKey(map ? [...pictures, map] : pictures), gapKey(pictures, state));
     fill(detail, resolution(pictures[0]));
@@ -48,8 +50,10 @@ function whenSized(element, action, signal) {
  * `panels()` gives [{name, title, base, query, layer, basis, blank}], where `base` is the path of a
  * dataset's or job's views and `basis` the index of the panel that sets the gain. A `hidden` panel is
  * only there to be a basis. `map` is such a panel too. `listeners` on the result hear of every change.
+ * `lead` and `extras` stand in the toolbar, and `tools` under it; stage.js describes `overlays`.
  */
-export function workbench({ layout, panels, map, title, extras, overview = false, signal }) {
+export function workbench({ layout, panels, map, title, extras, overview = false, signal, ...more }) {
+  const { lead, tools, overlays = [] } = more;
   const [state, listeners] = [readState(layout), []];
   const visible = () => panels().filter(({ hidden }) => !hidden);
   const names = visible().map((panel) => panel.button ?? panel.name);
@@ -58,12 +62,23 @@ export function workbench({ layout, panels, map, title, extras, overview = false
   const steering = layout.dimensions.length > 1 ? navigator(layout, state, change) : null;
   const hasMap = steering || overview || layout.dimensions[0].size > LONG_LINE;
   const mapView = hasMap ? locator(layout, map, state, change, signal) : null;
-  const [controls, values] = [toolbar(names, extras, change), readout(state, signal)];
-  const plot = stage({ state, panels, change, signal, onpoint: (place) => values.show(place, visible()) });
+  const controls = toolbar(names, extras, change, { words: layout.words, lead });
+  const header = headerPanel(state);
+  const values = readout(state, signal, header.show);
+  const plot = stage({
+    state,
+    panels,
+    change,
+    signal,
+    overlays: [...overlays, wordOverlay(layout, state, signal)],
+    onpoint: (place) => values.show(place, visible()),
+  });
+  header.avoid(plot);
+  zoomByWheel(plot, state, change, signal);
   const [overlay, status] = [h(".overlay", loading("Reading traces…")), footer(plot, values, title, change)];
-  const body = h(".bench", steering && h("aside", steering, mapView), h(".stage", plot, overlay));
+  const body = h(".bench", steering && h("aside", steering, mapView), h(".stage", plot, header, overlay));
   const attributes = { "aria-label": "Sections", "aria-busy": "true" };
-  const element = h("section.card.workbench", attributes, controls, body, !steering && mapView, status);
+  const element = h("section.card.workbench", attributes, controls, tools, body, !steering && mapView, status);
 
   // A held key asks faster than pictures come, so the states in between are passed over.
   const refresh = oneAtATime(async () => {
@@ -92,5 +107,5 @@ export function workbench({ layout, panels, map, title, extras, overview = false
 
   listenForKeys({ state, change, steering, plot, panelCount: names.length }, signal);
   whenSized(plot, change, signal);
-  return Object.assign(element, { state, change, listeners });
+  return Object.assign(element, { state, change, listeners, plot });
 }
