@@ -234,7 +234,8 @@ def _longest_side(counts: list[int], most: int) -> int:
 
 def _place(dimensions: list[Dimension], indices: list[int], varying: list[int]) -> list[Json]:
     return [
-        {"name": dimension.name, "value": dimension.label(index), "written": dimension.written(index)}
+        {"name": dimension.name, "value": dimension.label(index)}
+        | ({"written": dimension.written(index)} if dimension.numbering else {})
         for number, (dimension, index) in enumerate(zip(dimensions, indices, strict=True))
         if number not in varying
     ]

@@ -54,7 +54,8 @@ def page(context):
 
     def on_console(message):
         status = re.search(r"responded with a status of (\d+)", message.text)
-        if message.type == "error" and not (status and int(status[1]) in page.refusals):
+        refusals = page.refusals + [422] * message.location["url"].endswith("/spec/check")  # the estimate
+        if message.type == "error" and not (status and int(status[1]) in refusals):
             faults.append(f"{message.text} at {message.location['url']}")
 
     def on_request(request):

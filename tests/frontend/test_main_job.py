@@ -111,7 +111,7 @@ def test_a_failed_job_says_why_and_can_be_rerun(page, service, cube):
     expect(page.get_by_role("alert")).to_contain_text(job["error"].replace("`", ""))
     expect(page.get_by_role("link", name="Download SEG-Y")).to_have_count(0)
     page.get_by_role("link", name="Rerun with changes").click()
-    expect(page.get_by_label("Sample format")).to_have_value("2")
+    expect(page.locator('[data-key="read.sample_format"] select')).to_have_value("2")
     expect(page.get_by_label("To", exact=True)).to_have_value("2")
 
 

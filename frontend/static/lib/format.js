@@ -18,7 +18,7 @@ export const timeText = ({ name, unit, value }) => (unit ? `${value} ${unit}` : 
 
 /** "Inline 120, 400 ms": where a picture lies. */
 export function whereabouts({ place, time }) {
-  return [...place.map(({ name, written }) => `${words(name)} ${written}`), time && timeText(time)]
+  return [...place.map(({ name, value, written }) => `${words(name)} ${written ?? value}`), time && timeText(time)]
     .filter(Boolean)
     .join(", ");
 }

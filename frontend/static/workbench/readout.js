@@ -40,7 +40,7 @@ export function readout(state, signal, onanswer) {
       const pair = (name, value) => h("span", `${name} `, h("b", value));
       fill(
         element,
-        where.map(({ name, written }) => pair(words(name), written)),
+        where.map(({ name, value, written }) => pair(words(name), written ?? value)),
         pair("", timeText(time)),
         h("span", KINDS[kind] ?? kind),
         panels.map(({ name, layer }, index) => pair(name, amplitude(points[index].amplitudes[layer]))),
