@@ -242,11 +242,16 @@ def _solve(
         ordered[grid.rows] = values
         return ordered
 
-    traces, assessment = np.arange(len(grid.rows)), Assessment(plan, problem, tiles, assembly.account)
+    traces = np.arange(len(grid.rows))
+    noise = assembly.noise(traces) if settings.fits_traces else None
+    if spec.denoise and noise is not None:
+        for chunk in np.array_split(traces, 1 + noise.size // _CHUNK_SAMPLES):
+            assembly.account_removal(chunk, source.recorded(chunk) - noise[chunk], noise[chunk])
+    assessment = Assessment(plan, problem, tiles, assembly.account)
     return Result(
         data.reshape(*shape, -1),
         uncertainty.reshape(shape) if settings.method.estimates_uncertainty else None,
         assessment.report(settings.spec.model_dump(mode="json"), warnings),
-        by_row(assembly.noise(traces)) if settings.fits_traces else None,
+        None if noise is None else by_row(noise),
         by_row(assembly.erratic(traces)) if settings.method.separates_erratic else None,
     )

@@ -57,6 +57,11 @@ class JobFiles:
     def survey(self) -> Survey:
         return self.preparation.survey
 
+    @property
+    def removes_noise(self) -> bool:
+        """By the solve, or by a filter before it."""
+        return self.spec.denoise or self.preparation.removes_noise
+
     def save(self, folder: Path) -> None:
         self.preparation.save(folder / "preparation")
         arrays = {"reference_rows": self.reference_rows}

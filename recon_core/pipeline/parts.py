@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from recon_core.engine.assembly import Assembly
 from recon_core.output import NodeState
 from recon_core.output.form import Written
 from recon_core.output.stacks import StackSums
@@ -40,7 +39,7 @@ def write_part(work: Work, number: int, progress: Progress) -> None:
             observe=sums and partial(_stack_output, sums),
             progress=part_of(progress, 0.0, _OUTPUT_SHARE),
         )
-    if work.side_files or sums:
+    if work.side_files or sums or work.job.removes_noise:
         _write_recorded(work, number, assembly, sums, lambda: progress(_OUTPUT_SHARE))
     if sums:
         sums.save(work.part(number, "stacks"))
@@ -68,10 +67,10 @@ def _stack_output(sums: StackSums, nodes: Array, chunk: Written) -> None:
 
 
 def _write_recorded(
-    work: Work, number: int, assembly: Assembly, sums: StackSums | None, poll: Callable[[], None]
+    work: Work, number: int, assembly: AccountedAssembly, sums: StackSums | None, poll: Callable[[], None]
 ) -> None:
     """The side files have a trace for each live input trace, under its header, in the grid's order."""
-    preparation, dataset = work.job.preparation, work.job.inputs.dataset
+    job, file = work.job, work.job.preparation.file
     with ExitStack() as stack:
         writers = {
             role: stack.enter_context(work.format(role).part(work.part(number, role)))
@@ -82,10 +81,13 @@ def _write_recorded(
             rows = np.asarray(work.data.data.grid.rows[traces])
             misfit = assembly.noise(traces) if work.plan.settings.fits_traces else None
             if sums:
-                sums.add_input(rows, dataset.read_traces(rows), misfit)
-            for role, writer in writers.items():
-                if role == "erratic":
-                    samples = assembly.erratic(traces)
-                else:
-                    samples = preparation.removed(rows) + (0 if misfit is None else misfit)
-                writer.write(preparation.file.read_headers(rows), samples, rows)
+                sums.add_input(rows, job.inputs.dataset.read_traces(rows), misfit)
+            if job.removes_noise or "noise" in writers:
+                left = 0 if misfit is None else misfit
+                removed = job.preparation.removed(rows) + left
+                if job.removes_noise:
+                    assembly.account_removal(traces, file.read_traces(rows) - left, removed)
+                if "noise" in writers:
+                    writers["noise"].write(file.read_headers(rows), removed, rows)
+            if "erratic" in writers:
+                writers["erratic"].write(file.read_headers(rows), assembly.erratic(traces), rows)
