@@ -5,26 +5,51 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from recon_core.geometry.detect.evidence import number_groups
+from recon_core.geometry.keys import MIDPOINT_KEYS, Keys
+from recon_core.geometry.lattice import number_groups
 from recon_core.geometry.nodes import Axis
-from recon_core.geometry.outline import inside_outline
+from recon_core.geometry.outline import inside_outline, padding
 from recon_core.typing import Array
 
 _BATCH_NODES = 1 << 16
+_MAP_KEYS = ("inline", "crossline", "cdp", "cdp_x", "cdp_y", *MIDPOINT_KEYS)
 
 
-def inside(occupied: Array, axes: Sequence[Axis], shapes: Array) -> Array:
-    """The nodes within the outline: that of all gathers together if they share their nodes."""
+def map_axes(keys: Keys, axes: Sequence[Axis]) -> list[int]:
+    """The axes that run across the map. The others run along a spread, whose dead ends are to be filled."""
+    names = [axis.key for axis in axes]
+    stacked = not keys.has_vectors and not keys.file.varies("offset")
+    if stacked and len(names) == 2 and not {"channel", "trace"} & set(names):
+        return [0, 1]
+    if not stacked and len(names) == 1:
+        return []
+    on_map = [index for index, key in enumerate(names) if key in _MAP_KEYS]
+    if len(names) > 2 and on_map in ([0], [1]):  # a line number at another byte
+        return [0, 1]
+    return on_map
+
+
+def inside(occupied: Array, live: Array, axes: Sequence[Axis], on_map: list[int], shapes: Array) -> Array:
+    """The nodes within the outline: that of all gathers together if they share their nodes.
+
+    Dead traces are `occupied` but not `live`. Along the axes `on_map` they do not extend the outline.
+    """
     found = np.ones(len(occupied), bool)
-    if len(axes) == 1:
+    on_map = [] if np.array_equal(occupied, live) else on_map
+    if len(axes) == 1 and not on_map:
         return found
     densify = [axis.densify for axis in axes]
+
+    def outline(occupied: Array, live: Array) -> Array:
+        within = inside_outline(occupied, densify)
+        return within & ~padding(occupied, live, on_map, densify) if on_map else within
+
     if all(axis.common and not axis.staggered for axis in axes):
-        anywhere = occupied.reshape(-1, *shapes[0]).max(axis=0, keepdims=True)
-        found.reshape(-1, *shapes[0])[:] = inside_outline(anywhere, densify)
+        anywhere = (each.reshape(-1, *shapes[0]).max(axis=0, keepdims=True) for each in (occupied, live))
+        found.reshape(-1, *shapes[0])[:] = outline(*anywhere)
         return found
     for nodes, shape in _batches(shapes):
-        found[nodes] = inside_outline(occupied[nodes].reshape(-1, *shape), densify).ravel()
+        found[nodes] = outline(occupied[nodes].reshape(-1, *shape), live[nodes].reshape(-1, *shape)).ravel()
     return found
 
 

@@ -55,10 +55,10 @@ def fixes_ends(keys: "list[Key]") -> bool:
 class Keys:
     """Reads keys from one file. Values are float64, and NaN on a trace whose coordinates are blank."""
 
-    def __init__(self, file: SegyFile, frame: MapFrame | None = None) -> None:
+    def __init__(self, file: SegyFile, frame: MapFrame | None = None, live: Array | None = None) -> None:
         self.file = file
         self.frame = frame or MapFrame()
-        self.live = np.asarray(file.live)
+        self.live = np.asarray(file.live) if live is None else live
         self._ranges: dict[Key, tuple[float, float]] = {}
 
     def word(self, key: Key, rows: Array | slice = slice(None)) -> Array:
@@ -81,6 +81,16 @@ class Keys:
             return False
         low, high = self.word_range(ByteKey(byte=WORDS[key].byte))
         return max(-low, high) >= (0x3A000000 if key in COORDINATES else 1 << 24)
+
+    def has(self, key: Key) -> bool:
+        """Whether the headers hold what the key is read or derived from."""
+        if key in MIDPOINT_KEYS:
+            return self.has_midpoints
+        if key in COORDINATES:
+            return self.has_point(str(key)[:-2])
+        if is_derived(key):
+            return key == "trace" or self.has_vectors
+        return self.is_set(key) or (key == "offset" and self.has_vectors)
 
     def has_point(self, point: str) -> bool:
         return self.is_set(f"{point}_x", f"{point}_y")

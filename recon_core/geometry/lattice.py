@@ -1,5 +1,6 @@
 """The regular spacing that underlies the values of one key, however many are missing or jittered."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,26 @@ def distinct(values: Array) -> Array:
     """As `np.unique`, whose hashing is several times slower than this sort on long columns."""
     ordered = np.sort(values)
     return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])[: len(ordered)]]
+
+
+def number_groups(columns: Sequence[Array], size: int) -> Array:
+    """Per row, the rank of its combination of values among all that occur, the first column slowest."""
+    groups = np.zeros(size, np.int32)
+    for column in columns:
+        ranks = _ranks(column)
+        groups = _ranks(groups * np.int64(ranks.max() + 1) + ranks) if groups.any() else ranks
+    return groups
+
+
+def _ranks(values: Array) -> Array:
+    """The place of each value among the distinct ones. Whole numbers in a short range need no sort."""
+    if len(values) and np.ptp(values) < 4 * len(values):
+        steps = (values - values.min()).astype(np.int32)
+        if np.array_equal(steps, values - values.min()):
+            taken = np.zeros(int(steps.max()) + 1, bool)
+            taken[steps] = True
+            return (np.cumsum(taken, dtype=np.int32) - 1)[steps]
+    return np.searchsorted(distinct(values), values).astype(np.int32)
 
 
 def group_extremes(values: Array, groups: Array, count: int) -> tuple[Array, Array]:

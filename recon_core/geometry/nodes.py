@@ -7,10 +7,11 @@ import numpy as np
 
 from recon_core.errors import NeedsInputError, ReconError
 from recon_core.geometry.keys import COORDINATES, MIDPOINT_KEYS, Keys, is_numbered, key_name, key_names
-from recon_core.geometry.lattice import group_extremes
+from recon_core.geometry.lattice import group_extremes, tidy
 from recon_core.geometry.placing import Placement
 from recon_core.geometry.thresholds import BIN_EDGE
 from recon_core.limits import MAX_GRID_NODES
+from recon_core.sampling.grid import Grid
 from recon_core.spec.geometry import AxisSpec, Key, RangeSpec
 from recon_core.typing import Array
 
@@ -70,6 +71,27 @@ class Extents:
     firsts: Array
     """In steps from the axis's start; whole numbers unless the axis is staggered."""
     shapes: Array
+
+
+def covering(axis: AxisSpec, given: AxisSpec, values: Array) -> AxisSpec:
+    """A complete axis, with each end that was not given moved out by whole steps to hold the values."""
+    ruler = Axis.of(axis)
+    places = ruler.places(values)
+    first, last = np.floor(np.array([places.min(), places.max()]) + 0.5)
+    ends = {}
+    if given.start is None and first < 0:
+        ends["start"] = tidy(ruler.start + first * ruler.step)
+    if given.stop is None and last > ruler.last + 1e-6:
+        ends["stop"] = tidy(ruler.start + last * ruler.step)
+    return axis.model_copy(update=ends)
+
+
+def nodes_at(grid: Grid, gathers: Array, positions: Array) -> Array:
+    """The node nearest to each position, given in steps from the first node of its gather."""
+    nodes = np.zeros(len(gathers), np.int64)
+    for sizes, along in zip(grid.shapes[gathers].T, positions.T, strict=True):
+        nodes = nodes * sizes + np.floor(along + 0.5).astype(np.int64)
+    return np.asarray(nodes + grid.node_starts[gathers])
 
 
 def on_axes(placement: Placement, axes: Sequence[Axis]) -> Array:

@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 from scipy.ndimage import maximum_filter, minimum_filter
 
+from recon_core.geometry import thresholds as limits
 from recon_core.typing import Array
 
 _CHANCE = 1e-6
@@ -34,6 +35,37 @@ def inside_outline(occupied: Array, densify: Sequence[int]) -> Array:
             outside = _outside(plane, (densify[pair[0] - 1], densify[pair[1] - 1]))
             inside &= ~np.expand_dims(outside, others)
     return inside
+
+
+def padding(occupied: Array, live: Array, on_map: Sequence[int], densify: Sequence[int]) -> Array:
+    """The nodes outside the outline of the live ones, as seen along the axes `on_map` alone."""
+    others = tuple(axis + 1 for axis in range(occupied.ndim - 1) if axis not in on_map)
+    occupied, live = occupied.max(axis=others), live.max(axis=others)
+    outside = ~inside_outline(live, [densify[axis] for axis in on_map])
+    for gather in np.flatnonzero((occupied & ~live).reshape(len(live), -1).any(axis=1)):
+        for axis in range(len(on_map)):
+            views = (np.moveaxis(each[gather], axis, 0) for each in (occupied, live, outside))
+            _mark_dead_ends(*views)
+    return np.expand_dims(outside, others)
+
+
+def _mark_dead_ends(occupied: Array, live: Array, outside: Array) -> None:
+    """Mark the lines beyond the first and last live one, if chance or a pattern would not kill so many."""
+    traces, alive = (each.reshape(len(each), -1).sum(axis=1) for each in (occupied, live))
+    if not len(lines := np.flatnonzero(alive)):
+        return
+    first, end = lines[0], lines[-1] + 1
+    dead = (alive == 0)[first:end][traces[first:end] > 0]
+    longest_run = int(np.diff(np.flatnonzero(~dead)).max(initial=1)) - 1
+    trace_rate = (traces[first:end].sum() - alive.sum() + 1) / (traces[first:end].sum() + 2)
+    for side in (slice(first), slice(end, None)):
+        run = np.count_nonzero(traces[side])
+        by_chance = trace_rate ** float(traces[side].sum()) >= limits.OUTLINE_CHANCE
+        like_the_others = longest_run and (
+            run <= longest_run or dead.mean() ** run >= limits.DEAD_LINES_CHANCE
+        )
+        if not by_chance and not like_the_others:
+            outside[side] = True
 
 
 def _outside(plane: Array, densify: tuple[int, int]) -> Array:

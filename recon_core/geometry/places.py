@@ -7,22 +7,27 @@ import numpy as np
 
 from recon_core.geometry.keys import Keys, fixes_ends
 from recon_core.geometry.node_words import NodeWords
+from recon_core.geometry.nodes import nodes_at
 from recon_core.geometry.survey import Survey
-from recon_core.sampling.grid import Grid, Places
+from recon_core.sampling.grid import Places
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
 
 _BATCH_NODES = 1 << 16
 
 
-def with_places(survey: Survey, keys: Keys, targets: Places | None = None) -> Survey:
+def with_places(
+    survey: Survey, keys: Keys, targets: Places | None = None, turned: Array | None = None
+) -> Survey:
     """The survey with its grid's offsets, midpoints and offset vectors, if the file has any offsets.
 
-    `targets` are the places of `survey.targets`.
+    `targets` are the places of `survey.targets`. The rows `turned` have their ends exchanged.
     """
     if not keys.is_set("offset") and not keys.has_vectors:
         return survey
     grid, recorded = survey.grid, recorded_places(keys)
+    if turned is not None and recorded.vectors is not None:
+        recorded.vectors[turned] *= -1
     nodes, traces = recorded[grid.kept], recorded[grid.rows]
     blank = np.logical_or.reduce([keys.blank(point) for point in _points(keys)])
     unknown = (grid.kept < 0) | blank[grid.kept]
@@ -40,7 +45,8 @@ def with_places(survey: Survey, keys: Keys, targets: Places | None = None) -> Su
         )
         _put(nodes, batch, found)
     if len(unplaced := np.flatnonzero(blank[grid.rows])):
-        _put(traces, unplaced, nodes[_nodes_of(grid, unplaced)])
+        gathers = np.searchsorted(grid.trace_starts, unplaced, side="right") - 1
+        _put(traces, unplaced, nodes[nodes_at(grid, gathers, grid.positions[unplaced])])
     grid = replace(
         grid,
         trace_offsets=traces.offsets,
@@ -63,14 +69,6 @@ def _points(keys: Keys) -> list[str]:
     if keys.has_vectors:
         return ["source", "group"]
     return [next((name for name in ("cdp", "group") if keys.has_point(name)), "source")]
-
-
-def _nodes_of(grid: Grid, traces: Array) -> Array:
-    gathers = np.searchsorted(grid.trace_starts, traces, side="right") - 1
-    nodes = np.zeros(len(traces), np.int64)
-    for sizes, positions in zip(grid.shapes[gathers].T, grid.positions[traces].T, strict=True):
-        nodes = nodes * sizes + np.rint(positions).astype(np.int64)
-    return nodes + grid.node_starts[gathers]
 
 
 def _from_words(keys: Keys, word: Callable[[Key], Array]) -> Places:

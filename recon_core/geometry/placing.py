@@ -7,9 +7,8 @@ from math import isqrt
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.geometry.detect.evidence import number_groups
 from recon_core.geometry.keys import Keys, is_numbered, key_names
-from recon_core.geometry.lattice import distinct, thin
+from recon_core.geometry.lattice import distinct, number_groups, thin
 from recon_core.spec.geometry import Key, RangeSpec
 from recon_core.typing import Array
 
@@ -37,6 +36,33 @@ class Placement:
         gathers = (np.cumsum(used, dtype=np.int32) - 1)[self.gathers[chosen]]
         columns = [column[chosen] for column in self.columns]
         return Placement(self.rows[chosen], self.live[chosen], gathers, self.gather_values[used], columns)
+
+    def part(self, traces: slice) -> "Placement":
+        """Some of the traces, with all the gathers."""
+        columns = [column[traces] for column in self.columns]
+        return Placement(
+            self.rows[traces], self.live[traces], self.gathers[traces], self.gather_values, columns
+        )
+
+
+def joined(first: Placement, second: Placement) -> Placement:
+    """The traces of both, one after the other, in the gathers of both."""
+    values = np.vstack([first.gather_values, second.gather_values])
+    labels = number_groups(list(values.T), len(values))
+    gather_values = np.zeros((int(labels.max()) + 1, values.shape[1]))
+    gather_values[labels] = values
+    gathers = labels[np.concatenate([first.gathers, second.gathers + len(first.gather_values)])]
+    columns = [np.concatenate(pair) for pair in zip(first.columns, second.columns, strict=True)]
+    rows = np.concatenate([first.rows, second.rows]).astype(np.int32)
+    return Placement(rows, np.concatenate([first.live, second.live]), gathers, gather_values, columns)
+
+
+def find_gathers(values: Array, among: Array) -> Array:
+    """Per row of `values`, the equal row of `among`, or -1."""
+    labels = number_groups(list(np.vstack([among, values]).T), len(among) + len(values))
+    lookup = np.full(len(labels), -1, np.int32)
+    lookup[labels[: len(among)]] = np.arange(len(among))
+    return lookup[labels[len(among) :]]
 
 
 def place(keys: Keys, gather_by: Sequence[Key], axes: Sequence[Key]) -> Placement:

@@ -1,6 +1,7 @@
 """The one place where a job's geometry is resolved."""
 
-from recon_core.geometry import Survey, build_survey
+from recon_core.geometry import Survey, build_survey, size
+from recon_core.geometry.size import SurveySize, measure_survey
 from recon_core.methods import method_named
 from recon_core.segy import SegyFile
 from recon_core.spec import JobSpec
@@ -19,8 +20,24 @@ def survey_for(
         file,
         spec.geometry,
         select=spec.select,
-        true_positions=method_named(spec.method.name).true_positions,
+        true_positions=_moves_traces(spec),
         offsets=True,
         target=target,
         killed=killed,
     )
+
+
+def survey_size(spec: JobSpec, file: SegyFile, target: SegyFile | None = None) -> SurveySize:
+    """The counts of `survey_for`, or its error, in time and memory that do not grow with the grid."""
+    return measure_survey(
+        file, spec.geometry, select=spec.select, true_positions=_moves_traces(spec), target=target
+    )
+
+
+def preview_survey(spec: JobSpec, file: SegyFile, most_nodes: int = size.PREVIEW_NODES) -> Survey:
+    """The whole file on the job's grid, to draw. A warning says so if densify was lowered to fit."""
+    return size.preview_survey(file, spec.geometry, true_positions=_moves_traces(spec), most_nodes=most_nodes)
+
+
+def _moves_traces(spec: JobSpec) -> bool:
+    return method_named(spec.method.name).true_positions

@@ -264,6 +264,8 @@ class GeometrySpec(Model):
     def _check_keys_differ(self) -> Self:
         if self.target is not None and self.add_lines is not None:
             raise ValueError("target and add_lines both say which traces to make. Give one of them.")
+        if self.reciprocity and (self.target is not None or self.add_lines is not None):
+            raise ValueError("reciprocity halves a grid, so it does not go with target or add_lines.")
         if "trace" in (self.gather_by or ()):
             raise ValueError("trace differs on every trace, so it cannot form gathers. Make it an axis.")
         keys = [*(self.gather_by or []), *(axis.key for axis in self.axes or [])]

@@ -7,7 +7,6 @@ import numpy as np
 
 from recon_core.geometry import lattice as lattices
 from recon_core.geometry.bins import BinGrid
-from recon_core.geometry.detect.evidence import number_groups
 from recon_core.geometry.keys import (
     MIDPOINT_KEYS,
     OFFSET_KEYS,
@@ -17,7 +16,15 @@ from recon_core.geometry.keys import (
     is_numbered,
     key_name,
 )
-from recon_core.geometry.lattice import Lattice, group_extremes, phase_of, roundest, spacings, tidy
+from recon_core.geometry.lattice import (
+    Lattice,
+    group_extremes,
+    number_groups,
+    phase_of,
+    roundest,
+    spacings,
+    tidy,
+)
 from recon_core.geometry.placing import Placement
 from recon_core.spec.geometry import AxisSpec, Key
 from recon_core.typing import Array

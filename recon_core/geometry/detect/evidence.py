@@ -1,35 +1,14 @@
 """Questions about the headers of the live traces, from whose answers a layout is recognised."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from recon_core.geometry.keys import Keys, is_derived, is_numbered
-from recon_core.geometry.lattice import bulk_range, common_divisor, distinct
+from recon_core.geometry.lattice import bulk_range, common_divisor, number_groups
 from recon_core.geometry.plane import covers_area, stations
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
-
-
-def number_groups(columns: Sequence[Array], size: int) -> Array:
-    """Per row, the rank of its combination of values among all that occur, the first column slowest."""
-    groups = np.zeros(size, np.int32)
-    for column in columns:
-        ranks = _ranks(column)
-        groups = _ranks(groups * np.int64(ranks.max() + 1) + ranks) if groups.any() else ranks
-    return groups
-
-
-def _ranks(values: Array) -> Array:
-    """The place of each value among the distinct ones. Whole numbers in a short range need no sort."""
-    if len(values) and np.ptp(values) < 4 * len(values):
-        steps = (values - values.min()).astype(np.int32)
-        if np.array_equal(steps, values - values.min()):
-            taken = np.zeros(int(steps.max()) + 1, bool)
-            taken[steps] = True
-            return (np.cumsum(taken, dtype=np.int32) - 1)[steps]
-    return np.searchsorted(distinct(values), values).astype(np.int32)
 
 
 class Evidence:
@@ -123,3 +102,11 @@ class Evidence:
     @cached_property
     def is_prestack(self) -> bool:
         return self.varies("offset") or (self.keys.has_vectors and len(self.stations("vector")) > 1)
+
+    @cached_property
+    def shares_midpoint(self) -> bool:
+        """False for a common-offset section, whose offsets vary a little and its midpoints much."""
+        if not self.keys.has_vectors:
+            return True
+        midpoints, vectors = self.stations("midpoint"), self.stations("vector")
+        return bool(len(midpoints) and midpoints.std() <= 0.25 * vectors.std())

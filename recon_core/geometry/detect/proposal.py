@@ -10,9 +10,11 @@ from recon_core.geometry.detect.axes import complete_axes, trusted
 from recon_core.geometry.detect.bins import find_bins
 from recon_core.geometry.detect.choice import choose_layout, survey_frame
 from recon_core.geometry.detect.layouts import Layout
+from recon_core.geometry.detect.target import layout_for_target
 from recon_core.geometry.keys import FRAME_KEYS, Keys, is_derived
 from recon_core.geometry.placing import Placement, place
 from recon_core.geometry.plane import MapFrame
+from recon_core.geometry.reciprocity import halved
 from recon_core.segy import SegyFile
 from recon_core.spec.geometry import AxisSpec, GeometrySpec, Key
 from recon_core.typing import Json
@@ -41,10 +43,12 @@ def propose(file: SegyFile) -> Proposal:
     return resolve(Keys(file), GeometrySpec())[0]
 
 
-def resolve(keys: Keys, geometry: GeometrySpec) -> tuple[Proposal, Placement]:
+def resolve(keys: Keys, geometry: GeometrySpec, target: Keys | None = None) -> tuple[Proposal, Placement]:
     """Complete a geometry, and set the frame of `keys`. A complete geometry comes back unchanged."""
     _require_live_traces(keys.file)
     layout = choose_layout(keys, geometry)
+    if target is not None and geometry.axes is None:
+        layout = layout_for_target(keys, target, layout)
     bins = find_bins(keys) if {"midpoint_x", "midpoint_y"} <= set(layout.keys) else None
     frame = survey_frame(keys, geometry, layout, bins)
     if not frame.rotation_deg or geometry.rotation_deg is not None or not _frame_ends(geometry):
@@ -103,6 +107,8 @@ def _complete(
     axes, notes = complete_axes(keys, bulk, given, layout.gather_by, bins)
     if geometry.axes is None and layout.axes == ["group_elevation"] and (axes[0].stop or 0) <= 0:
         axes = [_reversed(axes[0])]  # down the well
+    if geometry.reciprocity:
+        axes = halved(axes, given, bulk, layout.gather_by)
     cropped = any((axis.start, axis.stop) != (None, None) for axis in given)
     distance = geometry.max_distance
     filled = {

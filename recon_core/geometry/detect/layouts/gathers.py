@@ -132,7 +132,7 @@ def one_gather(facts: Evidence) -> Layout | None:
         and not facts.varies("cdp")
         and (many_shots or (one_cdp and not facts.varies("channel")))
     ):
-        if _shares_midpoint(facts) and (axis := line_axis(facts, offset_keys(facts), [])):
+        if facts.shares_midpoint and (axis := line_axis(facts, offset_keys(facts), [])):
             return Layout("CMP gather", f"The traces share one CDP and differ in {key_name(axis)}.", [axis])
     elif not many_shots and (facts.is_prestack or not facts.varies("cdp")):
         numbered = ["channel"] if facts.varies("channel") else ["cdp"]
@@ -140,11 +140,3 @@ def one_gather(facts: Evidence) -> Layout | None:
         if axis not in (None, "cdp"):
             return Layout("shot gather", f"The traces share one shot and differ in {key_name(axis)}.", [axis])
     return None
-
-
-def _shares_midpoint(facts: Evidence) -> bool:
-    """False for a common-offset section, whose offsets vary a little and its midpoints much."""
-    if not facts.keys.has_vectors:
-        return True
-    midpoints, vectors = facts.stations("midpoint"), facts.stations("vector")
-    return bool(len(midpoints) and midpoints.std() <= 0.25 * vectors.std())
