@@ -8,7 +8,6 @@ from recon_core.errors import ReconError
 from recon_core.geometry.lattice import thin
 from recon_core.geometry.plane import MapFrame
 from recon_core.segy import SegyFile
-from recon_core.segy.headers import apply_scalar
 from recon_core.spec.geometry import DERIVED_KEYS, ByteKey, Key
 from recon_core.spec.words import WORDS
 from recon_core.typing import Array
@@ -207,10 +206,10 @@ class Keys:
         if key == "azimuth":
             return 0.01
         if key in DEPTHS:
-            return self._least_factor(str(key))
+            return self.file.quantum(str(key))
         if not is_length(key) or (key == "offset" and self.is_set("offset")):
             return 1.0
-        return self._least_factor("source_x") / (2 if key.startswith("midpoint") else 1)
+        return self.file.quantum("source_x") / (2 if key.startswith("midpoint") else 1)
 
     def rounding(self, key: Key) -> float:
         """How far the rounding of header words can put a trace from where it was meant to be."""
@@ -222,8 +221,3 @@ class Keys:
             return 0.501 * self.quantum(key)
         square = self.frame.rotation_deg % 90 == 0 and key in FRAME_KEYS[:4]
         return (1.001 if square else 1.5) * self.quantum(key)
-
-    def _least_factor(self, word: str) -> float:
-        scalar = str(WORDS[word].scalar)
-        rows = np.flatnonzero(self.live) if self.file.varies(scalar) else slice(1)
-        return float(apply_scalar(1, np.unique(self.file.scalars(word, rows))).min(initial=np.inf))

@@ -1,14 +1,11 @@
 """A file's traces on their grid, with the header values of its nodes."""
 
-import json
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from recon_core.errors import ReconError
 from recon_core.geometry.bins import BinGrid
 from recon_core.geometry.keys import fixes_ends, key_name
 from recon_core.geometry.nodes import Axis, Extents
@@ -17,24 +14,6 @@ from recon_core.sampling.grid import Grid
 from recon_core.spec.geometry import GeometrySpec, Key
 from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array, Json
-
-_FORMAT = 1
-
-
-def save_parts(folder: Path, record: Any, facts: Json) -> None:
-    """Store a dataclass's arrays as files that can be mapped, and `facts` as JSON beside them."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for field in fields(record):
-        if isinstance(array := getattr(record, field.name), np.ndarray):
-            np.save(folder / f"{field.name}.npy", array)
-    (folder / "facts.json").write_text(json.dumps({"format": _FORMAT, **facts}))
-
-
-def load_parts(folder: Path) -> dict[str, Any]:
-    facts = json.loads((folder / "facts.json").read_text())
-    if (found := facts.pop("format")) != _FORMAT:
-        raise ReconError(f"This result is stored in format {found}, not {_FORMAT}. Run its job again.")
-    return facts | {path.stem: np.load(path, mmap_mode="r") for path in folder.glob("*.npy")}
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,9 @@ def land(tmp_path_factory):
 
 
 def built(file, geometry=None, **options):
-    return build_survey(file, GeometrySpec.parse(geometry or {}), true_positions=True, offsets=True, **options)
+    return build_survey(
+        file, GeometrySpec.parse(geometry or {}), true_positions=True, offsets=True, **options
+    )
 
 
 def aimed(synthetic, target, folder, geometry=None):
@@ -57,7 +59,9 @@ def test_the_file_s_own_bins_are_kept(shift, lines, tmp_path):
     centres = shift + 25 * (column + 0.5) + 25j * (row + 0.5)
     np.testing.assert_allclose((midpoints - CORNER) / TURN, centres, atol=0.5)
     numbers = survey.bins.numbers(midpoints)
-    for key, expected in zip((*lines, "cdp"), (900 - 2 * row, 50 + column, 7 + 100 * row + column), strict=True):
+    for key, expected in zip(
+        (*lines, "cdp"), (900 - 2 * row, 50 + column, 7 + 100 * row + column), strict=True
+    ):
         np.testing.assert_array_equal(numbers[key], expected)
 
 
@@ -118,7 +122,9 @@ def test_lines_are_added_between_the_recorded_ones(lines, tmp_path):
     survey = built(synthetic.scanned(tmp_path), {"add_lines": lines})
     source, group = (np.round((each - CORNER) / TURN) for each in ends(survey))
     np.testing.assert_array_equal(np.unique(source.real), np.arange(0, 401, 50 if "source" in lines else 100))
-    np.testing.assert_array_equal(np.unique(group.imag), np.arange(0, 401, 50 if "receiver" in lines else 100))
+    np.testing.assert_array_equal(
+        np.unique(group.imag), np.arange(0, 401, 50 if "receiver" in lines else 100)
+    )
     kept = survey.grid.kept[survey.targets.nodes]
     assert sorted(kept[kept >= 0]) == list(range(len(synthetic)))
     assert survey.grid.wanted.sum() == len(kept) > 1.7 ** len(lines) * len(synthetic)
@@ -194,9 +200,14 @@ def test_a_target_that_does_not_fit_is_refused(target, geometry, message, tmp_pa
 
 @pytest.mark.parametrize("geometry", [{}, {"reciprocity": True}, {"add_lines": {"source": 1}}], ids=str)
 def test_the_size_of_a_survey_is_known_before_it_is_built(geometry, land):
-    size, survey = measure_survey(land, GeometrySpec.parse(geometry), true_positions=True), built(land, geometry)
+    size, survey = (
+        measure_survey(land, GeometrySpec.parse(geometry), true_positions=True),
+        built(land, geometry),
+    )
     assert (size.live, size.kept) == (len(survey.grid.rows), (survey.grid.kept >= 0).sum())
-    assert size.output_traces == pytest.approx(survey.grid.wanted.sum(), rel=0.3 if "add_lines" in geometry else 0)
+    assert size.output_traces == pytest.approx(
+        survey.grid.wanted.sum(), rel=0.3 if "add_lines" in geometry else 0
+    )
 
 
 def test_a_huge_grid_is_measured_and_previewed_without_being_built(tmp_path):
