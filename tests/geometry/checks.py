@@ -1,4 +1,4 @@
-"""Takes a synthetic survey through the geometry and the writer, with a ramp in place of a solve."""
+"""Takes a synthetic survey through the geometry and the writer, with ones in place of a solve."""
 
 from dataclasses import dataclass
 
@@ -36,11 +36,11 @@ def round_trip(synthetic, folder, geometry=None, *, denoise=False, estimate=None
     source = synthetic if isinstance(synthetic, SegyFile) else synthetic.scanned(folder)
     survey = build_survey(source, GeometrySpec.parse(geometry or {}), **options)
 
-    def ramps(nodes):
-        samples = np.tile(np.arange(1, source.sample_count + 1, dtype=np.float32), (len(nodes), 1))
+    def ones(nodes):
+        samples = np.ones((len(nodes), source.sample_count), np.float32)
         return Estimates(samples, np.ones(len(nodes), bool), 0.5 + nodes.astype(np.float32))
 
-    index = write_output(survey, source, folder / "output.sgy", estimate or ramps, denoise=denoise, notes=[])
+    index = write_output(survey, source, folder / "output.sgy", estimate or ones, denoise=denoise, notes=[])
     return Trip(source, survey, index, scan(folder / "output.sgy"))
 
 

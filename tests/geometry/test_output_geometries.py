@@ -21,6 +21,8 @@ def binned_survey(shift=0j, lines=("inline", "crossline")):
     row, column = local.imag // 25, local.real // 25
     numbers = dict(zip(lines, (900 - 2 * row, 50 + column), strict=True))
     kept = (np.minimum(row, column) >= 1) & (np.maximum(row, column) < 19)
+    vectors = (land.point("group") - land.point("source")) / TURN
+    kept &= np.maximum(abs(vectors.real), abs(vectors.imag)) < 195
     return land.with_words(numbers | {"cdp": 7 + 100 * row + column})[kept]
 
 
