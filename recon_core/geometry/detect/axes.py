@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from recon_core.geometry import lattice as lattices
+from recon_core.geometry import thresholds as limits
 from recon_core.geometry.bins import BinGrid
 from recon_core.geometry.keys import (
     MIDPOINT_KEYS,
@@ -26,6 +27,7 @@ from recon_core.geometry.lattice import (
     tidy,
 )
 from recon_core.geometry.placing import Placement
+from recon_core.geometry.plane import stations
 from recon_core.spec.geometry import AxisSpec, Key
 from recon_core.typing import Array
 
@@ -159,13 +161,42 @@ def _bin_the_rest(
     notes = []
     for index, width in zip(loose, widths, strict=True):
         natural, key = found[index], axes[index].key
-        if natural and (gaps := spacings(columns[index], cells, 0.5 * natural.step)).size:
+        if tile := _tile_width(keys, key):
+            width = tile
+        elif natural and (gaps := spacings(columns[index], cells, 0.5 * natural.step)).size:
             width = float(np.median(gaps))
-        settled[index] = _bins(key, columns[index], width, natural)
+        polar = key in _POLAR_KEYS and any(axis.key == "azimuth" for axis in axes)
+        settled[index] = _bins(key, columns[index], width, None if polar else natural)
+        if tile and natural is None:
+            settled[index] = _centred_bins(columns[index], tile)
+        elif polar and key != "azimuth":  # offset classes: 0 to step, step to 2 steps, ...
+            step = roundest(width, 0.15 * width)
+            settled[index] = Lattice(step, step / 2)
         if natural is None or settled[index].step > natural.step:
             why = "shows no regular spacing" if natural is None else "is sampled sparsely"
             notes.append(f"{key_name(key)} {why}, so it is put in bins of {settled[index].step:g}.")
     return [settled[index] for index in range(len(axes))], notes
+
+
+def _tile_width(keys: Keys, key: Key) -> float | None:
+    """In a bin, an offset vector's part repeats at twice the interval of the lines that it crosses."""
+    if key not in ("offset_x", "offset_y"):
+        return None
+    periods = []
+    for point in ("source", "group"):
+        turned = lattices.thin(stations(keys.point(point)[keys.live])) / keys.frame.direction
+        part = turned.real if key == "offset_x" else turned.imag
+        periods.append(lattices.periodic_step(part, limits.FINEST_STATION_INTERVAL, np.inf) or np.nan)
+    fine, coarse = np.sort(periods)
+    return 2 * float(coarse) if coarse >= limits.LINES_APART * fine else None
+
+
+def _centred_bins(values: Array, width: float) -> Lattice:
+    """As few bins as hold the values, with the roundest centre that they can have."""
+    low, high = float(values.min()), float(values.max())
+    count = np.floor((high - low) / width) + 1
+    centre = roundest((low + high) / 2, 0.499 * (count * width - (high - low)))
+    return Lattice(width, tidy(centre - width * (count - 1) / 2))
 
 
 def _bin_widths(keys: Keys, names: list[Key], columns: list[Array], cells: Array) -> list[float]:
