@@ -14,10 +14,12 @@ import numpy as np
 
 from benchmarks.tables import print_header, print_row
 from recon_core.geometry import build_survey
-from recon_core.output import write_output
+from recon_core.output.form import OutputForm
+from recon_core.output.writing import write_run
 from recon_core.sampling.grid import Estimates
 from recon_core.segy import SegyCreator, SegyFile, SegyWriter, scan
 from recon_core.spec import GeometrySpec
+from recon_core.spec.output import OutputSpec
 from recon_core.typing import Array
 
 SAMPLES = 200
@@ -59,7 +61,10 @@ def fill(file: SegyFile, geometry: GeometrySpec, path: Path) -> None:
     def ones(nodes: Array) -> Estimates:
         return Estimates(np.ones((len(nodes), SAMPLES), np.float32), np.ones(len(nodes), bool), None)
 
-    write_output(build_survey(file, geometry), file, path, ones, denoise=False, notes=[])
+    survey = build_survey(file, geometry, offsets=True)
+    form = OutputForm(survey, file, OutputSpec(), uncertainty=False)
+    with form.format.whole(path, form.text([])) as writer:
+        write_run(form, survey, writer, slice(0, len(survey.node_rows)), ones, denoise=False)
 
 
 def cpu_seconds(work: Callable[[], None]) -> float:

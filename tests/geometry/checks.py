@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_core.geometry import Survey, build_survey
-from recon_core.output import OutputIndex, write_output
+from recon_core.output import OutputIndex
+from recon_core.output.form import OutputForm
+from recon_core.output.writing import index_of_runs, write_run
 from recon_core.sampling.grid import Estimates
 from recon_core.segy import SegyFile, scan
 from recon_core.spec import GeometrySpec
+from recon_core.spec.output import OutputSpec
 
 NUMBERS = ("field_record", "channel", "cdp", "inline", "crossline", "line_sequence")
 
@@ -40,7 +43,10 @@ def round_trip(synthetic, folder, geometry=None, *, denoise=False, estimate=None
         samples = np.ones((len(nodes), source.sample_count), np.float32)
         return Estimates(samples, np.ones(len(nodes), bool), 0.5 + nodes.astype(np.float32))
 
-    index = write_output(survey, source, folder / "output.sgy", estimate or ones, denoise=denoise, notes=[])
+    form, nodes = OutputForm(survey, source, OutputSpec(), uncertainty=True), slice(0, len(survey.node_rows))
+    with form.format.whole(folder / "output.sgy", form.text([])) as writer:
+        run = write_run(form, survey, writer, nodes, estimate or ones, denoise=denoise)
+    index = index_of_runs(survey, [run], form.describe([]))
     return Trip(source, survey, index, scan(folder / "output.sgy"))
 
 

@@ -1,7 +1,7 @@
 """Recovers the bin grid with which a file's line numbers were made from its midpoints."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from recon_core.geometry import thresholds as limits
 from recon_core.geometry.bins import BinGrid, Lines
 from recon_core.geometry.detect.words import number_words
 from recon_core.geometry.keys import Keys
-from recon_core.geometry.lattice import common_divisor, roundest, thin
+from recon_core.geometry.lattice import SAMPLE, common_divisor, roundest, thin
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
 
@@ -102,30 +102,38 @@ def _fit(
     )
     fitted = BinGrid(0j, (first, second))
     indices = _indices(fitted, numbers)
-    rounded = dict.fromkeys(_rounded(fitted, share * scatter) for share in limits.BIN_ROUNDINGS)
-    best = None
-    for grid in rounded:
-        grid = _centred(grid, indices, midpoints if centres is None else centres, near)
-        beyond = np.maximum(*(abs(a - b) for a, b in zip(grid.places(midpoints), indices, strict=True)))
-        own = beyond <= 0.5 + limits.BIN_EDGE
-        if best is None or own.sum() > best[1].sum():
-            best = grid, own
-        if own[near].all():
-            break
-    return best if best and best[1].mean() >= limits.IN_OWN_BIN else None
+    points = midpoints if centres is None else centres
+
+    def placed(grid: BinGrid, traces: Array) -> tuple[BinGrid, Array]:
+        chosen = [index[traces] for index in indices]
+        grid = _centred(grid, chosen, points[traces], near[traces])
+        beyond = np.maximum(
+            *(abs(a - b) for a, b in zip(grid.places(midpoints[traces]), chosen, strict=True))
+        )
+        return grid, beyond <= 0.5 + limits.BIN_EDGE
+
+    # The traces nearest to their bins' edges decide between the roundings. Of equals, the roundest wins.
+    telling = np.flatnonzero(
+        near & (np.abs(misses) >= np.quantile(np.abs(misses[near]), max(0, 1 - SAMPLE / near.sum())))
+    )
+    slacks = sorted(product(scatter * np.array(limits.BIN_ROUNDINGS), repeat=2), key=lambda pair: -min(pair))
+    rounded = dict.fromkeys(_rounded(fitted, *pair) for pair in slacks)
+    best = max(rounded, key=lambda grid: placed(grid, telling)[1].sum())
+    grid, own = placed(best, np.arange(len(near)))
+    return (grid, own) if own.mean() >= limits.IN_OWN_BIN else None
 
 
-def _rounded(grid: BinGrid, slack: float) -> BinGrid:
-    """Square, with the roundest direction and widths that move no corner by more than `slack`."""
+def _rounded(grid: BinGrid, turn_slack: float, width_slack: float) -> BinGrid:
+    """Square, with the roundest direction and widths that move no corner by more than their slack."""
     longer, shorter = sorted(grid.lines, key=lambda lines: -lines.count * abs(lines.advance))
     half_length = abs(longer.advance) * longer.count / 2
-    degrees = roundest(np.angle(longer.advance, deg=True), np.rad2deg(slack / half_length) + 1e-9)
+    degrees = roundest(np.angle(longer.advance, deg=True), np.rad2deg(turn_slack / half_length) + 1e-9)
     along = complex(np.exp(1j * np.deg2rad(degrees)))
     across = along * (1j if (shorter.advance / along).imag > 0 else -1j)
     first, second = (
         replace(
             lines,
-            advance=roundest(abs(lines.advance), 2 * slack / lines.count + 1e-9)
+            advance=roundest(abs(lines.advance), 2 * width_slack / lines.count + 1e-9)
             * (along if lines is longer else across),
         )
         for lines in grid.lines
