@@ -1,0 +1,45 @@
+"""Spoils traces in the five ways that `edit.auto` looks for."""
+
+import numpy as np
+
+from recon_core.typing import Array
+
+KINDS = ("noisy", "weak", "spiky", "mono-frequency", "reversed")
+
+
+def spoil(traces: Array, dt: float, share: float, rng: np.random.Generator) -> tuple[Array, dict[int, str]]:
+    """A copy of (traces, samples) with a share of them spoiled, and the way in which each of those was."""
+    spoiled = traces.copy()
+    chosen = rng.choice(len(traces), round(share * len(traces)), replace=False)
+    kinds = dict(zip(chosen.tolist(), np.resize(rng.permutation(KINDS), len(chosen)).tolist(), strict=True))
+    for index, kind in kinds.items():
+        spoiled[index] = spoiled_trace(traces[index], dt, kind, rng)
+    return spoiled, kinds
+
+
+def spoiled_trace(trace: Array, dt: float, kind: str, rng: np.random.Generator) -> Array:
+    """Each strength is drawn from a range, evenly in its logarithm, and is relative to the trace's RMS."""
+    samples, rms = len(trace), float(np.sqrt(np.mean(trace.astype(np.float64) ** 2)))
+
+    def between(low: float, high: float) -> float:
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    if kind == "reversed":
+        return -trace
+    if kind == "weak":
+        return trace * between(0.01, 0.2)
+    if kind == "spiky":
+        spikes = np.zeros(samples)
+        for place in rng.choice(samples, rng.integers(1, 6), replace=False):
+            spikes[place] = rng.choice([-1, 1]) * between(10, 100) * rms
+        return trace + spikes
+    if kind == "mono-frequency":
+        cycles_per_sample = min(rng.choice([16.7, 50.0, 60.0]) * dt, rng.uniform(0.3, 0.45))
+        hum = np.sqrt(2) * np.sin(2 * np.pi * (cycles_per_sample * np.arange(samples) + rng.random()))
+        return trace + between(1, 10) * rms * hum
+    noise = rng.standard_normal(samples)
+    if rng.random() < 0.5:  # in the trace's own band, where it is harder to tell than white noise
+        shape = np.convolve(np.abs(np.fft.rfft(trace)), np.hanning(samples // 16 + 3), "same")
+        noise = np.fft.irfft(np.fft.rfft(noise) * shape, samples)
+    signal_kept = rng.random() < 0.7
+    return trace * signal_kept + between(1, 10) * rms * noise / (noise.std() or 1)

@@ -1,0 +1,71 @@
+"""Runs the diagnosis of traces over a file: over all of it to edit, or over a sample to warn."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from recon_core.conditioning.editing.diagnosis import Reason, diagnose
+from recon_core.conditioning.editing.edits import Edits
+from recon_core.conditioning.lines import Lines
+from recon_core.segy import SegyFile
+from recon_core.typing import Array, Progress
+
+_PIECE_SAMPLES = 1 << 18
+"""Small enough for a piece's spectra to stay in the processor's cache."""
+_LEAST_PIECE = 96
+_MARGIN = 16
+_LEAST_SAMPLES = 32
+"""Shorter traces are too few frames and frequencies to judge."""
+_SAMPLED_PIECES = 4
+_CERTAIN = 1.5
+"""A warning that nobody asked for needs findings this far above their thresholds."""
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """What a sample of the file showed."""
+
+    examined: int
+    rows: Array
+    reasons: Array
+
+
+def find_bad_traces(file: SegyFile, lines: Lines, edits: Edits, progress: Progress) -> None:
+    """Add to `edits` what stands out along `lines`. `file` has no edits or statics applied."""
+    lines = lines.without(edits.killed)
+    for read, judged in _pieces(file, lines):
+        progress(judged.start / len(lines.rows))
+        edits.add(*_examine(file, lines, edits, read, judged))
+
+
+def find_suspects(file: SegyFile, lines: Lines, edits: Edits) -> Suspects:
+    """Examine the few pieces in which the scan's RMS values are most uneven."""
+    lines = lines.without(edits.killed)
+    pieces = list(_pieces(file, lines))
+    if not pieces:
+        return Suspects(0, np.zeros(0, np.int64), np.zeros(0, np.uint8))
+    levels = np.log(np.asarray(file.rms)[lines.rows] + np.finfo(np.float32).tiny)
+    unevenness = np.abs(levels - ndimage.median_filter(levels, 7, mode="nearest"))
+    worst = np.maximum.reduceat(unevenness, [judged.start for _, judged in pieces])
+    chosen = np.sort(np.argsort(-worst)[:_SAMPLED_PIECES])
+    found = [_examine(file, lines, edits, *pieces[number]) for number in chosen]
+    rows, reasons, severities = map(np.concatenate, zip(*found, strict=True))
+    bad = (reasons != Reason.NONE) & (severities > _CERTAIN) & ~edits.protected[rows]
+    return Suspects(len(rows), rows[bad], reasons[bad])
+
+
+def _pieces(file: SegyFile, lines: Lines) -> Iterator[tuple[slice, slice]]:
+    if file.sample_count >= _LEAST_SAMPLES:
+        yield from lines.pieces(max(_PIECE_SAMPLES // file.sample_count, _LEAST_PIECE), _MARGIN)
+
+
+def _examine(file: SegyFile, lines: Lines, edits: Edits, read: slice, judged: slice) -> tuple[Array, Array, Array]:
+    """The rows of `judged`, with the reason and the severity of each."""
+    rows = lines.rows[read]
+    traces = file.read_traces(rows)
+    traces[edits.reversed[rows] & edits.protected[rows]] *= -1
+    found = diagnose(traces, lines.line_of(np.arange(read.start, read.stop)), lines.slots[read])
+    inner = slice(judged.start - read.start, judged.stop - read.start)
+    return rows[inner], found.reasons[inner], found.severities[inner]

@@ -1,0 +1,149 @@
+"""Finds a survey's edits, gains and statics, in the order in which they depend on each other."""
+
+from functools import cached_property
+
+import numpy as np
+
+from recon_core.conditioning import header_statics
+from recon_core.conditioning.corrections import TraceCorrections
+from recon_core.conditioning.editing import bad_stations
+from recon_core.conditioning.editing.edits import Edits
+from recon_core.conditioning.editing.search import Suspects, find_bad_traces, find_suspects
+from recon_core.conditioning.lines import Lines, find_lines
+from recon_core.conditioning.moveout import Moveout
+from recon_core.conditioning.stations import Stations, find_stations, have_fold
+from recon_core.conditioning.surface.alignment import Alignment
+from recon_core.conditioning.surface.gains import log_gains
+from recon_core.conditioning.surface.pilots import Pilots
+from recon_core.errors import ReconError
+from recon_core.geometry import Survey
+from recon_core.geometry.keys import Keys
+from recon_core.segy import SegyFile
+from recon_core.spec.job import StepSpec
+from recon_core.typing import Array, Progress
+
+_DB_PER_NEPER = 20 / np.log(10)
+
+
+class Findings:
+    """Starts with what the spec and the headers give, reading no samples. `estimate` adds the rest."""
+
+    def __init__(self, spec: StepSpec, file: SegyFile, survey: Survey) -> None:
+        self.spec, self.file, self.survey = spec, file, survey
+        self.keys = Keys(file, survey.frame)
+        self.edits = Edits.listed(self.keys, spec.edit)
+        self.warnings = list(self.edits.warnings)
+        self.header_ms: Array | None = None
+        """Per row."""
+        self.gains_db: list[Array] | None = None
+        """Of each source station, and of each receiver station, as found: the correction is the opposite."""
+        self.residuals_ms: list[Array] | None = None
+        """Likewise, as applied."""
+        self.coherences: list[float] = []
+        self.suspects: Suspects | None = None
+        if spec.statics.headers:
+            self.header_ms, warnings = header_statics.pending_ms(file)
+            self.warnings += warnings
+        self._check()
+
+    @cached_property
+    def ends(self) -> tuple[Stations, Stations]:
+        return find_stations(self.keys)
+
+    @cached_property
+    def lines(self) -> Lines:
+        return find_lines(self.keys, self.survey)
+
+    @property
+    def rows(self) -> Array:
+        """The live rows that the job uses."""
+        return np.asarray(self.survey.grid.rows)
+
+    def estimate(self, moveout: Moveout, progress: Progress) -> None:
+        spec, alignment = self.spec, None
+        if spec.edit.auto:
+            find_bad_traces(self.file, self.lines, self.edits, lambda share: progress(share / 2))
+            for stations in self._ends_with_fold:
+                bad_stations.kill_mostly_bad(self.edits, stations, self.rows)
+        else:
+            self.suspects = find_suspects(self.file, self.lines, self.edits)
+        if spec.statics.residual or (spec.edit.auto and self._has_pilots):
+            alignment = self._align(moveout, progress)
+        if spec.edit.auto:
+            self._judge_stations(alignment)
+        if spec.balance == "surface":
+            self.gains_db = self._gains_db()
+        if spec.statics.residual and alignment:
+            alignment.refine(self.edits.signs * ~self.edits.killed)
+            self.residuals_ms = [statics * 1000 * self.file.dt for statics in alignment.statics]
+            self.coherences = alignment.coherences
+
+    def corrections(self) -> TraceCorrections:
+        """Those found so far."""
+        delays, factors, words = self.header_ms, None, {}
+        residuals = self._per_row(self.residuals_ms)
+        if residuals:
+            delays = (sum(residuals) + (0 if delays is None else delays)).astype(np.float32)
+        if delays is not None:
+            words = header_statics.words_after(self.file, self.spec.statics.headers, residuals)
+        if gains := self._per_row(self.gains_db):
+            factors = (10 ** (-(gains[0] + gains[1]) / 20)).astype(np.float32)
+        killed, turned = (each if each.any() else None for each in (self.edits.killed, self.edits.reversed))
+        return TraceCorrections(killed, turned, factors, delays, words)
+
+    def _per_row(self, values: list[Array] | None) -> list[Array]:
+        return [stations.spread(each) for stations, each in zip(self.ends, values, strict=True)] if values else []
+
+    @property
+    def _ends_with_fold(self) -> list[Stations]:
+        return list(filter(have_fold, self.ends))
+
+    @property
+    def _has_pilots(self) -> bool:
+        grid = self.survey.grid
+        placed = grid.trace_offsets is not None and grid.trace_midpoints is not None
+        return placed and len(self._ends_with_fold) == 2 and bool(np.isfinite(grid.trace_midpoints).any())
+
+    def _check(self) -> None:
+        if self.edits.killed[self.rows].all():
+            raise ReconError("`edit.kill` selects every live trace, so none is left to work from. Narrow it.")
+        if self.spec.balance == "surface" and len(self._ends_with_fold) < 2:
+            raise ReconError(
+                "`balance` needs several shots into the same receivers, to tell a station's gain from the "
+                "earth's. The coordinates, field records and channels show none. Leave `balance` out."
+            )
+        if self.spec.statics.residual and not self._has_pilots:
+            raise ReconError(
+                "`statics.residual` needs several shots into the same receivers, with offsets and with "
+                "coordinates or CDP numbers. These headers do not show that. Turn it off."
+            )
+
+    def _align(self, moveout: Moveout, progress: Progress) -> Alignment | None:
+        grid, edits, samples_per_ms = self.survey.grid, self.edits, 1 / (1000 * self.file.dt)
+        assert grid.trace_midpoints is not None
+        traces = np.flatnonzero(~edits.killed[self.rows] & np.isfinite(grid.trace_midpoints))
+        places = grid.trace_places(traces)
+        if not places:
+            return None
+        pilots = Pilots(self.file, moveout, self.ends, self.rows[traces], places, lambda: progress(0.5))
+        delays = np.zeros(self.file.trace_count) if self.header_ms is None else self.header_ms * samples_per_ms
+        listed_signs = np.where(edits.protected, edits.signs, 1)
+        alignment = Alignment(pilots, self.ends, delays, listed_signs, self.spec.statics.max_ms * samples_per_ms)
+        alignment.search(polarity=self.spec.edit.auto)
+        return alignment
+
+    def _judge_stations(self, alignment: Alignment | None) -> None:
+        if len(self._ends_with_fold) == 2:
+            for stations, gains_db in zip(self.ends, self._gains_db(), strict=True):
+                bad_stations.kill_by_gain(self.edits, stations, self.rows, gains_db, alignment)
+        if alignment:
+            bad_stations.reverse_by_pilots(self.edits, self.ends, self.rows, alignment)
+
+    def _gains_db(self) -> list[Array]:
+        """Without offsets, the channel stands for them."""
+        grid, rms = self.survey.grid, np.asarray(self.file.rms)
+        used = ~self.edits.killed[self.rows] & (rms[self.rows] > 0)
+        rows = self.rows[used]
+        offsets = self.keys.word("channel", rows) if grid.trace_offsets is None else grid.trace_offsets[used]
+        midpoints = None if grid.trace_midpoints is None else grid.trace_midpoints[used]
+        return [_DB_PER_NEPER * each for each in log_gains(self.ends, rows, rms[rows], offsets, midpoints)]

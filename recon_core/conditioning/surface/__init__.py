@@ -1,0 +1,1 @@
+"""Surface-consistent corrections: one delay, gain and polarity for each source and receiver station."""
