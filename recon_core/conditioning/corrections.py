@@ -42,7 +42,7 @@ class TraceCorrections:
 
         return Corrections(
             killed=self.killed,
-            edited=_either(self.killed, self.reversed),
+            edited=self.reversed,
             adjusted=_either(
                 None if self.factors is None else self.factors != 1,
                 None if self.delays_ms is None else self.delays_ms != 0,

@@ -92,7 +92,11 @@ class Findings:
         return TraceCorrections(killed, turned, factors, delays, words)
 
     def _per_row(self, values: list[Array] | None) -> list[Array]:
-        return [stations.spread(each) for stations, each in zip(self.ends, values, strict=True)] if values else []
+        return (
+            [stations.spread(each) for stations, each in zip(self.ends, values, strict=True)]
+            if values
+            else []
+        )
 
     @property
     def _ends_with_fold(self) -> list[Stations]:
@@ -126,9 +130,13 @@ class Findings:
         if not places:
             return None
         pilots = Pilots(self.file, moveout, self.ends, self.rows[traces], places, lambda: progress(0.5))
-        delays = np.zeros(self.file.trace_count) if self.header_ms is None else self.header_ms * samples_per_ms
+        delays = (
+            np.zeros(self.file.trace_count) if self.header_ms is None else self.header_ms * samples_per_ms
+        )
         listed_signs = np.where(edits.protected, edits.signs, 1)
-        alignment = Alignment(pilots, self.ends, delays, listed_signs, self.spec.statics.max_ms * samples_per_ms)
+        alignment = Alignment(
+            pilots, self.ends, delays, listed_signs, self.spec.statics.max_ms * samples_per_ms
+        )
         alignment.search(polarity=self.spec.edit.auto)
         return alignment
 

@@ -20,7 +20,16 @@ _DETAILS = {
     Reason.MONO_FREQUENCY: "Rings at one frequency",
     Reason.REVERSED: "Is the negative of its prediction",
 }
-_IDENTIFYING_WORDS = ("trace", "field_record", "channel", "offset", "source_x", "source_y", "group_x", "group_y")
+_IDENTIFYING_WORDS = (
+    "trace",
+    "field_record",
+    "channel",
+    "offset",
+    "source_x",
+    "source_y",
+    "group_x",
+    "group_y",
+)
 _BAD_STATION_SHARE = 0.8
 _MANY_EDITS = 0.1
 """Of the traces. Beyond it, the search has more likely misjudged the data than found so many faults."""
@@ -34,9 +43,13 @@ def tables_of(found: Findings) -> dict[str, Table]:
     edits = bool(spec.edit.auto or spec.edit.kill or spec.edit.reverse)
     if edits:
         tables["edits"] = _edit_table(found)
-    if (edits or found.header_ms is not None or found.gains_db or found.residuals_ms) and any(map(have_fold, found.ends)):
+    if (edits or found.header_ms is not None or found.gains_db or found.residuals_ms) and any(
+        map(have_fold, found.ends)
+    ):
         parts = [_station_columns(found, end) for end in range(len(found.ends))]
-        tables["stations"] = Table({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        tables["stations"] = Table(
+            {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        )
     return tables
 
 
@@ -62,11 +75,12 @@ def warnings_of(found: Findings, report: Json | None) -> list[str]:
         return warnings
     if (suspects := report["suspects"]) and found.suspects:
         named = ", ".join(str(row + 1) for row in np.sort(found.suspects.rows)[:_SUSPECTS_NAMED])
+        more = " and more" if suspects["flagged"] > _SUSPECTS_NAMED else ""
         sample = "" if suspects["examined"] >= len(found.rows) else " in a sample"
         warnings.append(
             f"{suspects['flagged']:,} of {suspects['examined']:,} traces{sample} look bad "
-            f"({_by_reason(suspects)}; trace {named}{', ...' * (suspects['flagged'] > _SUSPECTS_NAMED)}). They "
-            "were used as they are, and can spoil new traces near them. Set `edit.auto` to replace or reverse them."
+            f"({_by_reason(suspects)}; trace {named}{more}). They were used as they are, and can spoil "
+            "new traces near them. Set `edit.auto` to replace or reverse them."
         )
     if (edits := report["edits"]) and edits["automatic"] > _MANY_EDITS * len(found.rows):
         warnings.append(
@@ -143,14 +157,20 @@ def _edits(found: Findings, tables: dict[str, Table]) -> Json:
         "reversed": int(edits.reversed.sum()),
         "automatic": int(np.count_nonzero(edits.reasons > Reason.LISTED)),
         "by_reason": _count_reasons(edits.reasons),
-        "stations": int(np.count_nonzero(tables["stations"].columns["verdict"])) if "stations" in tables else 0,
+        "stations": int(np.count_nonzero(tables["stations"].columns["verdict"]))
+        if "stations" in tables
+        else 0,
     }
 
 
 def _suspects(suspects: Suspects | None) -> Json | None:
     if not suspects or not len(suspects.rows):
         return None
-    return {"examined": suspects.examined, "flagged": len(suspects.rows), "by_reason": _count_reasons(suspects.reasons)}
+    return {
+        "examined": suspects.examined,
+        "flagged": len(suspects.rows),
+        "by_reason": _count_reasons(suspects.reasons),
+    }
 
 
 def _sizes(values: Array, unit: str) -> Json:
@@ -193,7 +213,9 @@ def _summary(parts: Json) -> list[str]:
     if each := statics.get("residual"):
         said.append(f"Residual statics applied at {each['stations']:,} stations: {each['rms_ms']:.1f} ms RMS")
     if each := parts["balance"]:
-        said.append(f"Surface-consistent gains balanced at {each['stations']:,} stations: {each['rms_db']:.1f} dB RMS")
+        said.append(
+            f"Surface-consistent gains balanced at {each['stations']:,} stations: {each['rms_db']:.1f} dB RMS"
+        )
     if noise := parts["noise"]:
         said.append(noise["summary"])
     return said

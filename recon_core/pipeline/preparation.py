@@ -1,36 +1,60 @@
-"""What is done once, at planning, to make a dataset ready for the solve."""
+"""What is done once, at planning, to make a dataset ready for the solve.
+
+The order is: the survey, listed edits and header statics, the moveout, automatic edits, gains, residual
+statics, and the noise filter. No trace is rewritten: the corrections are made as the file is read.
+"""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from recon_core.conditioning import reporting
+from recon_core.conditioning.corrections import TraceCorrections
+from recon_core.conditioning.findings import Findings
 from recon_core.conditioning.moveout import Moveout, find_moveout
 from recon_core.conditioning.tables import Table, load_tables, save_tables
 from recon_core.geometry import Survey
 from recon_core.pipeline.survey import survey_for
 from recon_core.segy import SegyFile
-from recon_core.spec import JobSpec
+from recon_core.spec import JobSpec, NmoSpec
 from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array, Json, Progress, no_progress
+
+_CORRECTIONS, _SURVEY = "corrections", "survey"
 
 
 @dataclass(frozen=True)
 class Preparation:
-    file: SegyFile
-    """The dataset as the solve and the output see it: edited, shifted, balanced and filtered."""
+    dataset: SegyFile
+    """As it was recorded."""
     survey: Survey
+    """With killed traces as holes."""
     moveout: Moveout
-    report: Json | None = None
+    corrections: TraceCorrections
+    report: Json | None
     """The report's `conditioning`."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str]
     """Those of conditioning. The file, the survey and the moveout keep their own."""
-    notes: list[str] = field(default_factory=list)
-    """For the output's text header."""
-    tables: Mapping[str, Table] = field(default_factory=dict)
-    changes_traces: bool = False
-    """Whether the job was asked to alter recorded traces, and so has work even if nothing is to be filled."""
+    tables: Mapping[str, Table]
+
+    @cached_property
+    def file(self) -> SegyFile:
+        """The dataset as the solve and the output see it: edited, shifted, balanced and filtered."""
+        return self.corrections.view(self.dataset)
+
+    @property
+    def notes(self) -> list[str]:
+        """For the output's text header."""
+        return list(self.report["summary"]) if self.report else []
+
+    @property
+    def changes_traces(self) -> bool:
+        """Whether the job was asked to alter recorded traces, and so has work even with nothing to fill."""
+        return bool(self.notes)
+
     removes_noise: bool = False
     limit_noise: Callable[[Array, Array], Array] | None = None
 
@@ -38,22 +62,26 @@ class Preparation:
         """The noise that `file` no longer holds in these rows."""
         return np.zeros((len(rows), self.file.sample_count), np.float32)
 
-    def save(self, folder: Path) -> None:
-        self.survey.save(folder / "survey")
+    def save(self, folder: Path, survey: bool = True) -> None:
+        """Without the survey, which a result keeps elsewhere, the folder serves all but `load`."""
+        if survey:
+            self.survey.save(folder / _SURVEY)
         save_tables(folder, self.tables)
-        save_arrays(folder / "corrections", self.moveout.arrays(), {"moveout": self.moveout.facts()})
+        facts = {"moveout": self.moveout.facts(), "report": self.report, "warnings": self.warnings}
+        save_arrays(folder / _CORRECTIONS, {**self.moveout.arrays(), **self.corrections.arrays()}, facts)
 
     @classmethod
     def load(cls, folder: Path, spec: JobSpec, dataset: SegyFile) -> "Preparation":
-        return cls(dataset, Survey.load(folder / "survey"), load_moveout(folder), tables=load_tables(folder))
-
-
-def load_moveout(folder: Path) -> Moveout:
-    """The moveout of a saved preparation. A result from before there were any has none."""
-    if not (folder / "corrections").exists():
-        return Moveout()
-    stored = StoredArrays(folder / "corrections")
-    return Moveout.from_stored(stored, stored.facts["moveout"])
+        stored = StoredArrays(folder / _CORRECTIONS)
+        return cls(
+            dataset,
+            Survey.load(folder / _SURVEY),
+            Moveout.from_stored(stored, stored.facts["moveout"]),
+            TraceCorrections.from_arrays(stored),
+            stored.facts["report"],
+            stored.facts["warnings"],
+            load_tables(folder),
+        )
 
 
 def prepare(
@@ -67,5 +95,32 @@ def prepare(
 ) -> Preparation:
     """`quick` reads no samples: it raises the errors that planning would, but estimates nothing."""
     dataset.require_complete()
-    survey = survey_for(spec, dataset)
-    return Preparation(dataset, survey, find_moveout(spec.nmo, velocities, dataset, survey))
+    survey = survey_for(spec, dataset, target)
+    found = Findings(spec, dataset, survey)
+    nmo = "none" if quick and not isinstance(spec.nmo, NmoSpec) else spec.nmo
+    moveout = find_moveout(nmo, velocities, dataset, survey, found.corrections().view(dataset).read_traces)
+    if not quick:
+        found.estimate(moveout, progress)
+    corrections = found.corrections()
+    if corrections.killed is not None:
+        survey = survey_for(spec, dataset, target, killed=corrections.killed)
+    tables = reporting.tables_of(found)
+    report = reporting.report_of(found, tables, None)
+    return Preparation(
+        dataset, survey, moveout, corrections, report, reporting.warnings_of(found, report), tables
+    )
+
+
+def load_moveout(folder: Path) -> Moveout:
+    """The moveout of a saved preparation. A result from before there were any has none."""
+    if not (folder / _CORRECTIONS).exists():
+        return Moveout()
+    stored = StoredArrays(folder / _CORRECTIONS)
+    return Moveout.from_stored(stored, stored.facts["moveout"])
+
+
+def corrected_file(folder: Path, spec: JobSpec, dataset: SegyFile) -> SegyFile:
+    """The dataset as the job with this saved preparation saw it."""
+    if not (folder / _CORRECTIONS).exists():
+        return dataset
+    return TraceCorrections.from_arrays(StoredArrays(folder / _CORRECTIONS)).view(dataset)

@@ -30,7 +30,9 @@ def kill_mostly_bad(edits: Edits, stations: Stations, rows: Array) -> None:
         edits.add(rows[bad[stations.of_rows[rows]]], reason)
 
 
-def kill_by_gain(edits: Edits, stations: Stations, rows: Array, gains_db: Array, alignment: Alignment | None) -> None:
+def kill_by_gain(
+    edits: Edits, stations: Stations, rows: Array, gains_db: Array, alignment: Alignment | None
+) -> None:
     """Weak stations, and loud ones that do not match their pilots: a strong shot is no fault."""
     fold = stations.count(rows)
     outlying = _DEVIATIONS * 1.4826 * np.median(np.abs(gains_db[fold > 0]))
@@ -51,7 +53,9 @@ def reverse_by_pilots(edits: Edits, ends: Sequence[Stations], rows: Array, align
     if not _is_useful(alignment):
         return
     rows = rows[~edits.killed[rows]]
-    at_source, at_receiver = (stations.spread(turned) for stations, turned in zip(ends, alignment.reversed, strict=True))
+    at_source, at_receiver = (
+        stations.spread(turned) for stations, turned in zip(ends, alignment.reversed, strict=True)
+    )
     on_its_line = edits.reversed & ~edits.protected
     on_its_line[alignment.rows[alignment.correlations > _USEFUL_CORRELATION]] = False
     turned = (at_source ^ (at_receiver | on_its_line))[rows]

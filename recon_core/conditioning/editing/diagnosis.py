@@ -158,7 +158,9 @@ def _weak(measures: Measures, sides: Sides) -> Array:
     at_end = (sides.counts == 0).any(axis=0)
     overall -= at_end * _excused_db(-_decibels(measures.mean_square), sides)
     below_all = -_decibels(measures.mean_square, float(np.median(measures.mean_square)))
-    overall = np.where(sides.counts.sum(axis=0) > _SIDE_WIDTH, overall, np.minimum(overall, below_all + _WEAK_DB / 2))
+    overall = np.where(
+        sides.counts.sum(axis=0) > _SIDE_WIDTH, overall, np.minimum(overall, below_all + _WEAK_DB / 2)
+    )
     usual = sides.lower(measures.energy)
     throughout = _typical(-_decibels(measures.energy, usual), (usual > 0) & (measures.energy > 0))
     return _least(overall / _WEAK_DB, throughout / (_WEAK_DB / 2))
@@ -191,7 +193,9 @@ def _tone(measures: Measures, sides: Sides) -> Array:
     over_flanks = _decibels(peak, np.median(tones[traces[:, None], flanks], axis=1))
     over_neighbours = _decibels(peak, np.fmax(*sides.medians_at(tones, peaks)))
     share = peak / (measures.total_power + _TINY)
-    return _least(share / _TONE_SHARE, 10 ** ((over_flanks - _TONE_DB) / 20), over_neighbours / _TONE_NEIGHBOURS_DB)
+    return _least(
+        share / _TONE_SHARE, 10 ** ((over_flanks - _TONE_DB) / 20), over_neighbours / _TONE_NEIGHBOURS_DB
+    )
 
 
 def _reversal(agreement: Agreement, sides: Sides, lines: Array) -> Array:
@@ -203,7 +207,9 @@ def _reversal(agreement: Agreement, sides: Sides, lines: Array) -> Array:
     opposed = -agreement.correlation
     margin = -agreement.worst - agreement.best
     severity = _least(
-        opposed / _REVERSED_CORRELATION, opposed / (_REVERSED_SHARE * usual + _TINY), margin / _REVERSED_MARGIN
+        opposed / _REVERSED_CORRELATION,
+        opposed / (_REVERSED_SHARE * usual + _TINY),
+        margin / _REVERSED_MARGIN,
     )
     doubted = np.where(severity > 1, opposed, 0)
     severity[doubted < ndimage.maximum_filter1d(doubted, 2 * PARTNERS - 1)] = 0
@@ -236,4 +242,6 @@ def _unpredictable(measures: Measures, traces: Array, agreement: Agreement, side
     explained = agreement.explained.sum(axis=1) / (energy.sum(axis=1) + _TINY)
     loss = _decibels(sides.lower(explained), explained)
     enough = sides.counts.sum(axis=0) >= _SIDE_WIDTH - 1
-    return enough * _least(throughout / _UNEXPLAINED_DB, excess / _UNEXPLAINED_SHARE, loss / _EXPLAINED_LOSS_DB)
+    return enough * _least(
+        throughout / _UNEXPLAINED_DB, excess / _UNEXPLAINED_SHARE, loss / _EXPLAINED_LOSS_DB
+    )

@@ -45,7 +45,11 @@ class Pairs:
         pairs = np.arange(len(first))[:, None]
         unclipped = pairs + np.arange(-_PAIRS_ASKED, _PAIRS_ASKED + 1)
         others = unclipped.clip(0, max(len(first) - 1, 0))
-        alike = (others == unclipped) & (gaps[others] == gaps[pairs]) & (lines[first[others]] == lines[first[pairs]])
+        alike = (
+            (others == unclipped)
+            & (gaps[others] == gaps[pairs])
+            & (lines[first[others]] == lines[first[pairs]])
+        )
         for ours in (first, second):
             for theirs in (first, second):
                 alike &= ours[pairs] != theirs[others]
@@ -80,7 +84,7 @@ class Agreement:
 
 
 def compare(spectra: Array, lines: Array, slots: Array) -> Agreement:
-    """`spectra` is (traces, frames, frequencies). Each frame counts by how predictable it is, not how loud."""
+    """`spectra` is (traces, frames, frequencies). A frame counts by how predictable it is, not how loud."""
     energy = energy_of(spectra)
     units = spectra / np.sqrt(energy + _TINY)[..., None]
     sides = _predict(units, Pairs.of(lines, slots))

@@ -61,7 +61,9 @@ def _pieces(file: SegyFile, lines: Lines) -> Iterator[tuple[slice, slice]]:
         yield from lines.pieces(max(_PIECE_SAMPLES // file.sample_count, _LEAST_PIECE), _MARGIN)
 
 
-def _examine(file: SegyFile, lines: Lines, edits: Edits, read: slice, judged: slice) -> tuple[Array, Array, Array]:
+def _examine(
+    file: SegyFile, lines: Lines, edits: Edits, read: slice, judged: slice
+) -> tuple[Array, Array, Array]:
     """The rows of `judged`, with the reason and the severity of each."""
     rows = lines.rows[read]
     traces = file.read_traces(rows)

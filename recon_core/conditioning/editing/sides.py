@@ -52,4 +52,7 @@ class Sides:
         around[~self._present] = np.nan
         around.sort(axis=2)
         side, trace = np.indices(self.counts.shape)
-        return np.asarray(around[side, trace, (self.counts - 1) // 2] + around[side, trace, self.counts // 2]) / 2
+        return (
+            np.asarray(around[side, trace, (self.counts - 1) // 2] + around[side, trace, self.counts // 2])
+            / 2
+        )

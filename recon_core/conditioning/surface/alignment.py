@@ -41,7 +41,9 @@ _REVERSED_MARGIN = 1.1
 class Alignment:
     """Call `search`, and then `refine` if the delays are wanted. Times are in samples."""
 
-    def __init__(self, pilots: Pilots, ends: Sequence[Stations], delays: Array, signs: Array, largest: float) -> None:
+    def __init__(
+        self, pilots: Pilots, ends: Sequence[Stations], delays: Array, signs: Array, largest: float
+    ) -> None:
         """`delays` and `signs`, per row, are those known already. No static will exceed `largest`."""
         self._pilots, self._ends, self._largest = pilots, ends, largest
         self.rows = pilots.rows
@@ -65,7 +67,9 @@ class Alignment:
                     total += indicator(stations.of_rows[rows], len(stations)).T @ correlations
             before = np.concatenate(self.reversed)
             gain = sum(self._take_best(end, total, lags, polarity) for end, total in enumerate(sums))
-            if gain < _SETTLED_GAIN * self.coherences[-1] and np.array_equal(before, np.concatenate(self.reversed)):
+            if gain < _SETTLED_GAIN * self.coherences[-1] and np.array_equal(
+                before, np.concatenate(self.reversed)
+            ):
                 break
 
     def _take_best(self, end: int, sums: Array, lags: Array, polarity: bool) -> float:
@@ -97,7 +101,14 @@ class Alignment:
             if not weights.any():
                 return
             applied = sum(term @ statics for term, statics in zip(terms, self.statics, strict=True))
-            delays = fit_damped(terms, late - less_pilot @ applied, weights, free=geology, observed_by=less_pilot, alike_errors=_ALIKE_ERRORS)
+            delays = fit_damped(
+                terms,
+                late - less_pilot @ applied,
+                weights,
+                free=geology,
+                observed_by=less_pilot,
+                alike_errors=_ALIKE_ERRORS,
+            )
             self.statics = [np.clip(-each, -largest, largest) for each in delays]
 
     def _geology(self) -> sparse.csr_array:

@@ -25,7 +25,7 @@ def fit_damped(
     observed_by: LinearOperator | None = None,
     alike_errors: float = 1.0,
 ) -> list[Array]:
-    """The values m of each term G that minimise sum(weights (measured - sum(G m) - free f)^2) + damping |m|^2.
+    """For each term G, the m that minimise sum(weights (measured - sum(G m) - free f)^2) + damping |m|^2.
 
     The damping is the ratio of the errors' variance to the values', both estimated as the fit goes: what
     the data cannot tell apart stays near zero. `observed_by` is applied to the model's side first.
@@ -49,7 +49,9 @@ def fit_damped(
     return np.split(values, bounds)[: len(terms)]
 
 
-def _solve(forward: LinearOperator, measured: Array, weights: Array, damping: Array, fold: Array, start: Array) -> Array:
+def _solve(
+    forward: LinearOperator, measured: Array, weights: Array, damping: Array, fold: Array, start: Array
+) -> Array:
     """LSQR on the system with its damping rows below it, and its columns scaled to equal size."""
     root_weights, root_damping = np.sqrt(weights), np.sqrt(damping)
     scales = 1 / np.sqrt(fold + damping)
@@ -60,8 +62,12 @@ def _solve(forward: LinearOperator, measured: Array, weights: Array, damping: Ar
         return np.concatenate([root_weights * (forward @ values), root_damping * values])
 
     def adjoint(stacked: Array) -> Array:
-        return np.asarray(scales * (forward.rmatvec(root_weights * stacked[:traces]) + root_damping * stacked[traces:]))
+        return np.asarray(
+            scales * (forward.rmatvec(root_weights * stacked[:traces]) + root_damping * stacked[traces:])
+        )
 
     system = LinearOperator((traces + len(start), len(start)), apply, adjoint, dtype=np.float64)
     wanted = np.concatenate([root_weights * measured, np.zeros(len(start))])
-    return np.asarray(scales * lsqr(system, wanted, atol=1e-4, btol=1e-4, iter_lim=_STEPS, x0=start / scales)[0])
+    return np.asarray(
+        scales * lsqr(system, wanted, atol=1e-4, btol=1e-4, iter_lim=_STEPS, x0=start / scales)[0]
+    )

@@ -19,7 +19,9 @@ _STATIONS_PER_CELL = 4
 """Fewer midpoint cells than stations make a broad change cheaper as geology than as coupling."""
 
 
-def log_gains(ends: Sequence[Stations], rows: Array, rms: Array, offsets: Array, midpoints: Array | None) -> list[Array]:
+def log_gains(
+    ends: Sequence[Stations], rows: Array, rms: Array, offsets: Array, midpoints: Array | None
+) -> list[Array]:
     """For each of `ends`, the natural logarithm of each station's gain, about a mean of 0.
 
     `rms`, `offsets` and `midpoints` belong to `rows`.

@@ -41,12 +41,22 @@ class Block:
 
 
 class Pilots:
-    def __init__(self, file: SegyFile, moveout: Moveout, ends: Sequence[Stations], rows: Array, places: Places, poll: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        file: SegyFile,
+        moveout: Moveout,
+        ends: Sequence[Stations],
+        rows: Array,
+        places: Places,
+        poll: Callable[[], None],
+    ) -> None:
         """`places` are those of `rows`, and have midpoints. `file` has no statics applied."""
         self._file, self._moveout, self._ends, self._poll = file, moveout, ends, poll
         size = int(np.clip(_BLOCK_SAMPLES // file.sample_count, *_BLOCK_TRACES))
         assert places.midpoints is not None
-        self._parts = [(rows[part], places[part]) for part in _enough(_split(places.midpoints, size), rows, ends)]
+        self._parts = [
+            (rows[part], places[part]) for part in _enough(_split(places.midpoints, size), rows, ends)
+        ]
         self.rows = np.concatenate([rows for rows, _ in self._parts])
         self.blocks: list[Block] = []
         self.period = 0.0
@@ -65,7 +75,9 @@ class Pilots:
             return float(np.abs(np.einsum("ij,ij->i", flat, _unit(pilots))).mean())
 
         scale = max(_OFFSET_SCALES, key=coherence)
-        self.blocks = [Block(rows, places, _stacking(places, self._ends, rows, scale)) for rows, places in self._parts]
+        self.blocks = [
+            Block(rows, places, _stacking(places, self._ends, rows, scale)) for rows, places in self._parts
+        ]
 
     def correlations(self, delays: Array, signs: Array, lags: Array) -> Iterator[tuple[Block, Array]]:
         """Per block, (traces, lags): how well each trace matches its pilot if it is late by that lag.
@@ -139,7 +151,9 @@ def _stacking(places: Places, ends: Sequence[Stations], rows: Array, offset_scal
         own = stations.of_rows[rows]
         foreign &= own[nearest] != own[:, None]
     chosen = np.argsort(~foreign, axis=1, kind="stable")[:, :_PILOT_TRACES]
-    distances, nearest, foreign = (np.take_along_axis(each, chosen, 1) for each in (distances, nearest, foreign))
+    distances, nearest, foreign = (
+        np.take_along_axis(each, chosen, 1) for each in (distances, nearest, foreign)
+    )
 
     reach = (distances * foreign).max(axis=1, keepdims=True) + 1e-9
     closeness = np.exp(-2 * np.minimum(distances / reach, 2) ** 2) * foreign
@@ -151,11 +165,13 @@ def _stacking(places: Places, ends: Sequence[Stations], rows: Array, offset_scal
     slopes = np.linalg.solve(scatter + _SLOPE_DAMPING * np.eye(points.shape[1]), centre[..., None])
     weights = closeness * (1 - (about_centre @ slopes)[..., 0])
     starts = np.arange(count + 1, dtype=np.int32) * nearest.shape[1]
-    return sparse.csr_array((weights.ravel().astype(np.float32), nearest.ravel().astype(np.int32), starts), shape=(count, count))
+    return sparse.csr_array(
+        (weights.ravel().astype(np.float32), nearest.ravel().astype(np.int32), starts), shape=(count, count)
+    )
 
 
 def _coordinates(places: Places, offset_scale: float) -> Array:
-    """Midpoint, and the square of the offset vector: moveout grows with it, and reciprocal traces share it."""
+    """Midpoint, and the square of the offset vector: moveout grows with it, and reciprocals share it."""
     assert places.midpoints is not None
     vectors = places.offsets.astype(np.complex128) if places.vectors is None else places.vectors
     squares = offset_scale * vectors**2 / (np.abs(vectors).max() or 1)
