@@ -148,7 +148,7 @@ def merge_stacks(paths: Sequence[Path], folder: Path) -> None:
     folds = {side: np.diff(summary[f"{side}/starts"]) for side in SIDES}
     summary["stacked"] = stacked = np.flatnonzero(folds["input"] + folds["output"])
 
-    names = [name for name in _SIDE_OF_STACK if any(f"stack/{name}/bins" in part for part in parts)]
+    names = [*SIDES, *["leakage"] * any("stack/leakage/bins" in part for part in parts)]
     reaches = {name: _reaches(parts, name) for name in names}
     block_bins = max(_BLOCK_SAMPLES // samples, 1)
     for number, first in enumerate(range(0, len(stacked), block_bins)):

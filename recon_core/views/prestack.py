@@ -48,8 +48,7 @@ class SurveyQc:
             for axis in self.stacks.bins.axes
         ]
         layers = {name: self._stack(name) for name in self.stacks.names}
-        if "output" in layers:
-            layers["input_difference"] = difference(layers["output"], layers["input"], absent_is_zero=True)
+        layers["input_difference"] = difference(layers["output"], layers["input"], absent_is_zero=True)
         facts = {
             "flattened": self.stacks.moveout.velocity is not None,
             "most_stretch": MOST_STRETCH,

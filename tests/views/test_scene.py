@@ -21,8 +21,8 @@ def result_of(folder, **spec):
     dataset = scan(write_grid(folder / "in.sgy", truth, {"cdp": CDPS}, absent=MISSING))
     inputs = pipeline.Inputs(dataset, scan(write_grid(folder / "truth.sgy", truth, {"cdp": CDPS})))
     spec = JobSpec.parse({"geometry": {"gather_by": [], "axes": ["cdp"]}, **spec})
-    for tile in range(len(pipeline.plan_job(spec, inputs, folder / "work"))):
-        pipeline.solve_tile(folder / "work", tile, inputs)
+    for task in range(len(pipeline.plan_tasks(spec, inputs, folder / "work"))):
+        pipeline.run_task(folder / "work", task, inputs)
     report = pipeline.assemble(folder / "work", inputs, folder / "result")
     return views.job_scene(folder / "result", dataset, inputs.reference), truth[::-1], report
 

@@ -1,21 +1,15 @@
 """The scene behind a dataset's or a job's views."""
 
-import hashlib
-import os
-from contextlib import suppress
 from typing import Annotated
 
 from fastapi import Depends, Query
 
-from api.dependencies import JobResult, OpenDataset, ScannedDataset, SucceededJob, _job_result
+from api.dependencies import JobResult, ScannedDataset, SucceededJob, _job_result
 from recon_core import views
 from recon_core.errors import SpecError
-from recon_core.geometry import Survey
-from recon_core.pipeline.survey import survey_for
-from recon_core.spec import GeometrySpec, JobSpec
+from recon_core.spec import GeometrySpec
 from recon_core.spec.loading import load_spec
-
-_KEPT_SURVEYS = 6
+from recon_core.views.previews import cached_survey
 
 Preview = Annotated[
     str | None,
@@ -33,25 +27,9 @@ def _parse_geometry(text: str) -> GeometrySpec:
         raise SpecError([(f"geometry.{key}".rstrip("."), why) for key, why in error.problems]) from None
 
 
-def _survey(dataset: OpenDataset, geometry: GeometrySpec) -> Survey:
-    """The latest few grids are kept on disk, so that stepping through one does not build it again."""
-    settings = dataset.read.model_dump_json() + geometry.model_dump_json()
-    path = dataset.cache / f"{hashlib.sha256(settings.encode()).hexdigest()[:32]}.survey"
-    with suppress(OSError):  # not there, or just removed
-        os.utime(path)
-        return Survey.load(path)
-    survey = survey_for(JobSpec(geometry=geometry), dataset.file)
-    with suppress(OSError):  # the disk is full, or the dataset has just gone
-        path.parent.mkdir(exist_ok=True)
-        survey.save(path)
-        for old in sorted(path.parent.glob("[!.]*.survey"), key=os.path.getmtime)[:-_KEPT_SURVEYS]:
-            old.unlink()
-    return survey
-
-
 def _dataset_scene(dataset: ScannedDataset, geometry: Preview = None) -> views.Scene:
     chosen = dataset.geometry if geometry is None else _parse_geometry(geometry)
-    return views.dataset_scene(dataset.file, _survey(dataset, chosen))
+    return views.dataset_scene(dataset.file, cached_survey(dataset.cache, dataset.file, chosen))
 
 
 def _scene_of(result: JobResult) -> views.Scene:

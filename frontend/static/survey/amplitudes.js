@@ -6,9 +6,7 @@ import { withUnit } from "../lib/format.js";
 import { select } from "../lib/widgets.js";
 import { curvesCard } from "../plots/cards.js";
 
-const NOTE =
-  "Over the traces of the stacks, after NMO and mute. Recorded traces hold noise that estimated ones lack, " +
-  "so compare the shapes.";
+const NOTE = "After NMO and mute. Recorded traces hold noise that estimates lack, so compare the shapes.";
 
 /** `band` is an index into the bands of time, or "" for all of them. */
 function amplitudeCurves(sums, band) {
@@ -35,7 +33,7 @@ export function amplitudeCard(base, signal) {
     const show = (band) => element.showCurves(amplitudeCurves(sums, band));
     const bands = sums.times_ms.slice(1).map((end, band) => [band, `${sums.times_ms[band]} to ${end} ms`]);
     const times = select([["", "All times"], ...bands], "", show, { "aria-label": "Times" });
-    element.querySelector("header > .row").prepend(times);
+    element.caption.prepend(times, " ");
     await show("");
   }
   load().catch((error) => aborted(error) || fill(element.caption, h("span.problem", error.message)));
