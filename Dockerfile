@@ -4,6 +4,7 @@ COPY recon_core /source/recon_core
 COPY worker /source/worker
 COPY api /source/api
 COPY frontend /source/frontend
+COPY docs /source/docs
 RUN python -m venv /opt/seisrecon && /opt/seisrecon/bin/pip install --no-cache-dir /source
 
 FROM python:3.12-slim

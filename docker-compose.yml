@@ -38,7 +38,7 @@ services:
     <<: *seisrecon
     command: [seisrecon, worker, --workers, "1"]
     healthcheck:
-      test: [CMD, python, -m, worker.health]
+      test: [CMD, seisrecon, health]
       interval: 60s
       timeout: 30s
       start_period: 30s

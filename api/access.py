@@ -41,7 +41,7 @@ def user_of(token: Token) -> User:
 
 def require_owner(user: User, row: Owned) -> None:
     if not user.admin and user.name != row.owner:
-        kind = type(row).__name__.lower()
+        kind = row.noun()
         raise HTTPException(403, f"This {kind} belongs to {row.owner}. Ask them or an admin to change it.")
 
 
@@ -98,7 +98,7 @@ class AccessControl:
         if "authorization" in request.headers:
             return problem(401, WRONG_TOKEN, headers=CHALLENGE)
         if request.method == "GET" and "text/html" in request.headers.get("accept", ""):
-            page = sign_in_response()
+            page = sign_in_response(request)
             page.headers.update(CHALLENGE)
             return page
         detail = "A token is needed. Send the header `Authorization: Bearer TOKEN`, or sign in at /signin."

@@ -68,10 +68,10 @@ def _open_dataset(id: Id, store: TheStore) -> OpenDataset:
     dataset = store.get(Dataset, id)
     file = inputs.open_scanned(store, dataset)
     read, geometry = ReadSpec.parse(dataset.read), GeometrySpec.parse(dataset.geometry)
-    return OpenDataset(id, dataset.name, file, read, geometry, store.folder.datasets / id / "views")
+    return OpenDataset(id, dataset.name, file, read, geometry, store.folder.cache / id)
 
 
-def _job_result(id: Id, store: TheStore) -> JobResult:
+def job_result(id: Id, store: TheStore) -> JobResult:
     job = store.get(Job, id)
     if job.status != "succeeded":
         remedy = "Ask again when it has succeeded." if job.finished_at is None else "Submit it again."
@@ -79,5 +79,6 @@ def _job_result(id: Id, store: TheStore) -> JobResult:
     return JobResult(store, job, store.folder.results / job.id)
 
 
+_job_result = job_result
 ScannedDataset = Annotated[OpenDataset, Depends(_open_dataset)]
-SucceededJob = Annotated[JobResult, Depends(_job_result)]
+SucceededJob = Annotated[JobResult, Depends(job_result)]

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.metrics import Metrics
 from api.problems import unexpected
+from api.proxy import public_location
 from recon_core.limits import MAX_SPEC_BYTES
 
 _HEADERS = {  # defaults: a route may set its own
@@ -22,7 +23,7 @@ _HEADERS = {  # defaults: a route may set its own
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
 }
-_FILE_BODIES = re.compile(r"POST /api/v1/datasets|PATCH /api/v1/uploads/[^/]+")
+_FILE_BODIES = re.compile(r"POST /api/v1/(datasets|velocities)|PATCH /api/v1/uploads/[^/]+")
 _JOB_PATH = re.compile(r"(?:/api/v1)?/jobs/([0-9a-f]{16})")
 
 log = logging.getLogger("api.requests")
@@ -43,6 +44,8 @@ class Envelope:
                 status, headers = message["status"], MutableHeaders(scope=message)
                 for name, value in (_HEADERS | {"X-Request-Id": request_id}).items():
                     headers.setdefault(name, value)
+                if "location" in headers:
+                    headers["location"] = public_location(scope, headers["location"])
             await send(message)
 
         takes_file = _FILE_BODIES.fullmatch(f"{scope['method']} {scope['path']}")

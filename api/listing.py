@@ -1,18 +1,18 @@
-"""Paging and the filters that all lists share. A cursor is a position, so new rows shift no page."""
+"""Paging, and the filters that all lists share."""
 
-from collections.abc import Callable, Sequence
-from typing import Annotated, TypeVar
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field
-from sqlalchemy import Select, or_
-from sqlalchemy.orm import InstrumentedAttribute
+from sqlalchemy import ColumnElement, Select
 
 from api.schemas import Item, Page, one_line
 from recon_core.spec.base import Model
 from worker.store import Store
-from worker.store.tables import Owned
+from worker.store.search import caseless
+from worker.store.tables import Named
 
-Row = TypeVar("Row", bound=Owned)
+Row = TypeVar("Row", bound=Named)
 Text = Annotated[str, Field(max_length=200), AfterValidator(one_line)]
 
 
@@ -28,18 +28,22 @@ def page(
     table: type[Row],
     rows: Select[Row],
     query: ListQuery,
-    searched: Sequence[InstrumentedAttribute[str]],
     show: Callable[[Row], Item],
+    order: ColumnElement[Any] | None = None,
 ) -> Page[Item]:
-    for word in query.q.split():
-        columns = (table.id, table.owner, *searched)
-        rows = rows.where(or_(*(column.icontains(word, autoescape=True) for column in columns)))
+    """Newest first, where the cursor is a row, so new ones shift no page. By `order`, it is a count."""
+    for word in caseless(query.q).split():
+        rows = rows.where(table.search_text.contains(word, autoescape=True))
     if query.owner:
         rows = rows.where(table.owner == query.owner)
-    if query.cursor:
-        rows = rows.where(table.serial < int(query.cursor))
+    position = int(query.cursor or 0)
+    if order is not None:
+        rows = rows.order_by(order.nulls_last()).offset(position)
+    elif query.cursor:
+        rows = rows.where(table.serial < position)
     with store.database.read() as session:
         found = session.scalars(rows.order_by(table.serial.desc()).limit(query.limit + 1)).all()
-    shown = found[: query.limit]
-    cursor = str(shown[-1].serial) if len(found) > len(shown) else None
+    shown, cursor = found[: query.limit], None
+    if len(found) > len(shown):
+        cursor = str(shown[-1].serial if order is None else position + len(shown))
     return Page(items=[show(row) for row in shown], next=cursor)

@@ -7,7 +7,7 @@ from typing import get_args
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
-from sqlalchemy import func, select
+from sqlalchemy import exists, func, select
 from sqlalchemy.orm import Session
 
 from worker.queue import Queue
@@ -42,13 +42,16 @@ class _State(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         store, messages, now = self._queue.store, self._queue.length(), time.time()
+        follows_a_job = exists().where(Dataset.id == Job.dataset_id, Dataset.size_bytes == 0)
         with store.database.read() as session:
             yield _by_status(session, Job, get_args(JobStatus))
             yield _by_status(session, Dataset, get_args(DatasetStatus))
             steps, running = session.execute(select(func.count(Step.serial), func.count(Step.lease))).one()
-            oldest = session.scalar(select(func.min(Job.created_at)).where(Job.status == "queued"))
+            oldest = session.scalar(
+                select(func.min(Job.created_at)).where(Job.status == "queued", ~follows_a_job)
+            )
         for name, meaning, value in [
-            ("steps_waiting", "Scans, plans, tiles and assemblies that no worker has", steps - running),
+            ("steps_waiting", "Steps that no worker has", steps - running),
             ("steps_running", "Steps that workers hold", running),
             ("oldest_queued_job_seconds", "How long the oldest queued job has waited", now - (oldest or now)),
             ("broker_up", "1 if the broker answers", messages is not None),

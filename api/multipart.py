@@ -1,6 +1,7 @@
-"""The `file` field of a multipart body, as a stream. Starlette's own parser would spool it to /tmp first."""
+"""The `file` fields of a multipart body, as streams. Starlette's parser would spool them to /tmp first."""
 
 import re
+from collections import deque
 from collections.abc import AsyncIterator
 
 from python_multipart.exceptions import FormParserError
@@ -8,47 +9,59 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 
 from recon_core.errors import ReconError
 
-FORM_BYTES = 64 * 1024  # allowed for all that is not the file
+FORM_BYTES = 64 * 1024  # allowed for all that is not a file
+MAX_FILES = 200  # each stays open until the body ends
 
-_REMEDY = "Send one file in the field `file`, as `curl -F file=@line.sgy` does."
+_REMEDY = "Send each file in a field `file`, as `curl -F file=@line.sgy` does."
 
 
-class FilePart:
-    """`name` is known once `chunks` has ended: the form's field `name`, or else the file's own."""
+class Form:
+    """Call `next_file`, then read its `chunks`. `name` is the field of that name, once all have been read."""
 
-    def __init__(self, content_type: str) -> None:
-        self._content_type = content_type
-        self._headers, self._field = b"", b""
-        self._name, self._file_name = b"", b""
-        self._pending: list[bytes] = []
-        self._files, self._complete = 0, False
+    def __init__(self, content_type: str, body: AsyncIterator[bytes]) -> None:
+        self._content_type, self._body = content_type, body
+        self._headers, self._field, self._name = b"", b"", b""
+        self._pending: deque[str | bytes] = deque()  # the name of a file, then its content
+        self._files, self._other_bytes, self._complete = 0, 0, False
+        self._multipart = self._parser()
 
     @property
     def name(self) -> str:
-        return (self._name or re.split(rb"[/\\]", self._file_name)[-1]).decode(errors="replace")
+        return self._name.decode(errors="replace")
 
-    async def chunks(self, body: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
-        other_bytes = 0
-        try:
-            parser = self._parser()
-            async for chunk in body:
-                parser.write(chunk)
-                data, self._pending = b"".join(self._pending), []
-                other_bytes += len(chunk) - len(data)
-                if other_bytes > FORM_BYTES or self._files > 1:
-                    raise ReconError(f"The form holds more than a file and a name. {_REMEDY}")
-                yield data
-        except FormParserError:
-            raise ReconError(f"The body is not valid multipart data. {_REMEDY}") from None
+    async def next_file(self) -> str | None:
+        if await self._has_more():
+            return str(self._pending.popleft())
         if not self._complete:
             raise ReconError(f"The multipart body ends before its last boundary. {_REMEDY}")
         if not self._files:
             raise ReconError(f"The form has no field `file`. {_REMEDY}")
+        return None
+
+    async def chunks(self) -> AsyncIterator[bytes]:
+        while await self._has_more() and isinstance(data := self._pending[0], bytes):
+            self._pending.popleft()
+            yield data
+
+    async def _has_more(self) -> bool:
+        while not self._pending and (chunk := await anext(self._body, None)) is not None:
+            try:
+                self._multipart.write(chunk)
+            except FormParserError:
+                raise ReconError(f"The body is not valid multipart data. {_REMEDY}") from None
+            self._other_bytes += len(chunk) - sum(
+                len(data) for data in self._pending if isinstance(data, bytes)
+            )
+            if self._files > MAX_FILES:
+                raise ReconError(f"The form holds more than {MAX_FILES} files. Send them as one .zip.")
+            if self._other_bytes > FORM_BYTES:
+                raise ReconError(f"The form holds more than files and a name. {_REMEDY}")
+        return bool(self._pending)
 
     def _parser(self) -> MultipartParser:
         boundary = parse_options_header(self._content_type)[1].get(b"boundary")
         if not boundary:
-            raise FormParserError
+            raise ReconError(f"The multipart body's Content-Type has no boundary. {_REMEDY}")
         return MultipartParser(
             boundary,
             {
@@ -70,7 +83,9 @@ class FilePart:
         self._headers, self._field = b"", options.get(b"name", b"")
         if self._field == b"file":
             self._files += 1
-            self._file_name = options.get(b"filename", b"")
+            self._pending.append(
+                re.split(rb"[/\\]", options.get(b"filename", b""))[-1].decode(errors="replace")
+            )
 
     def _add_data(self, data: bytes) -> None:
         if self._field == b"file":

@@ -9,6 +9,12 @@ from api.problems import MEDIA_TYPE
 from api.schemas import Problem
 from recon_core.typing import Json
 
+BINARY = {"type": "string", "format": "binary"}
+_FORM = {"type": "object", "required": ["file"], "properties": {"file": BINARY, "name": {"type": "string"}}}
+_FILE_BODIES = {"application/octet-stream": {"schema": BINARY}, "multipart/form-data": {"schema": _FORM}}
+FILE_BODY = {"requestBody": {"required": True, "content": _FILE_BODIES}}
+"""The `openapi_extra` of a route that takes a file."""
+
 _REFERENCE = "#/components/schemas/{model}"
 _PROBLEMS = {
     "401": "A token is needed, or the one given is not valid.",

@@ -14,7 +14,7 @@ from starlette.routing import Match
 from api.schemas import KeyProblem, Problem
 from recon_core.errors import NeedsInputError, ReconError, SpecError
 from recon_core.spec.base import problems_of
-from worker.errors import DISK_FULL, ConflictError, NotFoundError, is_disk_full
+from worker.errors import DISK_FULL, ConflictError, NotFoundError, TooLargeError, is_disk_full
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -39,6 +39,10 @@ def unexpected(error: Exception) -> Response:
     """The answer to an error that no handler took. Its text may hold paths, so only the log has it."""
     if is_disk_full(error):
         return problem(507, DISK_FULL)
+    if isinstance(error, MemoryError):
+        return problem(
+            503, "The service ran out of memory for this request. Ask for a smaller part of the data."
+        )
     if isinstance(error, OperationalError | TimeoutError):
         detail = "The database does not answer. Try again shortly."
         return problem(503, detail, headers={"Retry-After": "5"})
@@ -50,13 +54,15 @@ def unexpected(error: Exception) -> Response:
 async def _recon_error(request: Request, error: ReconError) -> Response:
     if is_disk_full(error):
         return unexpected(error)
-    detail = request.app.state.store.folder.without_paths(str(error))
+    detail = request.app.state.store.without_paths(str(error))
     if isinstance(error, SpecError):
         return problem(422, detail, error.problems)
     if isinstance(error, NeedsInputError):
         return problem(422, detail, [(error.key, detail)])
     if isinstance(error, NotFoundError):
         return problem(404, detail)
+    if isinstance(error, TooLargeError):
+        return problem(413, detail)
     return problem(409 if isinstance(error, ConflictError) else 422, detail)
 
 

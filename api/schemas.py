@@ -9,11 +9,10 @@ from pydantic import AfterValidator, BaseModel, Field
 from recon_core.spec import GeometrySpec, ReadSpec
 from recon_core.spec.base import Model
 from recon_core.typing import Json
-from worker.store.tables import DatasetStatus, JobStatus
+from worker.store.search import caseless
+from worker.store.tables import MAX_NAME_LENGTH, DatasetSource, DatasetStatus, JobStatus
 
 Item = TypeVar("Item")
-
-MAX_NAME_LENGTH = 200
 
 
 def one_line(text: str) -> str:
@@ -21,7 +20,17 @@ def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).strip()[:MAX_NAME_LENGTH]
 
 
+def _distinct(tags: list[str]) -> list[str]:
+    spellings: dict[str, str] = {}
+    for tag in filter(None, map(one_line, tags)):
+        spellings.setdefault(caseless(tag), tag)
+    return list(spellings.values())
+
+
 Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH), AfterValidator(one_line)]
+Notes = Annotated[str, Field(max_length=10_000), AfterValidator(lambda text: text.replace("\0", " "))]
+Tags = Annotated[list[Annotated[str, Field(max_length=50)]], Field(max_length=20), AfterValidator(_distinct)]
+NamedPath = Annotated[str, Field(min_length=1, max_length=4096)]
 
 
 class KeyProblem(BaseModel):
@@ -53,8 +62,25 @@ class Overrides(BaseModel):
     geometry: Json
 
 
+class LineageStep(BaseModel):
+    """A job that led to a result, as it was when the next one was sent."""
+
+    job: str
+    name: str
+    task: str
+    method: str
+    dataset: str
+    dataset_name: str
+    spec: Json
+
+
+class DatasetFile(BaseModel):
+    name: str = Field(description="As it was uploaded or packed; for an import, its path.")
+    size_bytes: int
+
+
 class Dataset(BaseModel):
-    """An uploaded SEG-Y or SU file."""
+    """One survey in SEG-Y or SU files: uploaded, imported, or made by a job."""
 
     id: str
     name: str
@@ -72,6 +98,9 @@ class Dataset(BaseModel):
     proposal: Json | None = Field(None, description="The geometry proposed from the headers, and why.")
     geometry: Json | None = Field(None, description="The grid that a job gets if it names no geometry.")
     warnings: list[str] = []
+    source: DatasetSource
+    file_count: int
+    lineage: list[LineageStep] = Field(description="The jobs that made it, oldest first.")
 
 
 class DatasetChange(Model):
@@ -87,6 +116,17 @@ class NewUpload(Model):
 
     name: Name = ""
     size_bytes: int = Field(ge=1, description="The size of the whole file.")
+    read: ReadSpec = ReadSpec()
+    joined: bool = Field(
+        False, description="It is one file of many: when whole, it waits for `/datasets/join`."
+    )
+
+
+class Join(Model):
+    """Whole uploads that were started with `joined`, in the order in which their traces are to count."""
+
+    uploads: list[str] = Field(min_length=1, max_length=20_000, description="Their ids.")
+    name: Name = ""
     read: ReadSpec = ReadSpec()
 
 
@@ -106,13 +146,17 @@ class JobSummary(BaseModel):
     id: str
     name: str
     notes: str
+    tags: list[str]
     owner: str
     dataset: str
     dataset_name: str
     method: str
+    task: str = Field(description="What it does, such as `edit, de-noise`, or `fill`.")
+    chain: str | None = Field(description="In a step of a chain but the last: the id of the last.")
+    batch: str | None = Field(description="The id of its batch.")
     status: JobStatus
     stage: Literal["waiting", "planning", "solving", "assembling"] | None = Field(
-        description="Null once the job has ended. `waiting` is for a scan or for a free worker."
+        description="Null once the job has ended. `waiting` is for a scan, an earlier step or a free worker."
     )
     progress: float = Field(description="0 to 1.")
     seconds_left: float | None = Field(description="An estimate from the pace so far, while running.")
@@ -123,6 +167,8 @@ class JobSummary(BaseModel):
     started_at: datetime | None
     finished_at: datetime | None
     verdict: Json | None = Field(None, description="The report's `verdict`: `level` and `text`.")
+    expected_snr_db: float | None = Field(None, description="The report's `expected.snr_db`: the headline.")
+    expected_interval_db: list[float] | None = Field(None, description="The report's `expected.interval_db`.")
     blind_snr_db: float | None = Field(None, description="The report's `holdout.snr_db`.")
     baseline_snr_db: float | None = Field(None, description="The report's `holdout.baseline_snr_db`.")
     reference_snr_db: float | None = Field(None, description="The report's `reference.snr_db`.")
@@ -131,9 +177,14 @@ class JobSummary(BaseModel):
     )
 
 
+class JobLineageStep(LineageStep):
+    now: JobSummary | None = Field(None, description="The job's present state; null once it is deleted.")
+
+
 class Job(JobSummary):
     """One reconstruction."""
 
+    lineage: list[JobLineageStep] = Field(description="The jobs that lead to its output, itself last.")
     spec: Json = Field(description="As sent, plus the dataset's overrides. The report's has every default.")
 
 
@@ -141,7 +192,17 @@ class JobChange(Model):
     """What is left out stays as it is."""
 
     name: Name | None = None
-    notes: str | None = Field(None, max_length=10_000)
+    notes: Notes | None = None
+    tags: Tags | None = Field(None, description="They replace the job's tags.")
+
+
+class Estimate(BaseModel, extra="allow"):
+    """What a job will take. In a chain, this is the first step."""
+
+    output_bytes: int
+    disk_bytes: int = Field(description="The most that it holds in the data folder at once, output included.")
+    cpu_seconds: float = Field(description="Of all workers together.")
+    free_bytes: int = Field(description="In the data folder, less what jobs under way still need.")
 
 
 class SpecCheck(BaseModel):
@@ -149,6 +210,7 @@ class SpecCheck(BaseModel):
 
     spec: Json = Field(description="As a job would store it.")
     checked_against_data: bool = Field(description="False if no dataset is named, or one is not scanned yet.")
+    estimate: Estimate | None = Field(None, description="Null unless it was checked against the data.")
 
 
 class Credentials(Model):

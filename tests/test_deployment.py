@@ -50,7 +50,7 @@ def test_the_image_has_every_package_and_no_root():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     copied = {name for line in re.findall(r"^COPY ([^-].*) \S+$", dockerfile, re.M) for name in line.split()}
     packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    assert copied == {*packages, "pyproject.toml", project["project"]["readme"], "LICENSE"}
+    assert copied == {*packages, "docs", "pyproject.toml", project["project"]["readme"], "LICENSE"}
     assert all(f"!{name}" in ignored for name in copied)
     assert re.findall(r"^USER (.*)", dockerfile, re.M) == ["10001"]
     assert json.loads(re.findall(r"^CMD (.*)", dockerfile, re.M)[0])[:2] == ["seisrecon", "serve"]

@@ -1,6 +1,8 @@
 """From stored datasets to open files: their indexes, their overrides, and what they still need."""
 
 import os
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from sqlalchemy import select
@@ -13,53 +15,76 @@ from recon_core.segy import SegyFile
 from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
 from recon_core.typing import Json, Progress
 from worker.errors import ConflictError
+from worker.sources import ChangedFileError, DeletedError, Files, files_of
 from worker.store import Store
 from worker.store.folder import remove, sync
 from worker.store.tables import Dataset, Job, JobInput, new_id
+
+_INDEX, _INDEX_OF_FIRST_RELEASE = "headers", "index"
 
 
 class NotScannedError(ConflictError):
     """There is no index yet for this way of reading the file."""
 
 
-def _index_folder(store: Store, dataset_id: str, read: ReadSpec) -> Path:
-    """A file has one index for each layout that it has been read with."""
-    return (
-        store.folder.datasets
-        / dataset_id
-        / f"index-{read.byte_order or 'auto'}-{read.sample_format or 'auto'}"
-    )
+@dataclass(frozen=True)
+class Indexes:
+    """A dataset has one index for each layout that it has been read with."""
+
+    home: Path
+    files: Files
+    read: ReadSpec
+
+    @classmethod
+    def of(cls, store: Store, dataset_id: str, read: ReadSpec) -> "Indexes":
+        return cls(store.folder.datasets / dataset_id, files_of(store, dataset_id), read)
+
+    @property
+    def parts(self) -> Path:
+        """Where the parts of a scan wait to be merged."""
+        return self.home / f"parts-{segy.layout_key(self.read)}"
+
+    def open(self, kind: str = _INDEX) -> SegyFile | None:
+        own, detected = (self.home / f"{kind}-{segy.layout_key(read)}" for read in (self.read, ReadSpec()))
+        if own.exists():
+            return SegyFile.open(self.files.paths, own, self.read)
+        if detected.exists() and not segy.needs_rescan(detected, self.read):
+            return SegyFile.open(self.files.paths, detected, self.read)
+        return None
+
+    def keep(self, file: SegyFile) -> SegyFile:
+        """Save a scan's index, and give the file as it opens from there."""
+        folder = self.home / f"{_INDEX}-{segy.layout_key(self.read)}"
+        temporary = self.home / f"scan-{new_id()}"
+        try:
+            self.home.mkdir(exist_ok=True)
+            temporary.mkdir()
+            file.save_index(temporary)
+            sync(*temporary.rglob("*"), temporary)
+            os.rename(temporary, folder)
+            sync(self.home, self.home.parent)
+        except OSError:
+            if not folder.exists():  # else another worker has just made the same index
+                raise
+        finally:
+            remove(temporary)
+        return SegyFile.open(self.files.paths, folder, self.read)
 
 
 def open_file(store: Store, dataset_id: str, read: ReadSpec, scanning: Progress | None = None) -> SegyFile:
-    """Open a dataset from its index. Only when `scanning` is given is a missing index made."""
-    path, own = store.folder.data_file(dataset_id), _index_folder(store, dataset_id, read)
-    if not path.exists():
-        raise ConflictError(f"Dataset {dataset_id} has been deleted. Upload the file again.")
-    if own.exists():
-        return SegyFile.open(path, own, read)
-    detected = _index_folder(store, dataset_id, ReadSpec())
-    if detected.exists() and not segy.needs_rescan(detected, read):
-        return SegyFile.open(path, detected, read)
-    if scanning is None:
-        raise NotScannedError("The dataset has not been scanned yet. Ask again when it is ready.")
-    _save_index(segy.scan(path, read, scanning), own)
-    return SegyFile.open(path, own, read)
+    """Open a dataset from its index.
 
-
-def _save_index(file: SegyFile, folder: Path) -> None:
-    temporary = folder.with_name(f"scan-{new_id()}")
-    try:
-        temporary.mkdir()
-        file.save_index(temporary)
-        sync(*temporary.rglob("*"), temporary)
-        os.rename(temporary, folder)
-        sync(folder.parent)
-    except OSError:
-        if not folder.exists():  # else another worker has just made the same index
-            raise
-    finally:
-        remove(temporary)
+    Only when `scanning` is given is a missing index made, or one of the first release, which knew less
+    about a file, made anew.
+    """
+    indexes = Indexes.of(store, dataset_id, read)
+    if file := indexes.open():
+        return file
+    if scanning is not None:
+        return indexes.keep(segy.scan(indexes.files.paths, read, scanning, names=indexes.files.names))
+    if file := indexes.open(_INDEX_OF_FIRST_RELEASE):
+        return file
+    raise NotScannedError("The dataset has not been scanned yet. Ask again when it is ready.")
 
 
 def open_scanned(store: Store, dataset: Dataset) -> SegyFile:
@@ -123,13 +148,22 @@ def open_inputs(
             dataset
         )
 
-    reference = None if spec.reference is None else companion(spec.reference)
-    return Inputs(dataset, reference, [companion(id) for id in spec.training])
+    target = spec.geometry.target
+    return Inputs(
+        dataset,
+        None if spec.reference is None else companion(spec.reference),
+        [companion(id) for id in spec.training],
+        velocities=None if spec.velocity_file is None else store.folder.velocities / spec.velocity_file,
+        target=None if target is None else companion(target),
+    )
 
 
 def open_viewed_inputs(store: Store, job: Job) -> Inputs:
-    """The files that views of a finished job need. A reference that has been deleted is left out."""
-    spec = JobSpec.parse(job.spec)
-    kept = spec.reference is not None and store.folder.data_file(spec.reference).exists()
-    viewed = spec.model_copy(update={"training": [], "reference": spec.reference if kept else None})
-    return open_inputs(store, viewed, saved_reads(store, job))
+    """The files that views of a finished job need. A reference that is no longer there is left out."""
+    spec, reads = JobSpec.parse(job.spec), saved_reads(store, job)
+    dataset = open_file(store, job.dataset_id, spec.read)
+    if spec.reference is not None:
+        with suppress(DeletedError, ChangedFileError):
+            reference = open_file(store, spec.reference, ReadSpec.parse(reads[spec.reference]))
+            return Inputs(dataset, reference.as_companion_of(dataset))
+    return Inputs(dataset)

@@ -17,6 +17,8 @@ from worker.store import Store
 from worker.store.tables import Step
 
 BEAT_SECONDS = 0.5
+BEATS_PER_SECOND = 20.0  # of all workers together; when there are many, each beats more slowly
+BEATS_PER_LEASE = 3  # at the least
 GRACE_SECONDS = 5.0  # for a step to notice that it is no longer wanted
 TURN_SECONDS = 5.0  # that a step runs before it gives way to small jobs
 
@@ -28,6 +30,8 @@ class Lease:
 
     `give_way` is called from inside a step that has run long, and pauses it.
     """
+
+    beat_seconds = BEAT_SECONDS  # kept from one step to the next
 
     def __init__(self, store: Store, step: Step, give_way: Callable[[], None] | None) -> None:
         self._store, self._step, self._give_way = store, step, give_way
@@ -61,7 +65,7 @@ class Lease:
 
     def _beat(self) -> None:
         fields = schedule.log_fields(self._step)
-        while not self._ended.wait(BEAT_SECONDS):
+        while not self._ended.wait(Lease.beat_seconds):
             now = time.monotonic()
             if self._lost_at is None:
                 try:
@@ -79,8 +83,10 @@ class Lease:
             silence = 0.0 if self._paused else time.monotonic() - self._heard_at
             if step is not None and silence > settings.stall_seconds:
                 cause = f"it reported no progress for {settings.stall_seconds:g} s"
-                schedule.retry(session, step, cause, settings.max_attempts)
+                schedule.retry(session, step, cause, settings)
             elif step is not None:
                 schedule.renew(session, step, self._share, database.now(session) + settings.lease_seconds)
+                shared = schedule.count_held(session) / BEATS_PER_SECOND
+                Lease.beat_seconds = min(max(shared, BEAT_SECONDS), settings.lease_seconds / BEATS_PER_LEASE)
                 return
         self._lost_at = time.monotonic()

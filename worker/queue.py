@@ -10,9 +10,10 @@ from celery import Celery
 from kombu.exceptions import KombuError
 from redis import RedisError
 
-from worker import schedule
+from worker import turns
 from worker.broker import embedded_url
 from worker.store import Store
+from worker.urls import with_certificate_check
 
 TASK = "seisrecon.take_step"
 MAX_MESSAGES = 256  # enough to wake any number of workers, since each step tops the queue up again
@@ -27,6 +28,7 @@ class Queue:
         self.app = Celery("seisrecon", set_as_current=False, fixups=[])
         self._reachable = True
         url = store.settings.broker_url or embedded_url(store.folder)
+        url = with_certificate_check(url, store.settings.broker_ca_file)
         self.app.conf.update(
             broker_read_url=url,  # unlike broker_url, these two are not overridden by CELERY_BROKER_URL
             broker_write_url=url,
@@ -51,7 +53,7 @@ class Queue:
     def top_up(self) -> None:
         """Send a message for each ready step that has none. If the broker is away, the janitor will."""
         with self.store.database.read() as session:
-            ready = schedule.count_ready(session, MAX_MESSAGES)
+            ready = turns.count_ready(session, MAX_MESSAGES)
         if ready:
             self._fill(ready)
 

@@ -12,8 +12,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session
 
 from recon_core.errors import CancelledError, ReconError
-from worker import schedule, steps
-from worker.errors import DISK_FULL, is_disk_full, summary
+from worker import schedule, steps, turns
+from worker.errors import DISK_FULL, OUT_OF_MEMORY, disk_fault, is_disk_full, summary
 from worker.lease import Lease
 from worker.processes import worker_name
 from worker.queue import Queue
@@ -33,6 +33,13 @@ def _surviving_the_database() -> Iterator[None]:
         log.warning("The database does not answer", extra={"cause": summary(error)})
 
 
+def _cause(error: Exception) -> str:
+    """Without the error's own text, which may hold paths: only the log has that."""
+    if fault := disk_fault(error):
+        return f"it raised {type(fault).__name__} ({fault.strerror}), so check the disks that workers use"
+    return f"it raised {type(error).__name__}"
+
+
 class Runner:
     def __init__(self, queue: Queue) -> None:
         self.queue, self.store = queue, queue.store
@@ -45,7 +52,7 @@ class Runner:
     def _claim(self, paused: Step | None = None) -> Step | None:
         database = self.store.database
         with database.write() as session:
-            if step := schedule.next_step(session, paused):
+            if step := turns.next_step(session, paused):
                 expires_at = database.now(session) + self.store.settings.lease_seconds
                 schedule.claim(session, step, worker_name(os.getpid()), expires_at)
             return step
@@ -57,7 +64,7 @@ class Runner:
         thread.join()
 
     def _run_small_steps(self, paused: Step) -> None:
-        until = time.monotonic() + schedule.SMALL_SECONDS
+        until = time.monotonic() + turns.SMALL_SECONDS
         with _surviving_the_database():
             while time.monotonic() < until and (step := self._claim(paused)):
                 self._run(step, None)
@@ -77,29 +84,28 @@ class Runner:
         self.queue.top_up()
         self._clear_work(step)
 
-    def _record(self, step: Step, record: steps.Record) -> bool:
+    def _record(self, step: Step, record: schedule.Record) -> bool:
         with self.store.database.write() as session:
             if current := schedule.held(session, step.lease):
                 record(session, current)
             return current is not None
 
-    def _failure(self, failed: Step, error: Exception) -> steps.Record:
+    def _failure(self, failed: Step, error: Exception) -> schedule.Record:
         """Fail at once for a cause that another attempt would meet again; otherwise try again."""
         if is_disk_full(error):  # recording the failure needs a little room too
             self.store.folder.release_reserve()
             if failed.job_id is not None:
                 remove(self.store.folder.work / failed.job_id)
             message = DISK_FULL
-        elif isinstance(error, ReconError):
-            message = self.store.folder.without_paths(str(error))
         elif isinstance(error, MemoryError):
-            message = "A worker ran out of memory. Use smaller windows, or fewer workers on that host."
+            message = OUT_OF_MEMORY
+        elif isinstance(error, ReconError) and disk_fault(error) is None:
+            message = self.store.without_paths(str(error))
         else:
 
             def retry(session: Session, step: Step) -> None:
                 log.error("Step raised an error", exc_info=error, extra=schedule.log_fields(step))
-                cause = f"it raised {type(error).__name__}"  # the text may hold paths, so only the log has it
-                schedule.retry(session, step, cause, self.store.settings.max_attempts)
+                schedule.retry(session, step, _cause(error), self.store.settings, wait=True)
 
             return retry
         return lambda session, step: schedule.fail(session, step, message)

@@ -115,6 +115,10 @@ class Supervisor:
         name, cause = worker_name(process.pid), None
         if process.returncode not in _BLAMELESS_EXITS and not self._stopping.is_set():
             cause = f"its worker {_describe_exit(process.returncode)}"
+            if process.returncode == -signal.SIGKILL:
+                cause += (
+                    ", as happens when a host runs out of memory; if so, use smaller windows or fewer workers"
+                )
             log.warning("Worker %s", _describe_exit(process.returncode), extra={"worker": name})
         _attempt(lambda: janitor.take_back(self._store, name, cause))
 

@@ -12,7 +12,7 @@ from recon_core.errors import ReconError
 from worker.errors import ServiceError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (service.serve, service.worker, run, inspect):
+for command in (service.serve, service.worker, service.health, run, inspect):
     app.command()(command)
 app.add_typer(token.app, name="token")
 
@@ -41,3 +41,5 @@ def main() -> None:
     except (ReconError, ServiceError, OSError) as error:
         print(f"seisrecon: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, ReconError) else 1)
+    except MemoryError:
+        sys.exit("seisrecon: Out of memory. Use fewer --threads, smaller windows, or a part of the survey.")

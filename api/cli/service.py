@@ -1,5 +1,6 @@
-"""`seisrecon serve` and `seisrecon worker`."""
+"""`seisrecon serve`, `worker` and `health`."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -55,3 +56,13 @@ def worker(
     from api import server
 
     server.work(settings, workers)
+
+
+def health(data_dir: DataDir = None) -> None:
+    """Exit with 0 if this host reaches the database, the broker and every folder; else say which not."""
+    settings = load_settings(data_dir)
+    from worker.health import check
+
+    logging.disable(logging.WARNING)  # the one line below tells all
+    check(settings)
+    print("Healthy.")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
-from sqlalchemy import select, update
+from sqlalchemy import case, select
 from starlette.concurrency import run_in_threadpool
 
 from api import receiving, schemas
@@ -12,23 +12,21 @@ from api.access import require_owner
 from api.bodies import json_body, json_request
 from api.dependencies import CurrentUser, Id, TheQueue, TheStore
 from api.listing import ListQuery, page
-from api.multipart import FORM_BYTES, FilePart
-from api.openapi import conflict
-from recon_core import segy
+from api.openapi import BINARY as BINARY
+from api.openapi import FILE_BODY, conflict
+from api.showing import show_dataset
 from recon_core.pipeline.survey import survey_for
 from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
 from recon_core.typing import Json
-from worker import inputs, schedule
+from worker import inputs, schedule, sources
+from worker.deletion import deleting
 from worker.errors import ConflictError
 from worker.store import Store, fetch
-from worker.store.folder import remove
-from worker.store.tables import ACTIVE, Dataset, DatasetStatus, Job, JobInput
+from worker.store.tables import Dataset, DatasetStatus, Job
 
 router = APIRouter(tags=["Datasets"])
 
-BINARY = {"type": "string", "format": "binary"}
-_FORM = {"type": "object", "required": ["file"], "properties": {"file": BINARY, "name": {"type": "string"}}}
-_BODIES = {"application/octet-stream": {"schema": BINARY}, "multipart/form-data": {"schema": _FORM}}
+_TRACES_IN_A_REQUEST = 300_000  # whose geometry takes about a second to work out
 
 
 class UploadQuery(ReadSpec):
@@ -39,15 +37,12 @@ class DatasetQuery(ListQuery):
     status: DatasetStatus | None = Field(None, description="Only datasets with this status.")
 
 
-def show_dataset(row: Dataset) -> schemas.Dataset:
-    overrides = {"read": row.read, "geometry": row.geometry}
-    found = row.description | {"layout": row.description.get("file", {}).get("layout")}
-    return schemas.Dataset.model_validate(row.as_dict() | {"geometry": None, "overrides": overrides} | found)
+def created(dataset: Dataset, response: Response) -> schemas.Dataset:
+    response.headers["Location"] = f"/api/v1/datasets/{dataset.id}"
+    return show_dataset(dataset)
 
 
-@router.post(
-    "/datasets", status_code=201, openapi_extra={"requestBody": {"required": True, "content": _BODIES}}
-)
+@router.post("/datasets", status_code=201, openapi_extra=FILE_BODY)
 async def upload_dataset(
     request: Request,
     response: Response,
@@ -57,34 +52,41 @@ async def upload_dataset(
 ) -> schemas.Dataset:
     """Upload a SEG-Y or SU file, as the raw body or as the multipart field `file`.
 
+    Several `file` fields make one dataset, and so do the files in a .zip. A .gz is unpacked too.
+
     A file that is plainly not seismic data gets 422, one over the size limit 413, and one that the disk
     has no room for 507. For an upload that can resume after a break, see `/uploads`.
     """
-    store, content_type = queue.store, request.headers.get("content-type", "")
-    form = FilePart(content_type) if content_type.lower().startswith("multipart/form-data") else None
-    declared = int(request.headers.get("content-length", 0)) - (FORM_BYTES if form else 0)
-    receiving.check_size(store, declared)
-    receiving.check_space(store, declared)
-    read, body = ReadSpec.parse(query.model_dump(exclude={"name"})), receiving.body_chunks(request)
-    with receiving.arriving_file(store) as file:
-        await receiving.append(store, file, form.chunks(body) if form else body)
-        name = query.name or schemas.one_line(form.name if form else "")
-        dataset = await run_in_threadpool(receiving.admit, queue, file, name, user.name, read)
-    response.headers["Location"] = f"/api/v1/datasets/{dataset.id}"
-    return show_dataset(dataset)
+    store, read = queue.store, ReadSpec.parse(query.model_dump(exclude={"name"}))
+    async with receiving.received(store, request, store.settings.max_upload_bytes) as body:
+        name = query.name or body.name
+        dataset = await run_in_threadpool(receiving.admit, queue, body.files, name, user.name, read)
+    return created(dataset, response)
 
 
 @router.get("/datasets")
 def list_datasets(query: Annotated[DatasetQuery, Query()], store: TheStore) -> schemas.Page[schemas.Dataset]:
-    """Everyone's datasets, newest first."""
-    rows = select(Dataset).filter_by(**query.model_dump(include={"status"}, exclude_none=True))
-    return page(store, Dataset, rows, query, [Dataset.name], show_dataset)
+    """Everyone's datasets, newest first. Those that only link the steps of a chain are left out."""
+    rows = select(Dataset).where(Dataset.listed)
+    if query.status is not None:
+        rows = rows.where(case((Dataset.fault.is_(None), Dataset.status), else_="failed") == query.status)
+    return page(store, Dataset, rows, query, show_dataset)
 
 
 @router.get("/datasets/{id}")
 def get_dataset(id: Id, store: TheStore) -> schemas.Dataset:
-    """A dataset's status and, once it is scanned, its layout, geometry and warnings."""
-    return show_dataset(store.get(Dataset, id))
+    """A dataset's status and, once it is scanned, its layout, geometry and warnings.
+
+    Imported files are looked at anew: the status is `failed` for as long as one has changed or gone.
+    """
+    return show_dataset(sources.looked_at(store, id))
+
+
+@router.get("/datasets/{id}/files")
+def list_dataset_files(id: Id, store: TheStore) -> list[schemas.DatasetFile]:
+    """The dataset's files, in the order of their traces."""
+    _, rows = sources.file_rows(store, store.get(Dataset, id).id)
+    return [schemas.DatasetFile(name=row.name, size_bytes=row.size_bytes) for row in rows]
 
 
 @router.patch(
@@ -101,10 +103,12 @@ def change_dataset(
     """Rename a dataset, or save `read` and `geometry` as the defaults of its later jobs.
 
     This is how a dataset in `needs_input` gets what it needs. A new byte order or sample format
-    starts another scan.
+    starts another scan. A large survey is `scanning` after any change, while a worker looks at it.
     """
     store, before = queue.store, queue.store.get(Dataset, id)
     require_owner(user, before)
+    if before.job_id and not before.size_bytes:
+        raise ConflictError("The job that makes this dataset has not succeeded. Change it once that has.")
     overrides = change.model_dump(
         mode="json", include={"read", "geometry"}, exclude_none=True, exclude_unset=True
     )
@@ -115,7 +119,8 @@ def change_dataset(
             raise ConflictError("The dataset's overrides changed meanwhile. Look at them, and try again.")
         if change.name:
             dataset.name = change.name
-            session.execute(update(Job).filter_by(dataset_id=id).values(dataset_name=change.name))
+            for job in session.scalars(select(Job).filter_by(dataset_id=id)):
+                job.dataset_name = change.name
         for column, value in (overrides | (found or {})).items():
             setattr(dataset, column, value)
         if overrides and (found is None or before.status == "scanning"):
@@ -125,14 +130,17 @@ def change_dataset(
 
 
 def _reassess(store: Store, id: str, overrides: Json, change: schemas.DatasetChange) -> Json | None:
-    """The dataset's row under new overrides, or None if that takes a scan. Wrong ones are refused."""
+    """The dataset's row under new overrides, or None if that takes a worker. Wrong ones are refused."""
     if change.read is None and change.geometry is None:
         return None
     read, saved = ReadSpec.parse(overrides["read"]), GeometrySpec.parse(overrides["geometry"])
     try:
         file = inputs.open_file(store, id, read)
     except inputs.NotScannedError:
-        segy.probe(store.folder.data_file(id), read)
+        if not any(row.packed for row in sources.file_rows(store, id)[1]):
+            receiving.probe_first(sources.files_of(store, id), read)
+        return None
+    if file.trace_count > _TRACES_IN_A_REQUEST:
         return None
     found = inputs.assess(file, saved)
     if change.geometry is not None and overrides["geometry"] and "geometry" not in found["description"]:
@@ -142,12 +150,8 @@ def _reassess(store: Store, id: str, overrides: Json, change: schemas.DatasetCha
 
 @router.delete("/datasets/{id}", status_code=204, responses=conflict("A queued or running job reads it."))
 def delete_dataset(id: Id, store: TheStore, user: CurrentUser) -> None:
-    """Delete a dataset and free its space. Finished jobs keep their output and report."""
-    with store.database.write() as session:
-        dataset = fetch(session, Dataset, id)
+    """Delete a dataset and free its space. Finished jobs keep their output, and imported files stay."""
+    with deleting(store) as deletion:
+        dataset = fetch(deletion.session, Dataset, id)
         require_owner(user, dataset)
-        readers = select(Job.id).join(JobInput).where(JobInput.dataset_id == id, Job.status.in_(ACTIVE))
-        if job_id := session.scalar(readers.limit(1)):
-            raise ConflictError(f"Job {job_id} is using the dataset. Cancel it, or wait until it ends.")
-        session.delete(dataset)
-    remove(store.folder.datasets / id)
+        deletion.dataset(dataset)

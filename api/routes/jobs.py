@@ -1,25 +1,23 @@
-"""Jobs: submit, list, follow, annotate, cancel, delete."""
+"""Jobs: submit, follow, annotate, cancel, delete, and use as input."""
 
-import time
 from typing import Annotated
 
-from fastapi import APIRouter, BackgroundTasks, Header, Query, Response
-from pydantic import Field
-from sqlalchemy import select
+from fastapi import APIRouter, BackgroundTasks, Header, Response
 
 from api import schemas, submission
 from api.access import require_owner
 from api.bodies import json_body, json_request
-from api.dependencies import CurrentUser, Id, TheQueue, TheStore
-from api.listing import ListQuery, Text, page
+from api.dependencies import CurrentUser, Id, SucceededJob, TheQueue, TheStore
 from api.openapi import conflict
+from api.showing import show_dataset, show_job
+from recon_core.pipeline.result import ResultFolder
 from recon_core.spec import JobSpec
-from recon_core.typing import Json
-from worker import schedule
+from worker import lineage, schedule
+from worker.deletion import deleting
 from worker.errors import ConflictError
-from worker.store import fetch
+from worker.store import Store, fetch
 from worker.store.folder import remove
-from worker.store.tables import ACTIVE, Job, JobStatus
+from worker.store.tables import Job
 
 router = APIRouter(tags=["Jobs"])
 
@@ -30,26 +28,9 @@ _KEY_HELP = (
 IdempotencyKey = Annotated[str | None, Header(min_length=1, max_length=255, description=_KEY_HELP)]
 
 
-class JobQuery(ListQuery):
-    status: JobStatus | None = Field(None, description="Only jobs with this status.")
-    method: Text = Field("", description="Only jobs of this method.")
-    dataset: Text = Field("", description="Only jobs on the dataset with this id.")
-
-
-def _fields(job: Job) -> Json:
-    seconds_left = None
-    if job.status == "running" and job.started_at is not None and job.progress > 0.03:  # past the plan
-        seconds_left = round(max(time.time() - job.started_at, 0) * (1 - job.progress) / job.progress, 1)
-    return job.as_dict() | job.summary | {"dataset": job.dataset_id, "seconds_left": seconds_left}
-
-
-def show_job(job: Job) -> schemas.Job:
-    return schemas.Job.model_validate(_fields(job))
-
-
-def accepted(job: Job, response: Response) -> schemas.Job:
+def accepted(store: Store, job: Job, response: Response) -> schemas.Job:
     response.headers["Location"] = f"/api/v1/jobs/{job.id}"
-    return show_job(job)
+    return show_job(store, job)
 
 
 @router.post("/jobs", status_code=202, openapi_extra=json_request(JobSpec, required=["dataset"]))
@@ -62,27 +43,19 @@ def submit_job(
 ) -> schemas.Job:
     """Queue a reconstruction. Only `dataset` is required.
 
-    A wrong spec gets 422 before anything is queued. While the dataset is still scanning, what depends
-    on its contents is checked after the scan, and fails the job instead.
+    A wrong spec, or a job that the disk has no room for, gets 422 before anything is queued. While the
+    dataset is still scanning, what depends on its contents is checked after the scan, and fails the job
+    instead.
+
+    With `steps`, each step is a job of its own. The answer is the last, whose `lineage` lists them all.
     """
-    return accepted(submission.submit(queue, spec, user.name, idempotency_key), response)
-
-
-@router.get("/jobs")
-def list_jobs(query: Annotated[JobQuery, Query()], store: TheStore) -> schemas.Page[schemas.JobSummary]:
-    """Everyone's jobs, newest first."""
-    wanted = {"status": query.status, "method": query.method.lower(), "dataset_id": query.dataset}
-    rows = select(Job).filter_by(**{column: value for column, value in wanted.items() if value})
-    searched = [Job.name, Job.notes, Job.dataset_name, Job.method]
-    return page(
-        store, Job, rows, query, searched, lambda job: schemas.JobSummary.model_validate(_fields(job))
-    )
+    return accepted(queue.store, submission.submit(queue, spec, user.name, idempotency_key), response)
 
 
 @router.get("/jobs/{id}")
 def get_job(id: Id, store: TheStore) -> schemas.Job:
-    """A job's status, progress and spec."""
-    return show_job(store.get(Job, id))
+    """A job's status, progress, spec and lineage."""
+    return show_job(store, store.get(Job, id))
 
 
 @router.patch("/jobs/{id}", openapi_extra=json_request(schemas.JobChange))
@@ -92,35 +65,59 @@ def change_job(
     store: TheStore,
     user: CurrentUser,
 ) -> schemas.Job:
-    """Rename a job, or set its notes."""
+    """Rename a job, or set its notes or tags."""
     with store.database.write() as session:
         job = fetch(session, Job, id)
         require_owner(user, job)
         job.name = change.name or job.name
         job.notes = job.notes if change.notes is None else change.notes
-    return show_job(job)
+        job.tags = job.tags if change.tags is None else change.tags
+    return show_job(store, job)
+
+
+@router.post("/jobs/{id}/dataset", status_code=201, responses=conflict("The job has not succeeded."))
+def use_as_input(
+    result: SucceededJob, response: Response, queue: TheQueue, user: CurrentUser
+) -> schemas.Dataset:
+    """The job's output as a dataset, with no copy. Asking again gives the same dataset.
+
+    It keeps the output even if the job is deleted.
+    """
+    output = ResultFolder(result.folder).download("output")
+    if not output.exists():
+        raise ConflictError("The job's output was removed from the data folder. Run the job again.")
+    with queue.store.database.write() as session:
+        job = fetch(session, Job, result.job.id)
+        if (dataset := lineage.dataset_of(session, job)) is None:
+            dataset = lineage.output_dataset(session, job, user.name, output.stat().st_size)
+            schedule.start_scan(session, dataset)
+        dataset.listed = True
+    queue.top_up()
+    response.headers["Location"] = f"/api/v1/datasets/{dataset.id}"
+    return show_dataset(dataset)
 
 
 @router.post("/jobs/{id}/cancel")
 def cancel_job(id: Id, afterwards: BackgroundTasks, store: TheStore, user: CurrentUser) -> schemas.Job:
-    """Stop a queued or running job. One that has already ended is returned as it is."""
+    """Stop a queued or running job, and the steps of its chain that need it or lead only to it.
+
+    One that has already ended is returned as it is.
+    """
     with store.database.write() as session:
         job = fetch(session, Job, id)
         require_owner(user, job)
-        if job.status in ACTIVE:
-            schedule.end_job(session, job, "cancelled")
+        schedule.cancel(session, job)
     afterwards.add_task(remove, store.folder.work / id)
-    return show_job(job)
+    return show_job(store, job)
 
 
-@router.delete("/jobs/{id}", status_code=204, responses=conflict("The job is queued or running."))
+@router.delete("/jobs/{id}", status_code=204, responses=conflict("The job is queued, running or in use."))
 def delete_job(id: Id, store: TheStore, user: CurrentUser) -> None:
-    """Delete a job that has ended, and free its space."""
-    with store.database.write() as session:
-        job = fetch(session, Job, id)
+    """Delete a job that has ended, and free its space.
+
+    The last job of a chain takes the earlier steps along, unless they have been put to another use.
+    """
+    with deleting(store) as deletion:
+        job = fetch(deletion.session, Job, id)
         require_owner(user, job)
-        if job.status in ACTIVE:
-            raise ConflictError(f"The job is {job.status}. Cancel it first, or wait until it ends.")
-        session.delete(job)
-    remove(store.folder.results / id)
-    remove(store.folder.work / id)
+        deletion.job(job)

@@ -1,11 +1,12 @@
-"""Routes for monitoring, outside the API's prefix."""
+"""Routes outside the API's prefix: monitoring, and the OpenAPI document."""
 
 from fastapi import APIRouter, HTTPException, Request, Response
-from fastapi.responses import PlainTextResponse
+from fastapi.responses import JSONResponse, PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from sqlalchemy import select
 
 from api.dependencies import TheQueue
+from api.proxy import prefix
 from api.schemas import Health
 from worker.store.tables import Identity
 
@@ -21,6 +22,13 @@ def get_health(queue: TheQueue) -> Health:
     if queue.length() is None:
         raise HTTPException(503, "The broker does not answer. Jobs wait until it does; check that it runs.")
     return Health(database=True, broker=True)
+
+
+@router.head("/openapi.json", include_in_schema=False)
+@router.get("/openapi.json", include_in_schema=False)
+def get_openapi(request: Request) -> Response:
+    servers = {"servers": [{"url": root}]} if (root := prefix(request.scope)) else {}
+    return JSONResponse(request.app.openapi() | servers)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

@@ -11,6 +11,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
 import frontend
+from api.proxy import way_home
 from worker.errors import NotFoundError
 
 router = APIRouter(include_in_schema=False)
@@ -18,7 +19,10 @@ public_router = APIRouter(include_in_schema=False)
 
 PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 
-_PAGES = ("/", "/datasets", "/datasets/{id}", "/jobs", "/jobs/{id}", "/new", "/compare", "/sweep", "/docs")
+_PAGES = (
+    *("/", "/datasets", "/datasets/{id}", "/datasets/{id}/denoise", "/import", "/jobs", "/jobs/{id}", "/new"),
+    *("/compare", "/sweep", "/chain", "/batches", "/batches/{id}", "/docs"),
+)
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 # Plotly writes style elements, and draws heatmaps and exports through data and blob URLs.
 _POLICY = (
@@ -27,28 +31,32 @@ _POLICY = (
 )
 
 
-def _html(text: str, scripts: str, status_code: int = 200) -> HTMLResponse:
+def html_page(text: str, scripts: str, status_code: int = 200) -> HTMLResponse:
     return HTMLResponse(text, status_code, {"Content-Security-Policy": _POLICY.format(scripts=scripts)})
 
 
-def _shell() -> HTMLResponse:
-    return _html((frontend.ROOT / "index.html").read_text("utf-8"), "'self'")
+def _template(name: str) -> Template:
+    return Template((frontend.ROOT / name).read_text("utf-8"))
+
+
+def _shell(request: Request) -> HTMLResponse:
+    return html_page(_template("index.html").substitute(root=way_home(request.scope)), "'self'")
 
 
 for _page in _PAGES:
     router.add_api_route(_page, _shell, methods=["GET", "HEAD"])
 
 
-def sign_in_response(status_code: int = 401) -> HTMLResponse:
+def sign_in_response(request: Request, status_code: int = 401) -> HTMLResponse:
     """The sign-in page. It holds its own style and script, since nothing else is served without a token."""
     style, script = ((frontend.STATIC / name).read_text("utf-8") for name in ("css/base.css", "signin.js"))
-    page = Template((frontend.ROOT / "signin.html").read_text("utf-8")).substitute(style=style, script=script)
-    return _html(page, f"'sha256-{b64encode(sha256(script.encode()).digest()).decode()}'", status_code)
+    page = _template("signin.html").substitute(root=way_home(request.scope), style=style, script=script)
+    return html_page(page, f"'sha256-{b64encode(sha256(script.encode()).digest()).decode()}'", status_code)
 
 
 @public_router.get("/signin")
-def sign_in() -> HTMLResponse:
-    return sign_in_response(200)
+def sign_in(request: Request) -> HTMLResponse:
+    return sign_in_response(request, 200)
 
 
 @cache

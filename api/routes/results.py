@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Response
 
 from api.dependencies import JobResult, SucceededJob
-from api.downloads import Download, safe_file_name
-from api.openapi import conflict
-from api.routes.datasets import BINARY
+from api.downloads import Download, attachment, safe_file_name
+from api.openapi import BINARY, conflict
+from recon_core.conditioning.tables import load_tables
+from recon_core.pipeline.result import ResultFolder
 from recon_core.typing import Json
 from worker.errors import NotFoundError
-from worker.steps import RESULT_FILES
 
 router = APIRouter(tags=["Results"], responses=conflict("The job has not succeeded."))
 
@@ -17,10 +17,13 @@ _SEGY: dict[int | str, Json] = {
     200: {"description": "The SEG-Y file.", "content": _CONTENT},
     206: {"description": "The bytes that the Range header asked for.", "content": _CONTENT},
 }
+_CSV: dict[int | str, Json] = {
+    200: {"description": "The table.", "content": {"text/csv": {"schema": BINARY}}}
+}
 
 
 def _download(result: JobResult, kind: str, remedy: str) -> Download:
-    path = result.folder / RESULT_FILES[kind]
+    path = ResultFolder(result.folder).download(kind)
     if not path.exists():
         raise NotFoundError(f"The job has no {kind} file. {remedy}")
     return Download(path, safe_file_name(result.job.name, f"-{kind}.sgy"))
@@ -48,4 +51,25 @@ def get_erratic(result: SucceededJob) -> Response:
 @router.get("/jobs/{id}/report", response_model=Json)
 def get_report(result: SucceededJob) -> Response:
     """The report: the full spec, trace counts, the blind test, the verdict and warnings."""
-    return Response((result.folder / RESULT_FILES["report"]).read_bytes(), media_type="application/json")
+    return Response(
+        ResultFolder(result.folder).download("report").read_bytes(), media_type="application/json"
+    )
+
+
+@router.get("/jobs/{id}/tables")
+def list_tables(result: SucceededJob) -> dict[str, int]:
+    """The job's tables, such as `edits` and `stations`, each with its number of rows."""
+    return {name: len(table) for name, table in load_tables(ResultFolder(result.folder).preparation).items()}
+
+
+@router.get("/jobs/{id}/tables/{name}.csv", response_class=Response, responses=_CSV)
+def get_table_csv(name: str, result: SucceededJob) -> Response:
+    """One table as CSV, in UTF-8 with the mark that Excel needs. `edits` can be imported as an edit list."""
+    tables = load_tables(ResultFolder(result.folder).preparation)
+    if name not in tables:
+        raise NotFoundError(
+            f"The job has no such table; it has {', '.join(tables) or 'none'}. Tables come from `edit`, "
+            "`statics` and `balance`."
+        )
+    headers = attachment(safe_file_name(result.job.name, f"-{name}.csv"))
+    return Response(tables[name].csv(), media_type="text/csv", headers=headers)

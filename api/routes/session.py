@@ -7,6 +7,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from api.access import CHALLENGE, WRONG_TOKEN, cookie_name, user_of
 from api.bodies import json_body, json_request
 from api.dependencies import CurrentUser, TheStore
+from api.proxy import prefix
 from api.schemas import Credentials, User
 from worker.store import tokens
 
@@ -34,6 +35,7 @@ def sign_in(
         cookie_name(store),
         tokens.sign_in(store.database, token),
         max_age=tokens.SESSION_SECONDS,
+        path=prefix(request.scope) or "/",
         httponly=True,
         samesite="lax",  # a link to a job opens signed in; nothing changes state on GET
         secure=request.scope["scheme"] == "https" or request.headers.get("origin", "").startswith("https:"),
@@ -45,4 +47,4 @@ def sign_in(
 def sign_out(request: Request, response: Response, store: TheStore) -> None:
     """End this browser's session. The token stays valid."""
     tokens.sign_out(store.database, request.cookies.get(cookie_name(store), ""))
-    response.delete_cookie(cookie_name(store), httponly=True)
+    response.delete_cookie(cookie_name(store), path=prefix(request.scope) or "/", httponly=True)

@@ -8,7 +8,7 @@ from fastapi import APIRouter
 from api import submission
 from api.bodies import json_body, json_request
 from api.dependencies import TheStore
-from api.schemas import SpecCheck
+from api.schemas import Estimate, SpecCheck
 from recon_core.spec import JobSpec
 from recon_core.typing import Json
 
@@ -25,8 +25,13 @@ def get_spec_schema() -> Json:
 
 @router.post("/spec/check", openapi_extra=json_request(JobSpec))
 def check_spec(spec: Annotated[JobSpec, json_body(JobSpec)], store: TheStore) -> SpecCheck:
-    """Make the checks of `POST /jobs` without queueing. With no `dataset`, only the spec is checked."""
+    """Make the checks of `POST /jobs` without queueing, and estimate the output's size, disk and CPU time.
+
+    With no `dataset`, only the spec is checked.
+    """
     if spec.dataset is None:
         return SpecCheck(spec=submission.as_given(spec), checked_against_data=False)
     checked = submission.check(store, spec)
-    return SpecCheck(spec=checked.spec, checked_against_data=checked.against_data)
+    estimate = None if checked.estimate is None else Estimate.model_validate(checked.estimate)
+    stored = submission.as_given(checked.spec)
+    return SpecCheck(spec=stored, checked_against_data=estimate is not None, estimate=estimate)

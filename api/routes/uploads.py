@@ -12,9 +12,9 @@ from api import receiving, schemas
 from api.access import require_owner
 from api.bodies import json_body, json_request
 from api.dependencies import CurrentUser, Id, TheQueue, TheStore
-from api.openapi import conflict
-from api.routes.datasets import BINARY
-from recon_core.errors import ReconError
+from api.openapi import BINARY, conflict
+from api.routes.datasets import created
+from recon_core.errors import ReconError, SpecError
 from recon_core.spec import ReadSpec
 from worker.errors import ConflictError
 from worker.queue import Queue
@@ -52,9 +52,15 @@ def start_upload(
     user: CurrentUser,
 ) -> schemas.Upload:
     """Announce a file. It is checked against the size limit (413) and free space (507) at once."""
-    receiving.check_size(store, new.size_bytes)
+    receiving.check_size(new.size_bytes, store.settings.max_upload_bytes)
     receiving.check_space(store, new.size_bytes)
-    upload = Upload(name=new.name, owner=user.name, size_bytes=new.size_bytes, read=new.read.model_dump())
+    upload = Upload(
+        name=new.name,
+        owner=user.name,
+        size_bytes=new.size_bytes,
+        read=new.read.model_dump(),
+        joined=new.joined,
+    )
     with store.database.write() as session:
         session.add(upload)
     response.headers["Location"] = f"/api/v1/uploads/{upload.id}"
@@ -89,10 +95,41 @@ async def send_part(
             )
         left = row.size_bytes - upload_offset
         receiving.check_space(store, left)
-        await receiving.append(store, file, _at_most(left, receiving.body_chunks(request)))
-        if file.tell() == row.size_bytes:
-            row = await run_in_threadpool(_finish, queue, row, file)
+        await receiving.append(store, file, _at_most(left, receiving.body_chunks(request)), row.size_bytes)
+        if file.tell() == row.size_bytes and not row.joined:
+            row = await run_in_threadpool(_finish, queue, row)
     return _show(store, row)
+
+
+@router.post(
+    "/datasets/join",
+    status_code=201,
+    openapi_extra=json_request(schemas.Join),
+    responses=conflict("One is not whole."),
+)
+def join_uploads(
+    join: Annotated[schemas.Join, json_body(schemas.Join)],
+    response: Response,
+    queue: TheQueue,
+    user: CurrentUser,
+) -> schemas.Dataset:
+    """Make one dataset of several uploads. If one disagrees with the rest, 422 names it and all are kept."""
+    store = queue.store
+    with store.database.read() as session:
+        uploads = [upload for id in dict.fromkeys(join.uploads) if (upload := find(session, Upload, id))]
+    if len(uploads) < len(join.uploads) or not all(upload.joined for upload in uploads):
+        raise SpecError(
+            [("uploads", "Name each upload once, and only those that were started with `joined`.")]
+        )
+    for upload in uploads:
+        require_owner(user, upload)
+        if _show(store, upload).offset < upload.size_bytes:
+            raise ConflictError(f"Upload {upload.id} ({upload.name}) is not whole. Send the rest first.")
+    receiving.check_size(sum(upload.size_bytes for upload in uploads), store.settings.max_upload_bytes)
+    files = [_arrival(store, upload) for upload in uploads]
+    with _sole_writer(store, uploads[0]):
+        name = join.name or receiving.default_name(files)
+        return created(receiving.admit(queue, files, name, user.name, join.read), response)
 
 
 @router.delete("/uploads/{id}", status_code=204, responses=conflict("A part is arriving."))
@@ -126,9 +163,15 @@ async def _at_most(left: int, chunks: AsyncIterator[bytes]) -> AsyncIterator[byt
         yield chunk
 
 
-def _finish(queue: Queue, upload: Upload, file: BinaryIO) -> Dataset:
+def _arrival(store: Store, upload: Upload) -> receiving.Arrival:
+    return receiving.Arrival(store.folder.uploads / upload.id, upload.name)
+
+
+def _finish(queue: Queue, upload: Upload) -> Dataset:
     try:
-        return receiving.admit(queue, file, upload.name, upload.owner, ReadSpec.parse(upload.read))
+        return receiving.admit(
+            queue, [_arrival(queue.store, upload)], upload.name, upload.owner, ReadSpec.parse(upload.read)
+        )
     except ReconError:
         _discard(queue.store, upload)
         raise

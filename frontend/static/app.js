@@ -4,20 +4,27 @@ import { acceptDrops } from "./dataset/dropzone.js";
 import { navigate, reopen } from "./lib/address.js";
 import { get, remove } from "./lib/api.js";
 import { aborted, fill, h } from "./lib/dom.js";
+import { ROOT, served } from "./lib/root.js";
 import { button, closeMenusOnLeave, empty, loading } from "./lib/widgets.js";
 
 const PAGES = [
-  [/^\/$/, "home"],
-  [/^\/datasets$/, "datasets"],
-  [/^\/datasets\/([^/]+)$/, "dataset"],
-  [/^\/jobs$/, "history"],
-  [/^\/jobs\/([^/]+)$/, "job"],
-  [/^\/(new)$/, "new"],
-  [/^\/(compare)$/, "compare"],
-  [/^\/(sweep)$/, "sweep"],
-  [/^\/(docs)$/, "docs"],
+  [/^\/$/, "pages/home"],
+  [/^\/datasets$/, "pages/datasets"],
+  [/^\/datasets\/([^/]+)$/, "pages/dataset"],
+  [/^\/datasets\/([^/]+)\/denoise$/, "denoise/page"],
+  [/^\/import$/, "import/page"],
+  [/^\/jobs$/, "pages/history"],
+  [/^\/jobs\/([^/]+)$/, "pages/job"],
+  [/^\/(new)$/, "pages/new"],
+  [/^\/(compare)$/, "pages/compare"],
+  [/^\/(sweep)$/, "pages/sweep"],
+  [/^\/chain$/, "batch/chain"],
+  [/^\/batches$/, "batch/list"],
+  [/^\/batches\/([^/]+)$/, "batch/page"],
+  [/^\/(docs)$/, "pages/docs"],
 ];
-const pageFor = (path) => PAGES.find(([pattern]) => pattern.test(path));
+const ownPath = (path) => (path.startsWith(ROOT) ? path.slice(ROOT.length) : "");
+const pageFor = (path) => PAGES.find(([pattern]) => pattern.test(ownPath(path)));
 let visit;
 
 function failure(error) {
@@ -45,8 +52,8 @@ async function open() {
   fill(document.getElementById("toasts"));
   scrollTo(0, 0);
   try {
-    const page = await import(`./pages/${name}.js`);
-    await page.show(main, decodeURIComponent(location.pathname.match(pattern)?.[1] ?? ""), signal);
+    const page = await import(`./${name}.js`);
+    await page.show(main, decodeURIComponent(ownPath(location.pathname).match(pattern)?.[1] ?? ""), signal);
   } catch (error) {
     if (aborted(error)) return;
     fill(main, failure(error));
@@ -75,13 +82,15 @@ async function showUser() {
     "Sign out",
     async () => {
       await remove("/session");
-      location.assign("/signin");
+      location.assign(served("/signin"));
     },
     ".quiet",
   );
   if (!user.open) fill(document.getElementById("user"), h("span.name", user.name), signOut);
 }
 
+// The shell's links are relative to the first address, which later visits replace.
+for (const link of document.querySelectorAll("[href]")) link.setAttribute("href", new URL(link.href).pathname);
 addEventListener("popstate", open);
 addEventListener("click", followLink);
 acceptDrops();

@@ -53,7 +53,7 @@ def test_multipart(service, line_file):
     assert expect(send(files={"file": content}, data={"name": "Mine"}), 201)["name"] == "Mine"
 
     assert "no field `file`" in expect(send(files={"data": b"x"}), 422)["detail"]
-    assert "more than" in expect(send(files=[("file", content), ("file", content)]), 422)["detail"]
+    assert "more than" in expect(send(files={"file": content}, data={"other": "x" * 70_000}), 422)["detail"]
     unfinished = b'--b\r\nContent-Disposition: form-data; name="file"\r\n\r\n' + content
     for body, boundary in [(unfinished, "; boundary=b"), (content, "; boundary=b"), (unfinished, "")]:
         expect(send(content=body, headers={"Content-Type": f"multipart/form-data{boundary}"}), 422)

@@ -100,7 +100,8 @@ def test_specs_are_read_as_people_save_them(service, line_id, encoding, content_
     checked = expect(
         service.client.post("/spec/check", content=body, headers={"Content-Type": content_type}), 200
     )
-    assert checked == {"spec": {"dataset": line_id, "method": {"name": "pocs"}}, "checked_against_data": True}
+    assert checked["spec"] == {"dataset": line_id, "method": {"name": "pocs"}}
+    assert checked["checked_against_data"]
 
 
 def test_unreadable_bodies(service):

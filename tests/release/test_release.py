@@ -72,7 +72,7 @@ def test_datasets_jobs_and_layouts_read_the_same(released):
 
 
 def test_old_jobs_are_found_in_the_history(released):
-    found = released.get("/jobs", q="Débruitage Première")["items"]
+    found = released.get("/jobs", q="DÉBRUITAGE PREMIÈRE")["items"]
     assert [job["id"] for job in found] == [released.ids["denoised"]]
 
 
@@ -101,7 +101,7 @@ def test_the_spec_in_an_old_report_is_still_a_spec(released):
         assert expect(released.client.post("/spec/check", json=spec), 200)["checked_against_data"]
 
 
-@pytest.mark.parametrize("name", ["queued"])
+@pytest.mark.parametrize("name", ["queued", "interrupted"])
 def test_an_unfinished_job_runs(released, name):
     job = released.get(f"/jobs/{released.ids[name]}")
     assert_output(released, job["id"], traces_without_service(released.folder / "line.sgy", job["spec"]))

@@ -37,7 +37,7 @@ def expected(line):
 
 @pytest.fixture(scope="module")
 def service(tmp_path_factory, line):
-    settings = {"lease_seconds": 4, "max_attempts": 3, "log_level": "debug"}
+    settings = {"lease_seconds": 4, "max_attempts": 3, "retry_seconds": 0.2, "log_level": "debug"}
     with Service(tmp_path_factory.mktemp("faults"), **settings) as service:
         service.dataset = service.upload(line)
         yield service

@@ -4,7 +4,8 @@ import time
 
 import pytest
 
-from worker import janitor, schedule
+from recon_core.pipeline import Task
+from worker import janitor, schedule, turns
 from worker.queue import Queue
 from worker.settings import Settings
 from worker.store import Store
@@ -29,19 +30,19 @@ def add_job(session, name, *, age=0.0, dataset="d"):
 
 def take_turns(session, jobs, costs, count, seconds=0.0):
     """Run `count` steps; each is written as its job's name and its kind's first letter."""
-    turns = []
+    taken = []
     for _ in range(count):
-        step = schedule.next_step(session)
+        step = turns.next_step(session)
         job = next(job for job in jobs if job.id == step.job_id)
         schedule.claim(session, step, "me", 0)
-        turns.append(job.name + step.kind[0])
+        taken.append(job.name + step.kind[0])
         if step.kind == "plan":
-            schedule.finish_plan(session, step, job, costs[job.name])
+            schedule.finish_plan(session, step, job, [Task(cost, 0) for cost in costs[job.name]])
         elif step.kind == "tile":
             schedule.finish_tile(session, step, job, seconds)
         else:
             schedule.end_job(session, job, "succeeded")
-    return " ".join(turns)
+    return " ".join(taken)
 
 
 def test_large_jobs_take_turns_and_small_ones_go_first_in_order(session):
@@ -66,19 +67,19 @@ def test_a_tiny_job_passes_a_small_one(session):
 def test_a_step_pauses_only_for_small_work_of_others_that_has_waited(session):
     jobs = [add_job(session, "a", age=9), add_job(session, "b", age=9)]
     take_turns(session, jobs, {"a": [3] * 9, "b": [0.1] * 2}, 2)
-    paused = schedule.next_step(session)
+    paused = turns.next_step(session)
     assert paused.job_id == jobs[1].id
     schedule.claim(session, paused, "me", 0)
     late = add_job(session, "c", age=-60)
-    assert schedule.next_step(session, paused) is None
-    late.created_at = time.time() - schedule.PATIENCE_SECONDS - 1
-    assert schedule.next_step(session, paused).job_id == late.id
+    assert turns.next_step(session, paused) is None
+    late.created_at = time.time() - turns.PATIENCE_SECONDS - 1
+    assert turns.next_step(session, paused).job_id == late.id
 
 
 def test_small_jobs_cannot_starve_a_large_one(session):
     jobs = [add_job(session, "a")]
     take_turns(session, jobs, {"a": [3] * 100}, 1)
-    jobs[0].served_at -= schedule.HEAD_START_SECONDS + 1
+    jobs[0].served_at -= turns.HEAD_START_SECONDS + 1
     jobs.append(add_job(session, "b"))
     assert take_turns(session, jobs, {"b": [0.1]}, 3) == "at bp bt"
 
@@ -89,23 +90,23 @@ def test_a_plan_waits_for_its_scan(session):
     session.flush()
     schedule.start_scan(session, dataset)
     add_job(session, "a", age=100, dataset=dataset.id)
-    assert schedule.count_ready(session, 10) == 1
-    schedule.claim(session, schedule.next_step(session), "me", 0)
-    assert schedule.next_step(session) is None
+    assert turns.count_ready(session, 10) == 1
+    schedule.claim(session, turns.next_step(session), "me", 0)
+    assert turns.next_step(session) is None
     dataset.status = "ready"
-    assert schedule.next_step(session).kind == "plan"
+    assert turns.next_step(session).kind == "plan"
 
 
 def test_only_crashes_count_as_attempts(session):
     job = add_job(session, "a")
-    step = schedule.next_step(session)
+    step = turns.next_step(session)
     for _ in range(5):
         schedule.claim(session, step, "me", 0)
         schedule.release(step)
     for status in ("running", "failed"):
         schedule.claim(session, step, "me", 0)
         lease = step.lease
-        schedule.retry(session, step, "it broke", max_attempts=2)
+        schedule.retry(session, step, "it broke", Settings(max_attempts=2))
         assert (job.status, schedule.held(session, lease)) == (status, None)
 
 
@@ -113,7 +114,7 @@ def test_a_job_with_no_worker_left_does_not_stay_running(tmp_path):
     store = Store.open(Settings(data_dir=tmp_path))
     with store.database.write() as session:
         job = add_job(session, "a")
-        schedule.claim(session, schedule.next_step(session), "me", time.time() + 3600)
+        schedule.claim(session, turns.next_step(session), "me", time.time() + 3600)
     make_round = janitor.StepJanitor(Queue(store))
 
     def status_after(rounds):

@@ -107,6 +107,6 @@ def test_the_janitor_removes_leftovers_and_nothing_else(tmp_path):
 def test_messages_lose_their_paths(tmp_path):
     folder = open_store(tmp_path).folder
     assert (
-        folder.without_paths(f"Cannot read {folder.data_file('ab')}. Sorry.")
+        folder.without_paths(f"Cannot read {folder.datasets / 'ab/data'}. Sorry.")
         == "Cannot read the file. Sorry."
     )

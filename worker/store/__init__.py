@@ -53,6 +53,13 @@ class Store:
         with self.database.read() as session:
             return fetch(session, table, id)
 
+    def without_paths(self, message: str) -> str:
+        """A message that is fit to show to users. A named folder goes by its name."""
+        message = self.folder.without_paths(message)
+        for name, folder in (*self.settings.import_dirs.items(), *self.settings.export_dirs.items()):
+            message = message.replace(f"{folder}/", f"{name}/")
+        return message
+
 
 def find(session: Session, table: type[Row], id: str) -> Row | None:
     return session.scalar(select(table).where(table.id == id)) if re.fullmatch(ID_PATTERN, id) else None
@@ -61,7 +68,7 @@ def find(session: Session, table: type[Row], id: str) -> Row | None:
 def fetch(session: Session, table: type[Row], id: str) -> Row:
     row = find(session, table, id)
     if row is None:
-        kind = table.__name__.lower()
+        kind = table.noun()
         raise NotFoundError(f"No {kind} has that id. Check the id; the {kind} may have been deleted.")
     return row
 

@@ -45,7 +45,14 @@ def _create_engine(url: URL) -> Engine:
         return engine
     # The timeouts keep a host that has vanished from blocking this one.
     timeouts = {"connect_timeout": 5, "tcp_user_timeout": 10_000}
-    return create_engine(url, json_serializer=_to_json, connect_args=timeouts, pool_pre_ping=True)
+    return create_engine(
+        url,
+        json_serializer=_to_json,
+        connect_args=timeouts,
+        pool_pre_ping=True,
+        # At a stricter level, a writer that waited for the lock would read the rows from before its wait.
+        isolation_level="READ COMMITTED",
+    )
 
 
 class Database:

@@ -29,15 +29,18 @@ class DataFolder:
         self.datasets = root / "datasets"
         self.work = root / "work"
         self.results = root / "results"
+        self.velocities = root / "velocities"
+        self.cache = root / "cache"
         self.reserve = root / "reserve"
 
     @property
     def areas(self) -> tuple[Path, ...]:
         """The subfolders whose entries are named by id."""
-        return self.uploads, self.datasets, self.work, self.results
+        return self.uploads, self.datasets, self.work, self.results, self.velocities, self.cache
 
-    def data_file(self, dataset_id: str) -> Path:
-        return self.datasets / dataset_id / "data"
+    def require_mounted(self) -> None:
+        """A share that has dropped out looks like an empty folder, and must not be taken for lost work."""
+        self.marker.stat()
 
     def read_id(self) -> str | None:
         """The folder's id, or None if it is new. A newer or foreign folder is refused, untouched."""
@@ -72,6 +75,10 @@ class DataFolder:
 
     def free_bytes(self) -> int:
         return shutil.disk_usage(self.root).free
+
+    def room_bytes(self) -> int:
+        """The free space that uploads and jobs may use."""
+        return max(self.free_bytes() - RESERVE_BYTES, 0)
 
     def hold_reserve(self) -> None:
         """Set a little space aside, so that a full disk can still be recorded and cleared."""

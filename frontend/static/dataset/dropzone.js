@@ -4,14 +4,17 @@ import { navigate } from "../lib/address.js";
 import { datasetPath, jobPath, post } from "../lib/api.js";
 import { aborted, fill, h } from "../lib/dom.js";
 import { bytes } from "../lib/format.js";
-import { upload } from "../lib/upload.js";
+import { upload, uploadAsOne } from "../lib/upload.js";
 import { button, toast } from "../lib/widgets.js";
 
 const transfers = h("ul.transfers", { "aria-label": "Uploads" });
+const asOne = h("input", { type: "checkbox" });
 let running = 0;
 
 /** Returns the dataset's id, or nothing if the upload failed or was cancelled. */
-async function transfer(file) {
+async function transfer(files) {
+  const size = files.reduce((sum, each) => sum + each.size, 0);
+  const file = files.length > 1 ? { name: `${files.length} files`, size } : files[0];
   const controller = new AbortController();
   const [bar, text] = [
     h("progress", { max: file.size || 1, value: 0, "aria-label": `Upload of ${file.name}` }),
@@ -34,7 +37,9 @@ async function transfer(file) {
   const dismiss = button("Dismiss", () => row.remove(), ".quiet");
   running += 1;
   try {
-    const id = await upload(file, onprogress, controller.signal);
+    const id = await (files.length > 1
+      ? uploadAsOne(files, onprogress, controller.signal)
+      : upload(file, onprogress, controller.signal));
     fill(
       row,
       h("a.name", { href: datasetPath(id), onclick: () => row.remove() }, file.name),
@@ -53,14 +58,18 @@ async function transfer(file) {
 }
 
 async function receive(files) {
-  const done = await Promise.all(files.map(transfer));
-  if (files.length !== 1 || !done[0] || !transfers.isConnected) return;
+  if (!files.length) return;
+  const done = await Promise.all((asOne.checked ? [files] : files.map((file) => [file])).map(transfer));
+  if (done.length !== 1 || !done[0] || !transfers.isConnected) return;
   done[0].row.remove();
   navigate(datasetPath(done[0].id));
 }
 
 export const exampleButton = (style = "") =>
   button("Try an example", async () => navigate(jobPath((await post("/examples")).id)), style);
+
+const landExampleButton = () =>
+  button("3-D land example", async () => navigate(jobPath((await post("/examples?kind=land")).id)));
 
 export function dropzone(large) {
   const input = h("input", { type: "file", multiple: true, hidden: true, "aria-label": "SEG-Y files" });
@@ -71,12 +80,15 @@ export function dropzone(large) {
   const text = h(
     "div",
     h("h2", "Drop a SEG-Y or SU file here"),
-    h("p.muted", "A line, gathers, a cube or 5-D prestack. The geometry is read from the headers."),
+    h("p.muted", "A line, gathers, a cube or 5-D prestack; also as .gz or .zip."),
+    h("label.check", asOne, "Make one dataset of all the files that I choose"),
   );
   const actions = h(
     ".row",
     button("Choose a file", () => input.click(), ".primary"),
+    h("a.button", { href: "/import" }, "Import from the server"),
     exampleButton(),
+    landExampleButton(),
     input,
   );
   return h(

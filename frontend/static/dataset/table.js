@@ -5,7 +5,8 @@ import { h } from "../lib/dom.js";
 import { bytes, count, moment } from "../lib/format.js";
 import { badge, table } from "../lib/widgets.js";
 
-export function datasetTable(datasets) {
+/** `tick` makes a box for each dataset. */
+export function datasetTable(datasets, tick) {
   const row = ({ id, name, status, file, size_bytes: size, owner, created_at: made }) => [
     h("a.name", { href: datasetPath(id), title: name }, name),
     badge(status),
@@ -19,8 +20,8 @@ export function datasetTable(datasets) {
       : "",
   ];
   return table(
-    ["Dataset", "Status", "Traces", "Samples", "Size", "Owner", "Uploaded", ""],
-    datasets.map(row),
-    [2, 3, 4],
+    [...(tick ? [h("span.unseen", "Tick")] : []), "Dataset", "Status", "Traces", "Samples", "Size", "Owner", "Added", ""],
+    datasets.map((dataset) => [...(tick ? [tick(dataset)] : []), ...row(dataset)]),
+    tick ? [3, 4, 5] : [2, 3, 4],
   );
 }

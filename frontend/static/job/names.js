@@ -14,7 +14,8 @@ export function fullName(name, { trial, label }) {
 export const withoutTrial = (name) => (name?.endsWith(TRIAL) ? name.slice(0, -TRIAL.length) : name);
 
 /** The name to start from in a rerun: only what a person chose, since the rest may no longer hold. */
-export function chosenName({ name, method, dataset_name: datasetName }) {
+export function chosenName({ name, method, spec, dataset_name: datasetName }) {
+  if (!spec.name && name.startsWith(`${method} on `)) return undefined; // The service named it.
   const bare = withoutTrial(name).replace(/ \[[\w.]+ = [^\]]*\]$/, "");
   return bare === usualName(method, datasetName) ? undefined : bare;
 }

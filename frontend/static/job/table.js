@@ -1,5 +1,6 @@
 // Jobs as a table.
 
+import { tagLinks } from "../batch/tags.js";
 import { datasetPath, jobPath } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { decibels, duration, gain, moment, NONE } from "../lib/format.js";
@@ -10,13 +11,19 @@ import { statusCell } from "./progress.js";
 export const margin = ({ blind_snr_db: blind, baseline_snr_db: baseline }) =>
   blind == null ? null : blind - baseline;
 
+export function expectedText({ expected_snr_db: snr, expected_interval_db: interval }, none = NONE) {
+  if (snr == null) return none;
+  return h("b", { title: interval && `Expected SNR, likely ${interval.map(decibels).join(" to ")}` }, decibels(snr));
+}
+
 export const jobLink = (job) => h("a.name", { href: jobPath(job.id), title: job.name }, job.name);
 
 /** The columns that every table of jobs may show: [heading, cell, whether it is a number]. */
 export const COLUMNS = {
   name: [
     "Job",
-    (job) => h("div", jobLink(job), job.notes && h("p.name.muted", { title: job.notes }, job.notes)),
+    (job) =>
+      h("div", jobLink(job), job.notes && h("p.name.muted", { title: job.notes }, job.notes), tagLinks(job)),
   ],
   dataset: [
     "Dataset",
@@ -25,6 +32,7 @@ export const COLUMNS = {
   ],
   method: ["Method", (job) => job.method],
   status: ["Result", statusCell],
+  expected: ["Expected SNR", (job) => expectedText(job), true],
   blind: ["Blind SNR", (job) => decibels(job.blind_snr_db), true],
   margin: ["Over linear", (job) => (margin(job) === null ? NONE : gain(margin(job))), true],
   reference: ["Against reference", (job) => decibels(job.reference_snr_db), true],

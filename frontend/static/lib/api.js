@@ -2,6 +2,7 @@
 
 import { aborted, sleep } from "./dom.js";
 import { decodePacket } from "./packet.js";
+import { served } from "./root.js";
 
 export const PREFIX = "/api/v1";
 
@@ -28,7 +29,7 @@ export async function send(method, path, { query, json, body, headers = {}, sign
     [body, headers] = [JSON.stringify(json), { ...headers, "Content-Type": "application/json" }];
   let response;
   try {
-    response = await fetch(withQuery(PREFIX + path, query), { method, body, headers, signal });
+    response = await fetch(withQuery(served(PREFIX + path), query), { method, body, headers, signal });
   } catch (error) {
     if (aborted(error)) throw error;
     throw new ApiError(0, {
@@ -80,4 +81,5 @@ export async function poll(load, done, signal, pause = 500) {
 }
 
 export const jobPath = (id) => `/jobs/${encodeURIComponent(id)}`;
+export const batchPath = (id) => `/batches/${encodeURIComponent(id)}`;
 export const datasetPath = (id) => `/datasets/${encodeURIComponent(id)}`;

@@ -1,5 +1,7 @@
 // Files made in the browser.
 
+const BYTE_ORDER_MARK = "\ufeff"; // Without it Excel takes a CSV file for a legacy code page.
+
 export function fileName(title, extension) {
   const stem = title
     .replace(/[^\p{L}\p{N}]+/gu, "-")
@@ -27,5 +29,5 @@ function csvCell(value) {
 
 export function saveCsv(rows, title) {
   const text = rows.map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
-  save(new Blob([text], { type: "text/csv" }), fileName(title, "csv"));
+  save(new Blob([BYTE_ORDER_MARK, text], { type: "text/csv;charset=utf-8" }), fileName(title, "csv"));
 }

@@ -16,7 +16,8 @@ export function refill(element, content) {
 }
 
 /**
- * `filters` are {key, label, options}; one with no options is typed. `render(items, filtered)` gives the
+ * `filters` are {key, label, options}; one with no options is typed, one with no label has no control, and
+ * one with `time` is a date, sent as that time of the reader's day. `render(items, filtered, set)` gives the
  * content, again for as long as any item is `busy`.
  */
 export function listing({ path, filters, render, busy, signal }) {
@@ -32,8 +33,14 @@ export function listing({ path, filters, render, busy, signal }) {
     load();
   };
 
-  function control({ key, label, options }) {
+  function control({ key, label, options, time }) {
     const value = query().get(key) ?? "";
+    if (!label) return null;
+    if (time)
+      return labelled(
+        label,
+        h("input", { type: "date", value, max: "9999-12-31", onchange: ({ target }) => set({ [key]: target.value }) }),
+      );
     if (options)
       return labelled(
         label,
@@ -58,18 +65,21 @@ export function listing({ path, filters, render, busy, signal }) {
     const request = Object.fromEntries(
       [...filters.map(({ key }) => key), "cursor"].map((key) => [key, query().get(key)]),
     );
+    for (const { key, time } of filters)
+      if (time && request[key]) request[key] = new Date(`${request[key]}T${time}`).toJSON() ?? request[key];
+    const [back, on] = request.sort ? ["‹ Previous", "Next ›"] : ["‹ Newer", "Older ›"];
     let last;
     const show = (page) => {
       if (JSON.stringify(page) !== last) {
         last = JSON.stringify(page);
-        refill(body, render(page.items, Object.values(request).some(Boolean)));
+        refill(body, render(page.items, Object.values(request).some(Boolean), set));
         const newer = button(
-          earlier.length || !request.cursor ? "‹ Newer" : "‹ Newest",
+          earlier.length || !request.cursor ? back : request.sort ? "‹ First" : "‹ Newest",
           () => turn(earlier.pop()),
           "",
           { disabled: !request.cursor },
         );
-        const older = button("Older ›", () => earlier.push(request.cursor) && turn(page.next), "", {
+        const older = button(on, () => earlier.push(request.cursor) && turn(page.next), "", {
           disabled: !page.next,
         });
         refill(pager, (request.cursor || page.next) && [newer, older]);

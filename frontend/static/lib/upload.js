@@ -2,6 +2,7 @@
 
 import { ApiError, get, post, PREFIX, remove } from "./api.js";
 import { sleep } from "./dom.js";
+import { served } from "./root.js";
 
 const PART_BYTES = 32 * 2 ** 20;
 const ATTEMPTS = 30;
@@ -11,7 +12,7 @@ const RETRY_STATUSES = [0, 409, 502, 503, 504]; // 409: the service has more or 
 function sendPart(path, offset, part, onprogress, signal) {
   return new Promise((resolve, reject) => {
     const request = Object.assign(new XMLHttpRequest(), { responseType: "json" });
-    request.open("PATCH", PREFIX + path);
+    request.open("PATCH", served(PREFIX + path));
     request.setRequestHeader("Upload-Offset", offset);
     request.setRequestHeader("Content-Type", "application/octet-stream");
     request.upload.onprogress = ({ loaded }) => onprogress(offset + loaded);
@@ -30,20 +31,22 @@ function sendPart(path, offset, part, onprogress, signal) {
   });
 }
 
-/** Returns the id of the new dataset. `onprogress` hears the bytes sent. */
-export async function upload(file, onprogress, signal) {
+/** Returns the id of the new dataset; if `joined`, that of the upload. `onprogress` hears the bytes sent. */
+export async function upload(file, onprogress, signal, joined = false) {
   if (!file.size) throw new Error("The file is empty. Choose a SEG-Y or SU file.");
-  const memo = `upload ${file.size} ${file.lastModified} ${file.name}`;
+  const memo = `${joined ? "joined" : "upload"} ${file.size} ${file.lastModified} ${file.name}`;
   const earlier =
     localStorage.getItem(memo) && (await get(`/uploads/${localStorage.getItem(memo)}`).catch(() => null));
-  let state = earlier || (await post("/uploads", { name: file.name.slice(0, 200), size_bytes: file.size }));
+  let state =
+    earlier || (await post("/uploads", { name: file.name.slice(0, 200), size_bytes: file.size, joined }));
+  const done = () => state.dataset || (joined && state.offset === file.size);
   const path = `/uploads/${state.id}`;
   localStorage.setItem(memo, state.id);
-  for (let failures = 0; !state.dataset;) {
+  for (let failures = 0; !done(); ) {
     try {
       if (failures)
         state = await sleep(Math.min(500 * failures, 4000), signal).then(() => get(path, {}, signal));
-      if (!state.dataset)
+      if (!done())
         state = await sendPart(
           path,
           state.offset,
@@ -60,6 +63,20 @@ export async function upload(file, onprogress, signal) {
       throw error;
     }
   }
-  localStorage.removeItem(memo);
-  return state.dataset;
+  if (!joined) localStorage.removeItem(memo); // A joined one may yet be chosen again, with other files.
+  return state.dataset ?? state.id;
+}
+
+/** One dataset of all the files, in the order of their names. */
+export async function uploadAsOne(files, onprogress, signal) {
+  const uploads = [];
+  let before = 0;
+  for (const file of files.toSorted((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }))) {
+    uploads.push(await upload(file, (sent) => onprogress(before + sent), signal, true));
+    before += file.size;
+  }
+  const { id } = await post("/datasets/join", { uploads }, signal);
+  for (const [memo, kept] of Object.entries(localStorage))
+    if (uploads.includes(kept)) localStorage.removeItem(memo);
+  return id;
 }

@@ -4,6 +4,7 @@ import { helpText, resolve } from "../form/schema.js";
 import { setTitle } from "../lib/address.js";
 import { fill, h } from "../lib/dom.js";
 import { plain, words } from "../lib/format.js";
+import { served } from "../lib/root.js";
 import { card, pageHead, table } from "../lib/widgets.js";
 
 const LIMITS = { minimum: "≥", exclusiveMinimum: ">", maximum: "≤", exclusiveMaximum: "<" };
@@ -94,7 +95,7 @@ function reveal() {
 
 export async function show(main, _, signal) {
   setTitle("API reference");
-  const response = await fetch("/openapi.json", { signal });
+  const response = await fetch(served("/openapi.json"), { signal });
   if (!response.ok)
     throw new Error(`The OpenAPI document did not load (status ${response.status}). Reload the page.`);
   const root = await response.json();

@@ -37,7 +37,7 @@ function recent([jobs, datasets]) {
       card(
         "Recent jobs",
         h("a", { href: "/jobs" }, "All jobs"),
-        jobTable(jobs.items, ["name", "dataset", "method", "status", "blind", "owner", "created"]),
+        jobTable(jobs.items, ["name", "dataset", "method", "status", "expected", "owner", "created"]),
       ),
     datasets.items.length > 0 &&
       card("Recent data", h("a", { href: "/datasets" }, "All data"), datasetTable(datasets.items)),
