@@ -82,10 +82,7 @@ export function inputFor(schema, value, context, required) {
   if (arm.type === "array") {
     if (arm.items && isHeaderKey(armsOf(arm.items, context.root)))
       return keyInput(text, (given) => splitList(given).map(parseKey), context, placeholder);
-    const pair = arm.minItems === 2 && arm.maxItems === 2 && schema.unit && placeholder === "auto";
-    return textInput(text, (given) => splitList(given).map(parseValue), {
-      placeholder: pair ? "from, to" : placeholder,
-    });
+    return textInput(text, (given) => splitList(given).map(parseValue), { placeholder });
   }
   if (!isNumber(arm)) return textInput(text, (given) => given, { maxlength: arm.maxLength });
   const input = textInput(text, parseValue, { inputmode: "decimal", placeholder });

@@ -6,6 +6,7 @@ import { fill, h } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
 import { select } from "../lib/widgets.js";
 import { field, fieldset, group, leaf, readAll } from "./fields.js";
+import { inputFor } from "./inputs.js";
 import { armsOf, choicesOf } from "./schema.js";
 
 const announce = (element) => element.dispatchEvent(new Event("change", { bubbles: true }));
@@ -62,7 +63,7 @@ const NMO_KEYS = {
 function nmoField(key, schema, value, context) {
   const { properties } = objectArm(schema, context);
   const make = (name) => [name, field(`${key}.${name}`, properties[name], value?.[name], context)];
-  const fields = Object.fromEntries([...new Set(Object.values(NMO_KEYS).flat())].map(make));
+  const fields = Object.fromEntries(Object.keys(properties).map(make));
   const used = () => (NMO_KEYS[choice.value] ?? []).map((name) => [name, fields[name]]);
   function show() {
     for (const item of Object.values(fields)) item.hidden = true;
@@ -136,6 +137,12 @@ function noiseField(key, schema, value, context) {
   return fieldset(key, schema, read, h(".fields", choice), limits);
 }
 
+function rangeField(key, schema, value, context) {
+  return leaf(key, schema, Object.assign(inputFor(schema, value, context), { placeholder: "from, to" }));
+}
+
+const RANGES = ["read.time_ms", "noise.frequency_hz", "noise.time_ms", "noise.offset", "noise.velocity"];
+
 /** The maker of a dotted key's field, if it has one of its own. */
 export const specialField = (key) =>
   new Map([
@@ -144,4 +151,5 @@ export const specialField = (key) =>
     ["nmo.file", velocityFileField],
     ["edit", editField],
     ["noise", noiseField],
+    ...RANGES.map((range) => [range, rangeField]),
   ]).get(key);
