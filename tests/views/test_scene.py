@@ -9,7 +9,7 @@ from recon_core import pipeline, read_segy, views
 from recon_core.segy import scan
 from recon_core.spec import JobSpec
 from recon_core.views.reduce import Mark
-from tests.views.scenes import over_the_wire, write_grid
+from tests.views.scenes import over_the_wire, scene_of, write_grid
 
 CDPS = 48 - np.arange(48)  # the file runs against the grid, so that a row is not a node
 MISSING = np.isin(CDPS, [5, 6, 17, 23, 30, 41])
@@ -58,3 +58,17 @@ def test_leakage_and_uncertainty_stand_on_their_own_nodes(tmp_path):
     assert np.isfinite(values[MISSING[::-1]]).all()
     assert np.nanmax(values) == pytest.approx(report["uncertainty"]["max"], rel=1e-3)
     assert "blind_difference" not in scene.layers
+
+
+def test_a_job_marks_what_it_did_to_each_trace_and_the_next_job_remembers(tmp_path):
+    edit = {"kill": [{"cdp": 10}], "reverse": [{"cdp": 12}]}
+    geometry = {"gather_by": [], "axes": [{"key": "cdp", "stop": 50}]}
+    scene, _, _ = result_of(tmp_path, method="linear", holdout=0, edit=edit, geometry=geometry)
+
+    def marks_at(shown, layer):
+        return list(over_the_wire(views.section, shown, layer=layer).arrays["marks"][[0, 4, 9, 11, 49]])
+
+    edited, earlier = Mark.EDITED, Mark.EARLIER
+    assert marks_at(scene, "output") == [Mark.RECORDED, Mark.RECONSTRUCTED, edited, edited, Mark.EXTRAPOLATED]
+    again = scene_of(tmp_path / "result" / "output.sgy", ["cdp"])
+    assert marks_at(again, "input") == [Mark.RECORDED, earlier, earlier, edited, earlier]

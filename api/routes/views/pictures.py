@@ -8,9 +8,8 @@ from fastapi.responses import HTMLResponse
 from pydantic import Field
 
 from api.dependencies import SucceededJob
-from api.downloads import safe_file_name
-from api.openapi import conflict
-from api.routes.datasets import BINARY
+from api.downloads import attachment, safe_file_name
+from api.openapi import BINARY, conflict
 from api.routes.views import qc
 from api.routes.views.scenes import DatasetScene, JobScene, JobSurvey, StackScene
 from recon_core import views
@@ -135,5 +134,5 @@ def get_amplitudes(survey: JobSurvey) -> Json:
 @router.get("/jobs/{id}/views/qc", response_class=HTMLResponse)
 def get_job_qc(result: SucceededJob, scene: JobScene, view: Annotated[qc.QcView, Query()]) -> Response:
     """The verdict, sections, spectra, scores and spec as one HTML file that needs no network."""
-    disposition = qc.attachment(safe_file_name(result.job.name, "-qc.html"))
-    return HTMLResponse(qc.page(result, scene, view), headers={"Content-Disposition": disposition})
+    headers = attachment(safe_file_name(result.job.name, "-qc.html"))
+    return HTMLResponse(qc.page(result, scene, view), headers=headers)

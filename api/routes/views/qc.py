@@ -7,7 +7,6 @@ from base64 import b64encode
 from datetime import UTC, datetime
 from functools import cache
 from string import Template
-from urllib.parse import quote
 
 from pydantic import Field
 
@@ -15,6 +14,7 @@ import frontend
 from api.dependencies import JobResult
 from api.routes.pages import PLOTLY
 from recon_core import views
+from recon_core.pipeline.result import ResultFolder
 from recon_core.typing import Json
 
 _IMPORT = re.compile(r'(?<= from ")\.[^"]+(?=";)')
@@ -30,10 +30,6 @@ class QcView(views.View):
     )
 
 
-def attachment(name: str) -> str:
-    return f"attachment; filename*=utf-8''{quote(name, safe='')}"
-
-
 def page(result: JobResult, scene: views.Scene, view: QcView) -> str:
     layout, job = scene.describe(), result.job
     differences = [name for name in _DIFFERENCES if name in scene.layers]
@@ -46,7 +42,7 @@ def page(result: JobResult, scene: views.Scene, view: QcView) -> str:
             **{key: getattr(job, key) for key in ("name", "notes", "owner", "dataset_name")},
             "created_at": datetime.fromtimestamp(job.created_at, UTC).isoformat(),
         },
-        "report": json.loads((result.folder / "report.json").read_bytes()),
+        "report": json.loads(ResultFolder(result.folder).download("report").read_bytes()),
         "layout": layout,
         "difference": third,
         "display": view.display,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends, Query
 
-from api.dependencies import JobResult, ScannedDataset, SucceededJob, _job_result
+from api.dependencies import JobResult, ScannedDataset, SucceededJob, job_result
 from recon_core import views
 from recon_core.errors import SpecError
 from recon_core.spec import GeometrySpec
@@ -39,7 +39,7 @@ def _scene_of(result: JobResult) -> views.Scene:
 
 def _job_scene(result: SucceededJob, minus: OtherJob = None) -> views.Scene:
     scene = _scene_of(result)
-    return scene if minus is None else scene.minus(_scene_of(_job_result(minus, result.store)))
+    return scene if minus is None else scene.minus(_scene_of(job_result(minus, result.store)))
 
 
 def _survey_qc(result: SucceededJob) -> views.SurveyQc:

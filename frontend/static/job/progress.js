@@ -13,9 +13,10 @@ const STAGES = {
   assembling: "Writing the output",
 };
 
-export function progressText({ stage, progress, seconds_left: left, tiles, tiles_done: done }) {
+export function progressText({ stage, progress, seconds_left: left, tiles, tiles_done: done, ...job }) {
+  const behind = job.lineage?.some((step) => step.job !== job.id && step.now && active(step.now));
   const parts = [
-    STAGES[stage] ?? "Starting",
+    behind ? "Waiting for the step before" : (STAGES[stage] ?? "Starting"),
     stage !== "waiting" && `${Math.floor(100 * progress)}%`,
     tiles > 1 && `${count(done)} of ${count(tiles)} tiles`,
     left != null && `about ${duration(Math.ceil(left)).replace(".0", "")} left`,

@@ -6,6 +6,7 @@ import { gridViews } from "../dataset/views.js";
 import { traceEditor } from "../editing/editor.js";
 import { headerKeys } from "../form/datasets.js";
 import { trialInSight } from "../form/selection.js";
+import { originCard } from "../import/origin.js";
 import { submit } from "../job/header.js";
 import { progressBar } from "../job/progress.js";
 import { jobTable } from "../job/table.js";
@@ -31,10 +32,11 @@ function head(dataset, actions = []) {
     moment(dataset.created_at),
   );
   const jobs = h("a", { href: withQuery("/jobs", { dataset: id }) }, "Jobs on this dataset");
+  const chain = h("a", { href: withQuery("/chain", { datasets: id }) }, "Run steps or a preset");
   return pageHead(
     heading(name, (changed) => patch(datasetPath(id), { name: changed })),
     meta,
-    menu("More", jobs, deletion),
+    menu("More", jobs, chain, deletion),
     actions,
   );
 }
@@ -138,6 +140,7 @@ export async function show(main, id, signal) {
     ),
     views.spectra,
     fileCards(dataset),
+    originCard(dataset, signal),
     history,
   );
   if (readFirst) reading.querySelector(`[data-key="${dataset.needs}"] :is(input, select)`)?.focus();

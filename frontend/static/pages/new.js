@@ -5,6 +5,7 @@ import { headerKeys } from "../form/datasets.js";
 import { estimatePanel } from "../form/estimate.js";
 import { readAll, showProblems } from "../form/fields.js";
 import { arrange, makeFields } from "../form/layout.js";
+import { chainAddress, presetsCard } from "../form/presets.js";
 import { sweepChooser } from "../form/sweep.js";
 import { trialChooser } from "../form/trial.js";
 import { chosenName, fullName, usualName, withoutTrial } from "../job/names.js";
@@ -54,7 +55,7 @@ async function submitAll(specs, parameter) {
   return navigate(withQuery("/sweep", { parameter, jobs: jobs.join(",") }));
 }
 
-function jobForm({ root, datasets, user, initial }, signal) {
+function jobForm({ root, datasets, presets, user, initial }, signal) {
   const context = { root, headerKeys: headerKeys(root) };
   const fields = makeFields(context, initial, datasets);
   const saved = () => withoutBlanks(datasets.find(({ id }) => id === fields.dataset.read())?.overrides ?? {});
@@ -67,11 +68,11 @@ function jobForm({ root, datasets, user, initial }, signal) {
   const trial = trialChooser(context, initial.select, source, signal, times);
   const estimate = estimatePanel(signal);
   const sweep = sweepChooser(context, { parameter: query().get("parameter"), values: query().get("values") });
-  const code = codeCard(!user.open, async (spec) => {
-    await post("/spec/check", spec);
+  const load = (spec) => {
     remember({ spec: JSON.stringify({ ...spec, name: withoutTrial(spec.name) }) });
     reopen();
-  });
+  };
+  const code = codeCard(!user.open, (spec) => post("/spec/check", spec).then(() => load(spec)));
   const [run, problems] = [h("button.primary.large", { type: "submit" }), h("div")];
   const read = () => readAll({ ...fields, select: trial });
 
@@ -119,7 +120,8 @@ function jobForm({ root, datasets, user, initial }, signal) {
     run.ariaBusy = null;
   }
 
-  const side = h(".stack.side", card("Run", null, trial, sweep, estimate, problems, run), code);
+  const start = card("Run", null, trial, sweep, estimate, problems, run);
+  const side = h(".stack.side", start, presetsCard(presets, read, load), code);
   const typing = debounce(update, 400, signal);
   const oninput = ({ target }) =>
     target.matches("input") && !target.closest("[data-key=geometry]") && typing();
@@ -134,18 +136,20 @@ function jobForm({ root, datasets, user, initial }, signal) {
 
 export async function show(main, _, signal) {
   setTitle("New job");
-  const [root, all, user, initial] = await Promise.all([
+  const [root, all, presets, user, initial] = await Promise.all([
     get("/spec/schema", {}, signal),
     getAll("/datasets", {}, signal),
+    getAll("/presets", {}, signal),
     get("/session", {}, signal),
     initialSpec(signal),
   ]);
+  if (initial.steps?.length) return navigate(chainAddress(initial), { replace: true });
   const datasets = all.filter(({ status }) => status !== "failed");
   if (!datasets.length) {
     const upload = h("a.button.primary", { href: "/" }, "Upload a file");
     return fill(main, empty("No data yet", "A job needs a dataset. Upload a file first.", upload));
   }
-  const form = jobForm({ root, datasets, user, initial }, signal);
+  const form = jobForm({ root, datasets, presets, user, initial }, signal);
   const hint = "Only the dataset is needed. What you leave empty is chosen from the data.";
   fill(main, h(".narrow", pageHead(h("h1", "New job"), hint), form));
   return form.update();
