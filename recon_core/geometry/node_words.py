@@ -4,9 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from recon_core.geometry.detect.proposal import coordinate_scale
 from recon_core.geometry.donors import Donors
-from recon_core.geometry.keys import COORDINATES, DEPTHS, OFFSET_KEYS, Keys, is_derived, is_numbered
+from recon_core.geometry.keys import COORDINATES, OFFSET_KEYS, Keys, is_derived, is_numbered
 from recon_core.geometry.survey import Survey
 from recon_core.geometry.trends import Query, Sample, Trend
 from recon_core.spec.geometry import Key
@@ -14,8 +13,6 @@ from recon_core.typing import Array
 
 POSITION_WORDS = ("inline", "crossline", "cdp", "offset", *COORDINATES)
 """The words that say where a trace is. They change when it is moved."""
-RECORD_WORDS = ("field_record", "channel", "source_point", "cdp_trace")
-"""The words that say which recording a trace is."""
 
 Words = dict[Key, Array]
 
@@ -65,39 +62,60 @@ class NodeWords:
         return Query(self.donors, nodes, sides=sides)
 
     def words(self, query: Query) -> Words:
-        """Every word that places a trace and that the file uses."""
-        words = self._positions(query)
-        for key in (*RECORD_WORDS, *DEPTHS):
-            if key in words or not self.keys.is_set(key):
-                continue
-            if self.trend(key).affine:
-                words[key] = self._predict(key, query)
-            elif key in RECORD_WORDS and len(self.survey.axes) > 2:  # no shot was ever fired for such a bin
-                words[key] = np.zeros(len(query.nodes))
-            else:
-                words[key] = np.clip(self._predict(key, query), *self.keys.word_range(key))
+        return self.positions_of(query)
+
+    def positions(self, nodes: Array) -> Words:
+        """The grid's keys, and every word that places a trace and that the file uses."""
+        return self._positions(self.query(nodes))
+
+    def positions_of(self, query: Query) -> Words:
+        """The `placing_words`, for a header. The survey's own places and bins overrule the trends."""
+        survey = self.survey
+        words = self._from_places(query) if survey.fixes_ends else self._positions(query)
+        if survey.bins and (midpoints := self._midpoints(words)) is not None:
+            words |= survey.bins.numbers(midpoints)
         return {key: values for key, values in words.items() if not is_derived(key)}
 
-    def distances(self, nodes: Array) -> Array:
-        """From source to receiver."""
-        words = self._positions(self.query(nodes))
-        return np.abs(
-            words["offset"] if "offset" in words else _point(words, "group") - _point(words, "source")
-        )
+    @cached_property
+    def placing_words(self) -> list[Key]:
+        used = [key for key in POSITION_WORDS if self.keys.is_set(key) or key in self._coordinates]
+        lines = [each.key for each in self.survey.bins.lines] if self.survey.bins else []
+        return [key for key in dict.fromkeys([*used, *self._grid_keys, *lines]) if not is_derived(key)]
 
-    def grid_values(self, query: Query) -> Words:
-        """The keys of the gathers and the axes."""
-        gathers = self.survey.unravel(query.nodes)[0]
-        along = [
-            axis.start + axis.step * place
-            for axis, place in zip(self.survey.axes, query.places.T, strict=True)
-        ]
-        return dict(zip(self._grid_keys, [*self.survey.gather_values[gathers].T, *along], strict=True))
+    def _midpoints(self, words: Words) -> Array | None:
+        if self.keys.has_vectors:
+            return (_point(words, "source") + _point(words, "group")) / 2
+        return next((_point(words, name) for name in ("cdp", "group", "source") if f"{name}_x" in words), None)
+
+    def _from_places(self, query: Query) -> Words:
+        """Where the grid dictates both ends of each trace."""
+        grid, bins = self.survey.grid, self.survey.bins
+        assert grid.node_midpoints is not None
+        assert grid.node_vectors is not None
+        midpoints, vectors = grid.node_midpoints[query.nodes], grid.node_vectors[query.nodes]
+        words: Words = {} if self.survey.targets else self.survey.node_values(query.nodes)
+        _set_point(words, "source", midpoints - vectors / 2)
+        _set_point(words, "group", midpoints + vectors / 2)
+        if self.keys.has_point("cdp"):
+            _set_point(words, "cdp", midpoints)
+        if self.keys.is_set("offset"):
+            backward = self._backward_sign * (vectors / self.keys.frame.direction).real < 0
+            words["offset"] = np.where(backward, -1, 1) * np.abs(vectors) / (self._scale or 1)
+        words |= bins.numbers(midpoints) if bins else {}
+        return {key: self._predict(key, query) for key in self.placing_words if key not in words} | words
+
+    @cached_property
+    def _backward_sign(self) -> float:
+        """1 if offsets are negative against the frame's x, -1 if along it, and 0 if they never are."""
+        if self.keys.word_range("offset")[0] >= 0:
+            return 0.0
+        rows = self.donors.rows[self.sample.chosen]
+        along = (self._spread_vectors(rows) / self.keys.frame.direction).real
+        return float(np.sign(np.sign(along) @ np.sign(self._read("offset", rows))))
 
     def _positions(self, query: Query) -> Words:
-        given = self.grid_values(query)
-        used = [key for key in POSITION_WORDS if self.keys.is_set(key) or key in self._coordinates]
-        words: Words = {key: self._predict(key, query) for key in used if key not in given} | given
+        given = self.survey.node_values(query.nodes)
+        words: Words = {key: self._predict(key, query) for key in self.placing_words if key not in given} | given
         if self.keys.has_vectors:
             self._place_ends(query, words, given)
         elif "midpoint_x" in given or "midpoint_y" in given:
@@ -205,7 +223,7 @@ class NodeWords:
 
     @cached_property
     def _scale(self) -> float | None:
-        return coordinate_scale(self.keys)
+        return self.keys.coordinate_scale
 
 
 def _point(words: Words, name: str) -> Array:

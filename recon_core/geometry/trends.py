@@ -82,6 +82,16 @@ class Trend:
             found[one_sided] = self._between_donors(query)[one_sided]
         return found
 
+    def errors_left_out(self) -> tuple[float, float]:
+        """The mean error on recorded traces, each left out in turn: of interpolating, and of copying."""
+        query, actual = self._sample.query, self._values(self._sample.chosen)
+        bracket = query.bracket(len(self.slopes) - 1)
+        tested = np.isfinite(bracket.remoteness)
+        if not tested.any():
+            return np.inf, np.inf
+        misses = (self._between_donors(query) - actual, self._values(bracket.near) - actual)
+        return float(np.abs(misses[0][tested]).mean()), float(np.abs(misses[1][tested]).mean())
+
     def _between_donors(self, query: Query) -> Array:
         residual = self._residual(query, query.nearest)
         lowest = np.full(len(residual), np.inf)

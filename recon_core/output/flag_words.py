@@ -13,11 +13,14 @@ _REVISION_2_FROM = 225
 """From this byte on revision 2 describes the source and names the header, which its readers check."""
 
 
-def choose_flag_words(file: SegyFile, keys: list[Key], revision: int, uncertainty: bool) -> FlagWords:
-    """The words that an earlier job used; else the unassigned ones, or the last free ones."""
-    earlier = file.provenance.words
+def choose_flag_words(file: SegyFile, keys: list[Key], revision: int, uncertainty: bool, target: SegyFile | None) -> FlagWords:
+    """The words that an earlier job used; else the unassigned ones, or the last free ones.
+
+    With a `target`, the output has that file's headers, so the words are chosen among its own.
+    """
+    earlier = (target or file).provenance.words
     taken = [*earlier.words, *(word_of(key) for key in keys if not isinstance(key, str))]
-    free = [word for word in file.free_words() if not any(_overlap(word, other) for other in taken)]
+    free = [word for word in (target or file).free_words() if not any(map(word.overlaps, taken))]
     if revision >= 2:
         free.sort(key=lambda word: word.span.stop >= _REVISION_2_FROM)
     else:
@@ -69,7 +72,3 @@ def flag_warnings(words: FlagWords, revision: int, uncertainty: bool) -> list[st
             "no other word was free. A strict reader may misread them."
         )
     return warnings
-
-
-def _overlap(first: Word, second: Word) -> bool:
-    return first.span.start < second.span.stop and second.span.start < first.span.stop

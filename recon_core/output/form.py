@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_core.geometry.keys import Keys
+from recon_core.geometry.node_words import Words
 from recon_core.geometry.survey import Survey
 from recon_core.output.flag_words import choose_flag_words, describe_flags, flag_warnings, set_flags
 from recon_core.output.headers import HeaderMaker
 from recon_core.output.index import NodeState
 from recon_core.output.numbering import renumberings
 from recon_core.output.order import ensembles_of, order_in_words
+from recon_core.output.targets import set_life, target_headers, target_rows
 from recon_core.segy import History, OutputFormat, SegyFile, TraceWriter
 from recon_core.segy.headers import HEADER_BYTES, WEIGHTING, get_word, set_word
 from recon_core.segy.lineage import with_lineage
@@ -36,6 +38,9 @@ class Written(NamedTuple):
     history: Array
     filled: Array
     """bool: its samples are this job's estimate."""
+    headers: Array
+    """Of the written nodes alone, in the input's byte order."""
+    samples: Array
 
 
 class OutputForm:
@@ -43,21 +48,24 @@ class OutputForm:
 
     The first new trace makes it learn the headers of the whole survey: keep one for all of a job's runs.
     `uncertainty` says whether the estimates come with one, for which a header word is needed.
+    `target` is the file of `geometry.target`.
     """
 
-    def __init__(self, survey: Survey, file: SegyFile, spec: OutputSpec, *, uncertainty: bool) -> None:
+    def __init__(self, survey: Survey, file: SegyFile, spec: OutputSpec, *, uncertainty: bool, target: SegyFile | None = None) -> None:
         self._survey, self._file, self._uncertainty = survey, file, uncertainty
         self._only_new = spec.traces == "new"
         keys = Keys(file, survey.frame)
-        self._renumberings = renumberings(survey, keys)
-        self._maker = HeaderMaker(survey, keys, self._renumberings)
-        ensembles = ensembles_of(survey, file)
+        self._target = target if survey.targets and survey.targets.from_file else None
+        self._target_rows = target_rows(survey)
+        self._renumberings = [] if survey.targets else renumberings(survey, keys)
+        ensembles = ensembles_of(survey, file, self._target)
         if ensembles and self._only_new:
             ensembles = ensembles._replace(traces=0)  # they differ in size, and 0 means not stated
         self.format = OutputFormat(
             file, keys=survey.keys, ensembles=ensembles, sample_format=_SAMPLE_FORMATS[spec.sample_format]
         )
-        self.flag_words = choose_flag_words(file, survey.keys, self.format.revision, uncertainty)
+        self.flag_words = choose_flag_words(file, survey.keys, self.format.revision, uncertainty, self._target)
+        self._maker = HeaderMaker(survey, keys, self._renumberings, self.flag_words.words)
 
     def part(self, path: Path) -> AbstractContextManager[TraceWriter]:
         return self.format.part(path)
@@ -80,7 +88,7 @@ class OutputForm:
     ) -> Written:
         """Write the traces of some rising nodes. The last three arrays hold only the `filled` nodes."""
         survey, file = self._survey, self._file
-        own = np.asarray(survey.node_rows[nodes])
+        own = self._own_rows(nodes)
         live, new = (own >= 0) & file.is_live(own), filled & (survey.grid.kept[nodes] < 0)
         state = np.where(survey.inside[nodes], np.uint8(NodeState.UNFILLED), np.uint8(NodeState.OUTSIDE))
         state[live], state[new] = NodeState.RECORDED, NodeState.RECONSTRUCTED
@@ -94,16 +102,19 @@ class OutputForm:
             (filled & ~new, History.DENOISED),
         ):
             history[chosen] |= np.uint8(bit)
-        written = new if self._only_new else filled | (own >= 0)
-        if written.any():
-            traces = np.empty((np.count_nonzero(written), file.sample_count), np.float32)
-            traces[filled[written]] = samples if written[filled].all() else samples[written[filled]]
-            traces[~filled[written]] = self._recorded_samples(own[written & ~filled])
-            headers, sources = self._headers(nodes[written], own[written], new[written])
-            self._set_errors(headers, new[written], None if errors is None else errors[new[filled]])
-            set_flags(headers, self.flag_words, history[written], file.layout.byte_order)
-            writer.write(headers, traces, sources)
-        return Written(written, state, history, filled)
+        belongs = filled | (own >= 0) if self._target_rows is None else self._target_rows[nodes] >= 0
+        written = belongs & new if self._only_new else belongs
+        copied = ~filled & (own >= 0)
+        traces = np.zeros((np.count_nonzero(written), file.sample_count), np.float32)
+        traces[filled[written]] = samples if written[filled].all() else samples[written[filled]]
+        traces[copied[written]] = self._recorded_samples(own[written & copied])
+        headers, sources = self._headers(nodes[written], own[written], new[written])
+        if survey.targets:
+            set_life(headers, (filled | live)[written], file.layout.byte_order)
+        self._set_errors(headers, new[written], None if errors is None else errors[(new & written)[filled]])
+        set_flags(headers, self.flag_words, history[written], file.layout.byte_order)
+        writer.write(headers, traces, sources)
+        return Written(written, state, history, filled, headers, traces)
 
     def write_rows(self, writer: TraceWriter, rows: Array) -> None:
         """Write input traces that follow the grid."""
@@ -114,7 +125,7 @@ class OutputForm:
 
     def counts(self, written: Written, nodes: Array) -> dict[str, int]:
         """Of a run of nodes, to be summed. `traces` leaves out the `appended` ones."""
-        own = np.asarray(self._survey.node_rows[nodes])
+        own = self._own_rows(nodes)
         present, new = own >= 0, written.state == NodeState.RECONSTRUCTED
         moved = new & present & self._file.is_live(own)
         beyond = written.history & History.EXTRAPOLATED > 0
@@ -169,15 +180,29 @@ class OutputForm:
 
     def _headers(self, nodes: Array, own: Array, new: Array) -> tuple[Array, Array]:
         """With the input row that each starts from."""
+        if self._target and self._target_rows is not None:
+            return target_headers(self._target, self._target_rows[nodes], self._file), np.full(len(nodes), -1)
         headers, sources = np.empty((len(nodes), HEADER_BYTES), np.uint8), own.copy()
-        headers[~new] = self._maker.recorded(own[~new])
-        if new.any():
-            headers[new], sources[new] = self._maker.reconstructed(nodes[new])
+        made = new | (own < 0)
+        headers[~made] = self._maker.recorded(own[~made])
+        if made.any():
+            given: Words = {}
+            if self._survey.targets and self._target_rows is not None:
+                rows = self._target_rows[nodes[made]]
+                given = {key: values[rows] for key, values in self._survey.targets.words.items()}
+            headers[made], sources[made] = self._maker.reconstructed(nodes[made], own[made], given)
         return headers, sources
+
+    def _own_rows(self, nodes: Array) -> Array:
+        """Per node, the input's trace that stands for it, or -1. A target's stands exactly in its place."""
+        survey = self._survey
+        return np.asarray((survey.grid.kept if survey.targets else survey.node_rows)[nodes])
 
     def _set_errors(self, headers: Array, new: Array, errors: Array | None) -> None:
         """In the unit of the trace's stored samples. An earlier job's estimates keep theirs."""
         word, order = self.flag_words.uncertainty, self._file.layout.byte_order
+        if word and self._target:
+            set_word(headers, word, 0.0, order)
         if word and new.any():
             made = headers[new]
             if errors is not None and self._file.weighted:
@@ -192,7 +217,7 @@ class OutputForm:
     def _step(self, notes: Sequence[str]) -> list[str]:
         """What stays true of this job when the file goes on to another."""
         step = [*notes, *(each.note for each in self._renumberings)]
-        if self._survey.spec.positions == "true" and self._survey.node_shifts is not None:
+        if self._survey.spec.positions == "true" and self._survey.node_shifts is not None and not self._survey.targets:
             step.append("Traces recorded off their node were moved onto it, and count as reconstructed")
         if len(self._file.paths) > 1:
             step.append(f"Read from {len(self._file.paths)} files; this is the first one's text")

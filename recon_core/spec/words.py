@@ -27,6 +27,9 @@ class Word(NamedTuple):
     def place(self) -> str:
         return f"{self.byte}-{self.byte + self.size - 1}"
 
+    def overlaps(self, other: "Word") -> bool:
+        return self.span.start < other.span.stop and other.span.start < self.span.stop
+
     def dtype(self, byte_order: ByteOrder) -> np.dtype[np.generic]:
         return np.dtype(self.type).newbyteorder(">" if byte_order == "big" else "<")
 
