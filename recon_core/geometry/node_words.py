@@ -61,9 +61,6 @@ class NodeWords:
         sides[split] = np.where(reaches[0] >= reaches[1], -1, 1)
         return Query(self.donors, nodes, sides=sides)
 
-    def words(self, query: Query) -> Words:
-        return self.positions_of(query)
-
     def positions(self, nodes: Array) -> Words:
         """The grid's keys, and every word that places a trace and that the file uses."""
         return self._positions(self.query(nodes))
@@ -85,7 +82,9 @@ class NodeWords:
     def _midpoints(self, words: Words) -> Array | None:
         if self.keys.has_vectors:
             return (_point(words, "source") + _point(words, "group")) / 2
-        return next((_point(words, name) for name in ("cdp", "group", "source") if f"{name}_x" in words), None)
+        return next(
+            (_point(words, name) for name in ("cdp", "group", "source") if f"{name}_x" in words), None
+        )
 
     def _from_places(self, query: Query) -> Words:
         """Where the grid dictates both ends of each trace."""
@@ -115,7 +114,9 @@ class NodeWords:
 
     def _positions(self, query: Query) -> Words:
         given = self.survey.node_values(query.nodes)
-        words: Words = {key: self._predict(key, query) for key in self.placing_words if key not in given} | given
+        words: Words = {
+            key: self._predict(key, query) for key in self.placing_words if key not in given
+        } | given
         if self.keys.has_vectors:
             self._place_ends(query, words, given)
         elif "midpoint_x" in given or "midpoint_y" in given:

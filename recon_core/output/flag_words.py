@@ -13,7 +13,9 @@ _REVISION_2_FROM = 225
 """From this byte on revision 2 describes the source and names the header, which its readers check."""
 
 
-def choose_flag_words(file: SegyFile, keys: list[Key], revision: int, uncertainty: bool, target: SegyFile | None) -> FlagWords:
+def choose_flag_words(
+    file: SegyFile, keys: list[Key], revision: int, uncertainty: bool, target: SegyFile | None
+) -> FlagWords:
     """The words that an earlier job used; else the unassigned ones, or the last free ones.
 
     With a `target`, the output has that file's headers, so the words are chosen among its own.

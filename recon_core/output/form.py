@@ -51,7 +51,15 @@ class OutputForm:
     `target` is the file of `geometry.target`.
     """
 
-    def __init__(self, survey: Survey, file: SegyFile, spec: OutputSpec, *, uncertainty: bool, target: SegyFile | None = None) -> None:
+    def __init__(
+        self,
+        survey: Survey,
+        file: SegyFile,
+        spec: OutputSpec,
+        *,
+        uncertainty: bool,
+        target: SegyFile | None = None,
+    ) -> None:
         self._survey, self._file, self._uncertainty = survey, file, uncertainty
         self._only_new = spec.traces == "new"
         keys = Keys(file, survey.frame)
@@ -64,7 +72,9 @@ class OutputForm:
         self.format = OutputFormat(
             file, keys=survey.keys, ensembles=ensembles, sample_format=_SAMPLE_FORMATS[spec.sample_format]
         )
-        self.flag_words = choose_flag_words(file, survey.keys, self.format.revision, uncertainty, self._target)
+        self.flag_words = choose_flag_words(
+            file, survey.keys, self.format.revision, uncertainty, self._target
+        )
         self._maker = HeaderMaker(survey, keys, self._renumberings, self.flag_words.words)
 
     def part(self, path: Path) -> AbstractContextManager[TraceWriter]:
@@ -217,7 +227,11 @@ class OutputForm:
     def _step(self, notes: Sequence[str]) -> list[str]:
         """What stays true of this job when the file goes on to another."""
         step = [*notes, *(each.note for each in self._renumberings)]
-        if self._survey.spec.positions == "true" and self._survey.node_shifts is not None and not self._survey.targets:
+        if (
+            self._survey.spec.positions == "true"
+            and self._survey.node_shifts is not None
+            and not self._survey.targets
+        ):
             step.append("Traces recorded off their node were moved onto it, and count as reconstructed")
         if len(self._file.paths) > 1:
             step.append(f"Read from {len(self._file.paths)} files; this is the first one's text")

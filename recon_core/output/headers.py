@@ -34,7 +34,9 @@ _SCALARS = ("coordinate_scalar", "elevation_scalar", "shot_point_scalar", "time_
 class HeaderMaker:
     """Headers are (traces, 240) bytes, in the input's byte order. `flag_words` are left to the caller."""
 
-    def __init__(self, survey: Survey, keys: Keys, renumberings: list[Renumbering], flag_words: list[Word]) -> None:
+    def __init__(
+        self, survey: Survey, keys: Keys, renumberings: list[Renumbering], flag_words: list[Word]
+    ) -> None:
         self._survey, self._keys, self._file = survey, keys, keys.file
         self._renumberings, self._flag_words = renumberings, flag_words
         self._order = keys.file.layout.byte_order
@@ -122,7 +124,8 @@ class HeaderMaker:
         lacks = np.zeros(len(headers), bool)
         for keys in groups:
             own, expected = (
-                np.max([np.abs(get_word(each, key, self._order)) for key in keys], axis=0) for each in (headers, made)
+                np.max([np.abs(get_word(each, key, self._order)) for key in keys], axis=0)
+                for each in (headers, made)
             )
             lacks |= (own == 0) & (expected > (0 if is_numbered(keys[0]) else 1))
         return lacks

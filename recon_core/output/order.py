@@ -31,7 +31,10 @@ def order_in_words(survey: Survey) -> str:
 def ensembles_of(survey: Survey, file: SegyFile, target: SegyFile | None) -> Ensembles | None:
     """None for a stack, whose words stay as the input had them."""
     if target:
-        code, traces = (get_number(target.file_header, word, target.layout.byte_order) for word in (SORTING, TRACES_PER_ENSEMBLE))
+        code, traces = (
+            get_number(target.file_header, word, target.layout.byte_order)
+            for word in (SORTING, TRACES_PER_ENSEMBLE)
+        )
         return Ensembles(code, traces)
     if survey.targets:
         records = survey.targets.words.get("field_record")

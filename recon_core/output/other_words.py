@@ -87,8 +87,12 @@ class OtherWords:
         if not (smooth and trend.affine) or self._survey.targets:
             others = [each for each in self._stations if quantity.key not in each.names]
             shares = [each.agreement(read) for each in others]
-            stations = others[int(np.argmax(shares))] if max(shares, default=0) >= _STATION_AGREEMENT else None
-        return _Rule(quantity, stations, trend if smooth else None, (float(values.min()), float(values.max())))
+            stations = (
+                others[int(np.argmax(shares))] if max(shares, default=0) >= _STATION_AGREEMENT else None
+            )
+        return _Rule(
+            quantity, stations, trend if smooth else None, (float(values.min()), float(values.max()))
+        )
 
     def _slack(self, quantity: Quantity, values: Array) -> float:
         """What the word's rounding explains. A count has none; nor has a word of so few values that its
@@ -110,7 +114,10 @@ class OtherWords:
         the neighbour's does. Else a job that applies what is left of them would shift the new trace."""
         if self._total_follows:
             source, group, total = (self._static(word, donors) for word in _STATICS)
-            ends = [np.floor(values.get(word, own) + 0.5 + 1e-6) for word, own in zip(_STATICS, (source, group), strict=False)]
+            ends = [
+                np.floor(values.get(word, own) + 0.5 + 1e-6)
+                for word, own in zip(_STATICS, (source, group), strict=False)
+            ]
             values[_STATICS[2]] = ends[0] + ends[1] + total - source - group
 
     @cached_property

@@ -17,7 +17,11 @@ _HEIGHTS = tuple(name for name, word in WORDS.items() if word.scalar == "elevati
 _VELOCITIES = words_between(91, 94, "int16")
 _TIMES = [word for word in words_between(95, 114, "int16") if word != WORDS["delay"]]
 """Uphole times, statics, lags and mutes."""
-_CODES = [*words_between(31, 36, "int16"), *words_between(119, 156, "int16"), *words_between(171, 180, "int16")]
+_CODES = [
+    *words_between(31, 36, "int16"),
+    *words_between(119, 156, "int16"),
+    *words_between(171, 180, "int16"),
+]
 """Fold, gains, sweep, filters and group numbers. Some are codes, which must not be averaged."""
 _CLOCK = words_between(157, 168, "int16")
 _OPEN_BYTES = range(181, 241, 4)
@@ -77,7 +81,9 @@ def _open_words(file: SegyFile, rows: Array) -> Iterator[Word]:
             continue
         sizes = np.abs(file.column(Word(byte, "float32"), rows))
         halves = words_between(byte, byte + 3, "int16")
-        high, low = (file.column(half, rows) for half in halves[:: 1 if file.layout.byte_order == "big" else -1])
+        high, low = (
+            file.column(half, rows) for half in halves[:: 1 if file.layout.byte_order == "big" else -1]
+        )
         if np.all((sizes == 0) | ((sizes > _FLOAT_SIZES[0]) & (sizes < _FLOAT_SIZES[1]))):
             yield Word(byte, "float32")
         elif np.ptp(low) < _HALF_RANGE and np.any(high != low >> 15) and np.ptp(high):
