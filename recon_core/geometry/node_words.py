@@ -68,7 +68,8 @@ class NodeWords:
     def positions_of(self, query: Query) -> Words:
         """The `placing_words`, for a header. The survey's own places and bins overrule the trends."""
         survey = self.survey
-        words = self._from_places(query) if survey.fixes_ends else self._positions(query)
+        placed = survey.fixes_ends and survey.grid.node_vectors is not None
+        words = self._from_places(query) if placed else self._positions(query)
         if survey.bins and (midpoints := self._midpoints(words)) is not None:
             words |= survey.bins.numbers(midpoints)
         return {key: values for key, values in words.items() if not is_derived(key)}

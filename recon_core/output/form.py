@@ -116,7 +116,8 @@ class OutputForm:
         written = belongs & new if self._only_new else belongs
         copied = ~filled & (own >= 0)
         traces = np.zeros((np.count_nonzero(written), file.sample_count), np.float32)
-        traces[filled[written]] = samples if written[filled].all() else samples[written[filled]]
+        if filled.any():
+            traces[filled[written]] = samples if written[filled].all() else samples[written[filled]]
         traces[copied[written]] = self._recorded_samples(own[written & copied])
         headers, sources = self._headers(nodes[written], own[written], new[written])
         if survey.targets:

@@ -23,8 +23,10 @@ _STATION_AGREEMENT = 0.98
 """A few headers may be wrong, or a station may have been surveyed again."""
 _BETTER_THAN_COPY = 0.6
 """Interpolation must have at most this share of a copy's error. On random values it has 0.87."""
-_SLOW, _MANY_VALUES = 0.1, 8
-"""Or a word changes between neighbours by this share of its spread, in too many steps to be a code."""
+_SLOW = 0.1
+"""Or a word changes between neighbours by at most this share of its spread."""
+_MANY_VALUES = 8
+"""A word with fewer may be a code."""
 _STATICS = (WORDS["source_static"], WORDS["group_static"], WORDS["total_static"])
 
 Values = dict[WordKey, Array]
@@ -105,9 +107,10 @@ class OtherWords:
 
     @staticmethod
     def _is_smooth(trend: Trend, values: Array) -> bool:
+        if trend.affine or len(np.unique(values)) < _MANY_VALUES:
+            return trend.affine
         interpolated, copied = trend.errors_left_out()
-        slow = copied <= _SLOW * values.std() and len(np.unique(values)) >= _MANY_VALUES
-        return bool(trend.affine or slow or interpolated < _BETTER_THAN_COPY * copied)
+        return bool(interpolated < _BETTER_THAN_COPY * copied or copied <= _SLOW * values.std())
 
     def _keep_total_static(self, values: Values, donors: Array) -> None:
         """Where the total follows the source's and the receiver's static, it differs from their sum as

@@ -29,7 +29,7 @@ _OPEN_BYTES = range(181, 241, 4)
 _FLOAT_SIZES = (1e-4, 1e9)
 """An integer read as a float is far smaller, unless it is above 950 million."""
 _HALF_RANGE = 2**14
-"""Low bytes that stay within this range are a word of their own: a long word's would wrap around."""
+"""Low bytes that stay within this range while the high ones change are a word of their own."""
 
 
 class Quantity(NamedTuple):
@@ -81,12 +81,10 @@ def _open_words(file: SegyFile, rows: Array) -> Iterator[Word]:
             continue
         sizes = np.abs(file.column(Word(byte, "float32"), rows))
         halves = words_between(byte, byte + 3, "int16")
-        high, low = (
-            file.column(half, rows) for half in halves[:: 1 if file.layout.byte_order == "big" else -1]
-        )
+        low = file.column(halves[file.layout.byte_order == "big"], rows)
         if np.all((sizes == 0) | ((sizes > _FLOAT_SIZES[0]) & (sizes < _FLOAT_SIZES[1]))):
             yield Word(byte, "float32")
-        elif np.ptp(low) < _HALF_RANGE and np.any(high != low >> 15) and np.ptp(high):
+        elif np.ptp(low) < _HALF_RANGE and np.ptp(file.column(Word(byte), rows)) > 2 * _HALF_RANGE:
             yield from halves
         else:
             yield Word(byte)

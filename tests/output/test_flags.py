@@ -85,7 +85,7 @@ def test_the_flags_of_the_first_release_are_recognised(denoised, tmp_path):
         "A LINE", step, "Sorted by cdp", "Flag in bytes 233-236 (int32): 1 reconstructed, 0 recorded"
     )
     file = scan(Build(text=text, words={233: ("i", [0, 1] * 6)}).write(tmp_path))
-    assert file.history.tolist() == [8 * bool(denoised), 1 + 8 * bool(denoised)] * 6
+    assert file.history.tolist() == [8 * bool(denoised), 1] * 6
     done = trip(file, tmp_path, DENSIFY)
     assert done.output.column(Word(233))[::2].tolist() == [0, 1] * 6
     assert done.output.lineage[0] == step

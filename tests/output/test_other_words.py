@@ -52,7 +52,9 @@ def test_a_shot_point_is_interpolated_across_a_change_of_its_scalar(tmp_path):
     assert_array_equal(output.column("shot_point") / -output.column("shot_point_scalar"), 101 + 0.5 * INDEX)
 
 
-@pytest.mark.parametrize("geometry", [{"gather_by": ["field_record"]}, {"axes": ["field_record", "channel"]}])
+@pytest.mark.parametrize(
+    "geometry", [{"gather_by": ["field_record"], "axes": ["channel"]}, {"axes": ["field_record", "channel"]}]
+)
 @pytest.mark.parametrize("applied", [0, 1])
 def test_station_words_come_from_the_same_station_of_a_rolling_spread(geometry, applied, tmp_path):
     shots, random = shot_line(10), np.random.default_rng(1)
@@ -87,7 +89,7 @@ def test_a_regularised_trace_has_the_heights_at_its_own_source_and_receiver(tmp_
 
     land = land_survey(jitter_m=4, samples=8)
     land = land.with_words({f"{end}_elevation": height(land.point(end)) for end in ("source", "group")})
-    done = trip(land, tmp_path, true_positions=True)
+    done = trip(land, tmp_path, true_positions=True, offsets=True)
     for end in ("source", "group"):
         within = np.abs(done.point(end) - CORNER - 200 - 200j) < 190
         assert_allclose(

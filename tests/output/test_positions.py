@@ -50,7 +50,8 @@ def test_new_coordinates_respect_the_scalar(scalar, metres, tmp_path):
 
 def test_an_overridden_scalar_leaves_stored_values_consistent(tmp_path):
     path = replace(stack_line(), scalar=-10).thinned().write(tmp_path / "input.sgy")
-    assert_headers(trip(scan(path, ReadSpec(coordinate_scalar=1)), tmp_path), stack_line(), metres=0.11)
+    done = trip(scan(path, ReadSpec(coordinate_scalar=1)), tmp_path)
+    assert_headers(replace(done, output=scan(done.output.path)), stack_line(), metres=0.11)
 
 
 def test_densifying_in_whole_numbers_renumbers_nothing(tmp_path):
@@ -77,7 +78,9 @@ def test_densifying_between_whole_numbers_renumbers_that_key(tmp_path):
 
 def test_densified_offsets_are_found_again_despite_their_rounding(tmp_path):
     done = trip(shot_line(1).without(*NUMBERS), tmp_path, {"axes": [{"key": "offset", "densify": 2}]})
-    again = trip(scan(done.output.path.rename(tmp_path / "dense.sgy")), tmp_path, true_positions=True)
+    again = trip(
+        scan(done.output.path.rename(tmp_path / "dense.sgy")), tmp_path, true_positions=True, offsets=True
+    )
     assert (again.survey.axes[0].step, again.report["counts"]["moved"], again.output.trace_count) == (
         12.5,
         0,
@@ -91,7 +94,7 @@ def test_offset_and_azimuth_place_sources_and_receivers(tmp_path):
         {"key": "azimuth", "step": 90, "start": 45},
     ]
     geometry = {"axes": ["midpoint_x", "midpoint_y", *polar], "outline": "box"}
-    done = trip(land_survey(rotation_deg=27), tmp_path, geometry, true_positions=True)
+    done = trip(land_survey(rotation_deg=27), tmp_path, geometry, true_positions=True, offsets=True)
     x, y, offset, azimuth = (each.ravel() for each in np.meshgrid(*done.survey.axis_values(0), indexing="ij"))
     frame, source, group = done.survey.frame, done.point("source"), done.point("group")
     np.testing.assert_allclose(group - source, offset * np.exp(1j * np.deg2rad(90 - azimuth)), atol=0.02)
@@ -111,7 +114,7 @@ def test_densified_channels_give_every_cdp_the_same_fold(tmp_path):
 def test_regularised_traces_have_the_numbers_of_their_bin(rotation, tmp_path):
     land = land_survey(rotation_deg=rotation, jitter_m=4, samples=8)
     land = land.with_words({"cdp": 100 * land.words["inline"] + land.words["crossline"]})
-    done = trip(land, tmp_path, true_positions=True)
+    done = trip(land, tmp_path, true_positions=True, offsets=True)
     local = ((done.point("source") + done.point("group")) / 2 - CORNER) / np.exp(1j * np.deg2rad(rotation))
     inline, crossline = 1 + local.imag // 25, 1 + local.real // 25
     for key, expected in (("inline", inline), ("crossline", crossline), ("cdp", 100 * inline + crossline)):
@@ -128,7 +131,7 @@ def _packed(degrees):
     ("code", "scalar", "stored"),
     [(2, -1000, lambda d: 3600 * d), (3, -10_000, lambda d: d), (4, -100, _packed)],
 )
-@pytest.mark.parametrize("start", [-3.19 - 40j, 179.99 + 60j])
+@pytest.mark.parametrize("start", [-3.19 - 40j, 179.991 + 60j])
 def test_new_coordinates_are_in_the_units_of_the_file(code, scalar, stored, start, tmp_path):
     degrees = start + np.arange(60) * (0.002 + 0.001j)
     longitudes = (degrees.real + 180) % 360 - 180

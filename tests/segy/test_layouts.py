@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from recon_core import read_segy
+from recon_core import ReconError, read_segy
 from recon_core.segy import probe, scan
 from tests.segy.builder import Build, cards, padded, stanza, wiggles
 
@@ -168,3 +168,44 @@ def test_traces_with_fewer_extra_headers_than_the_most(tmp_path):
     file = scan(tmp_path / "mixed")
     assert_array_equal(file.read_traces(np.arange(24)), np.vstack([wiggles(), wiggles()]))
     assert file.read_extra_headers([0, 12])[:, 1, 3].tolist() == [7, 0]
+
+
+@pytest.mark.parametrize("offset", [0, 1])
+@pytest.mark.parametrize("shape", [(4, 4), (2, 9), (12, 2)])
+def test_a_declared_length_that_fits_beats_its_multiples(tmp_path, shape, offset):
+    inline, crossline = np.indices(shape).reshape(2, -1)
+    words = {
+        1: ("i", 0),
+        21: ("i", 0),
+        29: ("h", 0),
+        37: ("i", offset),
+        189: ("i", inline),
+        193: ("i", crossline),
+    }
+    record = read_segy(Build(wiggles(len(inline)), words=words | NO_COUNTS).write(tmp_path))
+    assert_array_equal(record.traces, wiggles(len(inline)))
+
+
+@pytest.mark.parametrize(
+    ("count", "short", "options"),
+    [
+        (70_400, 4864, {}),
+        (70_400, 4864, {"tail": b"abc", "order": "<"}),
+        (70_400, 4864, {"su": True}),
+        (2**17, 0, {}),
+        (66_000, 65_535, {}),
+    ],
+)
+def test_a_count_that_overflowed_its_16_bits_is_found(tmp_path, count, short, options):
+    build = Build(wiggles(3, count), words={115: ("H", short)}, binary={3221: ("H", short)}, **options)
+    record = read_segy(build.write(tmp_path))
+    assert_array_equal(record.traces, build.traces)
+    assert f"{count}, which is too many for their 16 bits" in record.warnings[0]
+
+
+@pytest.mark.parametrize("su", [False, True])
+def test_the_count_can_be_set_where_nothing_tells_it(tmp_path, su):
+    path = Build(su=su, words={115: ("H", 75)}, binary={3221: ("H", 75)}, tail=b"abc").write(tmp_path)
+    assert_array_equal(read_segy(path, sample_count=50).traces, wiggles())
+    with pytest.raises(ReconError, match=r"`read\.sample_count`"):
+        read_segy(path, sample_count=57)

@@ -9,6 +9,7 @@ from recon_core.errors import NeedsInputError
 from recon_core.segy import SegyFile, scan
 from recon_core.spec import ReadSpec
 from tests.segy.builder import Build, padded, wiggles
+from tests.segy.copying import copy
 
 
 @pytest.mark.parametrize(
@@ -94,3 +95,28 @@ def test_the_delay_in_a_garbled_header_is_not_believed(tmp_path):
 def test_delays_that_need_a_huge_axis_are_refused(tmp_path):
     with pytest.raises(ReconError, match="limit of 1,000,000"):
         scan(Build(np.ones((2, 8)), dt=1, words={109: ("h", [0, 30_000])}).write(tmp_path))
+
+
+@pytest.mark.parametrize(("row", "delay"), [(0, 32_000), (7, 32_000), (7, -20_000)])
+def test_a_stray_delay_is_named_and_does_not_stretch_the_axis(tmp_path, row, delay):
+    path = Build(words={109: ("h", np.where(np.arange(12) == row, delay, 8))}).write(tmp_path)
+    record = read_segy(path)
+    assert_array_equal(record.traces, wiggles())
+    assert [f"trace {row + 1} (cdp {101 + row}), {delay} ms" in text for text in record.warnings] == [True]
+    assert scan(copy(path)).column("delay").tolist() == [8] * 12
+    assert scan(path, ReadSpec(delays="follow")).sample_count == 50 + abs(delay - 8) // 2
+
+
+def test_a_late_part_of_the_survey_is_no_stray_but_delays_can_be_ignored(tmp_path):
+    path = Build(words={109: ("h", [0] * 9 + [2000] * 3)}).write(tmp_path)
+    assert scan(path).sample_count == 1050
+    assert_array_equal(read_segy(path, delays="ignore").traces, wiggles())
+
+
+def test_a_time_range_of_padded_traces_which_companions_follow(tmp_path):
+    path = Build(wiggles(3), words={109: ("h", [100, 104, 120])}).write(tmp_path)
+    file = scan(path, ReadSpec(time_ms=[0, 124]))
+    assert_array_equal(file.read_traces([2, 1], slice(1, None)), padded(wiggles(3), [0, 2, 10])[[2, 1], 1:13])
+    assert scan(path).as_companion_of(file).sample_count == 13
+    with pytest.raises(ReconError, match="the traces run from 100 to 218 ms"):
+        scan(path, ReadSpec(time_ms=[0, 50]))

@@ -115,19 +115,9 @@ class SegyWriter:
     """A context manager that writes a whole file like another, with `notes` in its textual header."""
 
     def __init__(
-        self,
-        path: Path,
-        like: SegyFile,
-        notes: Sequence[str] = (),
-        *,
-        keys: Sequence[WordKey] = (),
-        traces_per_ensemble: int | None = None,
+        self, path: Path, like: SegyFile, notes: Sequence[str] = (), *, keys: Sequence[WordKey] = ()
     ) -> None:
-        output = OutputFormat(
-            like,
-            keys=keys,
-            ensembles=binary.Ensembles(0, traces_per_ensemble) if traces_per_ensemble else None,
-        )
+        output = OutputFormat(like, keys=keys)
         self._writing = output.whole(Path(path), output.text(notes))
 
     def __enter__(self) -> TraceWriter:
