@@ -88,14 +88,14 @@ class HeaderMaker:
                 stored = self._file.in_stored_units(point, words[x] + 1j * words[y], rows)
                 words[x], words[y] = stored.real, stored.imag
         for key in sorted(words, key=self._grid_keys.__contains__):  # the grid's keys have the last word
-            word, values = word_of(key), words[key]
+            word, values = self._file.word(key), words[key]
             if isinstance(key, str) and word.scalar:
                 values = remove_scalar(values, self._file.scalars(key, rows))
             if word.type != "float32":
                 values = _rounded(values)
                 if key not in self._grid_keys:  # a word full of junk can extrapolate to anything
                     values = np.clip(values, np.iinfo(word.type).min, np.iinfo(word.type).max)
-            set_word(headers, key, values, self._order)
+            set_word(headers, word, values, self._order)
         return headers
 
     def _mended(self, rows: Array, nodes: Array, made_words: list[WordKey], made: Array) -> Array:

@@ -6,7 +6,7 @@ from math import floor, lcm
 
 import numpy as np
 
-from recon_core.geometry.keys import Keys, is_numbered, key_name
+from recon_core.geometry.keys import Keys, is_derived, is_numbered, key_name
 from recon_core.geometry.survey import Survey
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array, Json
@@ -40,19 +40,20 @@ class Renumbering:
 def renumberings(survey: Survey, keys: Keys) -> list[Renumbering]:
     found = []
     for axis in survey.axes:
-        if not is_numbered(axis.key) or axis.key == "trace":
+        key = "channel" if axis.key == "cable_channel" else axis.key
+        if not is_numbered(key) or is_derived(key):
             continue
         factor = lcm(
             *(Fraction(each).limit_denominator(1024).denominator for each in (axis.step, axis.start))
         )
         if factor > 1:
-            numbers = keys.word(axis.key)[keys.live]
+            numbers = keys.word(key)[keys.live]
             copies = [
                 word
                 for word in _NUMBER_WORDS
-                if word not in survey.keys
+                if word not in (key, *survey.keys)
                 and keys.file.varies(word)
                 and np.array_equal(keys.word(word)[keys.live], numbers)
             ]
-            found.append(Renumbering([axis.key, *copies], floor(axis.start), factor))
+            found.append(Renumbering([key, *copies], floor(axis.start), factor))
     return found

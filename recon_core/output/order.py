@@ -9,6 +9,7 @@ from recon_core.segy.binary import SORTING, TRACES_PER_ENSEMBLE, Ensembles
 from recon_core.segy.headers import get_number
 
 _UNKNOWN, _COMMON_SOURCE, _CDP = 0, 5, 2
+_STACKED = (3, 4)
 _SORTING_CODES = (
     (("field_record", "source_point", "source_x", "source_y"), (_COMMON_SOURCE, 1)),
     (("group_x", "group_y", "group_elevation", "channel"), (6,)),
@@ -42,6 +43,9 @@ def ensembles_of(survey: Survey, file: SegyFile, target: SegyFile | None) -> Ens
             return Ensembles(_UNKNOWN, 0)
         return Ensembles(_COMMON_SOURCE, int(np.unique(records, return_counts=True)[1].max()))
     gather_keys, axes = len(survey.gather_names), [axis.key for axis in survey.axes]
+    stated = get_number(file.file_header, SORTING, file.layout.byte_order)
+    if stated in _STACKED and not file.varies("offset"):  # line numbers may stand in any word
+        return None
     within = next((place for place, key in enumerate(axes) if key in _SPREAD_KEYS), None)
     if within is None:
         if not gather_keys:
@@ -51,7 +55,6 @@ def ensembles_of(survey: Survey, file: SegyFile, target: SegyFile | None) -> Ens
         within = 1
     outer = survey.keys[: gather_keys + within]
     traces = int(np.prod(survey.grid.shapes[:, within:], axis=1).max())
-    stated = get_number(file.file_header, SORTING, file.layout.byte_order)
     codes = next((codes for key in outer for keys, codes in _SORTING_CODES if key in keys), None)
     if codes is None:
         return Ensembles(stated if not outer or _keeps_order(survey) else _UNKNOWN, traces)

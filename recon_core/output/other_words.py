@@ -14,7 +14,7 @@ from recon_core.geometry.node_words import NodeWords, Words
 from recon_core.geometry.trends import Query, Trend
 from recon_core.output.quantities import RECORD_WORDS, Quantity, quantities
 from recon_core.output.stations import STATION_KEYS, Stations
-from recon_core.segy.headers import WordKey, remove_scalar, word_of
+from recon_core.segy.headers import WordKey, remove_scalar
 from recon_core.spec.words import WORDS, Word
 from recon_core.typing import Array
 
@@ -99,7 +99,7 @@ class OtherWords:
     def _slack(self, quantity: Quantity, values: Array) -> float:
         """What the word's rounding explains. A count has none; nor has a word of so few values that its
         rounding would explain them all."""
-        if word_of(quantity.key).type == "float32":
+        if self._file.word(quantity.key).type == "float32":
             return 1e-6 * float(np.abs(values).max())
         quantum = self._file.quantum(quantity.key) if isinstance(quantity.key, str) else 1.0
         measured = quantity.key not in RECORD_WORDS and not quantity.scalar

@@ -8,6 +8,7 @@ import pytest
 from recon_core.geometry import propose
 from recon_core.segy import scan
 from recon_core.spec import ReadSpec
+from recon_core.spec.words import WORDS, Word
 from tests.geometry.checks import NUMBERS, assert_headers
 from tests.geometry.surveys import CORNER, cube, land_survey, shot_line, stack_line
 from tests.output.trips import trip
@@ -141,3 +142,13 @@ def test_new_coordinates_are_in_the_units_of_the_file(code, scalar, stored, star
     for key in ("cdp_x", "cdp_y"):
         found = done.output.column(key, stored_units=True)
         np.testing.assert_allclose(found, words[key], rtol=0, atol={2: 0.02, 3: 0.0001, 4: 0.021}[code])
+
+
+def test_coordinates_and_offsets_that_are_floats_stay_floats(tmp_path):
+    shot = replace(shot_line(1, rotation_deg=20), scalar=1)
+    names = ("source_x", "source_y", "group_x", "group_y", "offset")
+    floats = {Word(WORDS[name].byte, "float32"): shot.words[name] for name in names}
+    done = trip(shot.without(*names).with_words(floats).thinned(), tmp_path)
+    assert "IEEE floats" in done.source.warnings[0]
+    assert_headers(done, shot, metres=1.0)
+    np.testing.assert_allclose(done.output.column(Word(37, "float32")), shot.words["offset"], atol=0.01)

@@ -1,6 +1,5 @@
 """A scanned dataset: its headers by column, its traces by row."""
 
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -8,48 +7,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from recon_core.errors import NeedsInputError, ReconError
-from recon_core.segy import binary
 from recon_core.segy.headers import (
-    COORDINATES,
-    DEAD_IDS,
-    HEADER_BYTES,
-    STANDARD_WORDS,
-    UNASSIGNED_WORDS,
     WEIGHTING,
-    WordKey,
-    apply_scalar,
-    get_number,
-    word_of,
 )
-from recon_core.segy.layout import TEXT_BYTES, FileLayout
 from recon_core.segy.lineage import History
 from recon_core.segy.probing.probe import DETECT
-from recon_core.segy.reading.coordinates import Geographic, find_geographic
+from recon_core.segy.reading.columns import DatasetHeaders
 from recon_core.segy.reading.corrections import Corrections
 from recon_core.segy.reading.faults import Repair, mended
 from recon_core.segy.reading.index import Index
-from recon_core.segy.reading.members import Paths, path_list
+from recon_core.segy.reading.members import Paths
 from recon_core.segy.reading.notices import dataset_warnings
 from recon_core.segy.reading.provenance import Provenance
 from recon_core.segy.reading.states import NOT_DATA, TraceState
-from recon_core.segy.reading.stored import StoredTraces
-from recon_core.segy.reading.table import ALL, HeaderTable, Rows
+from recon_core.segy.reading.table import ALL, Rows
 from recon_core.segy.reading.time_axis import time_axis
-from recon_core.segy.reading.values import column, table_delays_ms, varies
+from recon_core.segy.reading.values import table_delays_ms
 from recon_core.segy.reading.weighting import weights
-from recon_core.segy.text import readable
 from recon_core.spec.read import ReadSpec
-from recon_core.spec.words import WORDS, Word
+from recon_core.spec.words import Word
 from recon_core.typing import Array, Json
 
-_SHOWN_EXTENDED_TEXTS = 8
-_SAMPLED_POINTS = 1000
-_FOOT_M = 0.3048
 _NAMING_WORDS = (("field_record", "channel"), ("inline", "crossline"), ("cdp",), ("channel",))
 _UNCORRECTED = Corrections()
 
 
-class SegyFile:
+class SegyFile(DatasetHeaders):
     """One or more SEG-Y or Seismic Unix files with their index.
 
     A *row* is a trace's place in the dataset, from 0 and on through the files in their order. It holds no
@@ -64,13 +47,8 @@ class SegyFile:
                 "`read.byte_order`, `read.sample_format` or `read.sample_count` has changed. "
                 "Scan the file again."
             )
-        self.paths, self.read, self._index, self._corrections = path_list(paths), read, index, corrections
+        super().__init__(paths, index, read, corrections)
         self.path = self.paths[0]
-        self._stored = StoredTraces(self.paths, index)
-        self.layout: FileLayout = replace(
-            index.layout, trace_dt_us=next(iter(index.facts["intervals_us"]), None)
-        )
-        self.trace_count = self.layout.trace_count
         self.dt_us = read.dt_us or self.layout.dt_us
         """None until it is known."""
         self._axis = time_axis(index.facts, self.dt_us, read)
@@ -163,7 +141,7 @@ class SegyFile:
     @cached_property
     def provenance(self) -> Provenance:
         """What earlier jobs of ours did to this dataset."""
-        return Provenance.of(self._index, self._stored)
+        return Provenance(self._index, self._stored)
 
     @property
     def lineage(self) -> list[str]:
@@ -178,7 +156,11 @@ class SegyFile:
     @cached_property
     def history(self) -> Array:
         """A `History` per row, as uint8: what earlier jobs did, and what is done as it is read."""
-        history, repairs, corrections = self.provenance.history.copy(), self._index.repairs, self._corrections
+        history, repairs, corrections = (
+            self.provenance.history_at(ALL),
+            self._index.repairs,
+            self._corrections,
+        )
         for rows, bit in (
             (None if repairs is None else repairs & Repair.WILD > 0, History.EDITED),
             (corrections.killed, History.EDITED),
@@ -193,7 +175,7 @@ class SegyFile:
     @cached_property
     def estimated(self) -> Array:
         """Per row: an earlier job made or de-noised it, so it can never serve as the truth."""
-        return self.provenance.history & (History.ESTIMATED | History.DENOISED) > 0
+        return self.provenance.history_at(ALL) & (History.ESTIMATED | History.DENOISED) > 0
 
     def name_row(self, row: int) -> str:
         """As in "trace 12 of 0007.sgy (field_record 7, channel 12)", counted from 1 within its file."""
@@ -202,126 +184,6 @@ class SegyFile:
         keys = next((keys for keys in _NAMING_WORDS if all(map(self.varies, keys))), ())
         words = ", ".join(f"{key} {self.column(key, slice(row, row + 1))[0]}" for key in keys)
         return f"trace {trace}{f' of {name}' if name else ''}{f' ({words})' if words else ''}"
-
-    # File headers, which are those of the first file
-
-    @cached_property
-    def file_header(self) -> bytes:
-        """The textual and binary headers as stored; empty for Seismic Unix."""
-        return self._stored.file_header()
-
-    def extended_texts(self, limit: int | None = None) -> list[bytes]:
-        """The extended textual headers as stored."""
-        return self._stored.extended_texts(limit)
-
-    @cached_property
-    def text_header(self) -> str:
-        """The textual header and the first extended ones, as lines of printable text."""
-        blocks = [self.file_header[:TEXT_BYTES], *self.extended_texts(_SHOWN_EXTENDED_TEXTS)]
-        return "\n\n".join(filter(None, map(readable, blocks)))
-
-    @property
-    def length_unit(self) -> str | None:
-        """ "m" or "ft", if the binary header says."""
-        code = get_number(self.file_header, binary.MEASUREMENT_SYSTEM, self.layout.byte_order)
-        return {1: "m", 2: "ft"}.get(code)
-
-    # Trace headers
-
-    @cached_property
-    def _table(self) -> HeaderTable:
-        table, corrections = self._index.table, self._corrections
-        for name, values in corrections.words.items():
-            table = table.patched(word_of(name), values)
-        if corrections.killed is not None and corrections.killed.any():
-            codes = np.where(corrections.killed, DEAD_IDS[0], table.word(WORDS["trace_id"]))
-            table = table.patched(WORDS["trace_id"], codes)
-        return table
-
-    def column(self, key: WordKey, rows: Rows = ALL, *, stored_units: bool = False) -> Array:
-        """A header word of each row, from the index. "trace" is the row itself, counted from 1.
-
-        Named coordinates and elevations are scaled, in float64, and geographic coordinates become lengths
-        unless `stored_units` is set. A word given by its place is as stored.
-        """
-        if key == "trace":
-            return 1 + (
-                np.arange(*rows.indices(self.trace_count)) if isinstance(rows, slice) else self._checked(rows)
-            )
-        if not stored_units and (geographic := self._geographic_for(key)):
-            point, part = str(key).split("_")
-            x, y = (self.column(f"{point}_{each}", rows, stored_units=True) for each in "xy")
-            points = geographic.to_map(x + 1j * y)
-            return np.ascontiguousarray(points.real if part == "x" else points.imag)
-        return column(self._table, key, self.read.coordinate_scalar, rows)
-
-    @property
-    def geographic(self) -> Geographic | None:
-        """How longitudes and latitudes become lengths; None if the coordinates are lengths already."""
-        return self._coordinates[0]
-
-    def _geographic_for(self, key: WordKey) -> Geographic | None:
-        found = self.geographic if key in COORDINATES else None
-        return found if found and str(key).split("_")[0] in found.points else None
-
-    @cached_property
-    def _coordinates(self) -> tuple[Geographic | None, list[str]]:
-        if self._index.outdated and not self.read.coordinate_units:
-            return None, []
-        rows = np.flatnonzero(self._index.states == TraceState.LIVE)
-        rows = rows[:: 1 + len(rows) // _SAMPLED_POINTS]
-        points = ("source", "group") if self.layout.kind == "su" else ("source", "group", "cdp")
-        return find_geographic(
-            lambda name: self.column(name, rows, stored_units=True),
-            points,
-            self.read,
-            lambda: _FOOT_M if self.length_unit == "ft" else 1.0,
-        )
-
-    def in_stored_units(self, point: str, points: Array, rows: Rows) -> Array:
-        """Map positions of "source", "group" or "cdp", as complex numbers, in the units of the file and
-        to the precision of these rows' headers."""
-        geographic = self._geographic_for(f"{point}_x")
-        return (
-            geographic.from_map(points, apply_scalar(1, self.scalars("cdp_x", rows)))
-            if geographic
-            else points
-        )
-
-    def scalars(self, name: str, rows: Rows = ALL) -> Array:
-        """The scalar in effect for a named word, override included, to give to `headers.remove_scalar`."""
-        scalar = word_of(name).scalar
-        if scalar == "coordinate_scalar" and self.read.coordinate_scalar is not None:
-            return np.full(self._table.count(rows), self.read.coordinate_scalar, np.float64)
-        return self.column(scalar, rows).astype(np.float64) if scalar else np.ones(self._table.count(rows))
-
-    def quantum(self, name: str) -> float:
-        """The least difference that the live traces' headers can record in a named word's `column`."""
-        scalar = word_of(name).scalar
-        rows = np.flatnonzero(self.live) if scalar and self.varies(scalar) else slice(1)
-        least = float(apply_scalar(1, np.unique(self.scalars(name, rows))).min(initial=np.inf))
-        projected = self.geographic if name in COORDINATES else None
-        return least * projected.unit_length if projected else least
-
-    def varies(self, key: WordKey) -> bool:
-        """False if the word is the same on every trace: a quick test that reads no column."""
-        if self._geographic_for(key):
-            return any(varies(self._table, f"{str(key)[:-1]}{part}") for part in "xy")
-        return key == "trace" or varies(self._table, key)
-
-    def free_words(self) -> list[Word]:
-        """The words that are zero on every trace and that have no name here, from the last byte down."""
-        taken = {word.byte for word in (*WORDS.values(), WEIGHTING)}
-        words = sorted(STANDARD_WORDS + UNASSIGNED_WORDS, key=lambda word: -word.byte)
-        return [word for word in words if word.byte not in taken and self._table.is_zero(word)]
-
-    def read_headers(self, rows: ArrayLike) -> Array:
-        """(rows, 240) of uint8, as stored."""
-        return self._table.raw(slice(0, HEADER_BYTES), self._checked(rows))
-
-    def read_extra_headers(self, rows: ArrayLike) -> Array:
-        """(rows, extra headers, 240) of uint8, as stored; zeros where a trace has fewer."""
-        return self._stored.extra_headers(self._checked(rows))
 
     # Samples
 
@@ -359,18 +221,11 @@ class SegyFile:
             np.where(self._index.states[rows] == TraceState.LIVE, delays, self._axis.start_ms)
         )
 
-    def _checked(self, rows: ArrayLike) -> Array:
-        chosen = np.asarray(rows)
-        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64).reshape(-1)
-        if len(chosen) and not 0 <= chosen.min() <= chosen.max() < self.trace_count:
-            raise IndexError(f"Rows {chosen.min()} to {chosen.max()} of a file of {self.trace_count} traces")
-        return chosen
-
     # For people
 
     @cached_property
     def warnings(self) -> list[str]:
-        return [*dataset_warnings(self._index, self.read, self._axis, self.name_row), *self._coordinates[1]]
+        return [*dataset_warnings(self._index, self.read, self._axis, self.name_row), *self._unit_warnings]
 
     def describe(self) -> Json:
         """The layout, the counts, the range of each named word that is not always zero, and the warnings."""
@@ -395,15 +250,6 @@ class SegyFile:
             "headers": self._header_ranges(),
             "warnings": self.warnings,
         }
-
-    def _header_ranges(self) -> list[Json]:
-        ranges = []
-        for name, word in WORDS.items():
-            values = self.column(name, ALL if self.varies(name) else slice(1), stored_units=True)
-            if values.any():
-                low, high = values.min().item(), values.max().item()
-                ranges.append({"key": name, "byte": word.byte, "type": word.type, "min": low, "max": high})
-        return ranges
 
 
 def layout_key(read: ReadSpec) -> str:

@@ -19,11 +19,17 @@ _LARGEST_BELIEVED = 1e15
 
 
 def column(
-    table: HeaderTable, key: WordKey, coordinate_scalar: float | None = None, rows: Rows = ALL
+    table: HeaderTable,
+    key: WordKey,
+    coordinate_scalar: float | None = None,
+    rows: Rows = ALL,
+    as_float: bool = False,
 ) -> Array:
     """float64 for a scaled or floating word, else int64."""
     word = word_of(key)
-    values = table.word(word, rows)
+    values = table.word(word._replace(type="float32") if as_float else word, rows)
+    if as_float:
+        values = np.where(np.isfinite(values), values, np.float32(0))
     if word.scalar == "coordinate_scalar" and coordinate_scalar is not None:
         values = apply_scalar(values, coordinate_scalar)
     elif word.scalar:
