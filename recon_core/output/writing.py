@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon_core.engine.assembly import BlendedNodes
 from recon_core.geometry.survey import Survey
 from recon_core.output.form import OutputForm, Written
 from recon_core.output.index import OutputIndex
@@ -75,10 +76,8 @@ def write_run(
             found = estimate(nodes[asked])
             filled[asked] = found.filled
             chosen = slice(None) if found.filled.all() else found.filled
-            samples, extrapolated = (
-                found.samples[chosen],
-                getattr(found, "extrapolated", ~found.filled)[chosen],
-            )
+            samples = found.samples[chosen]
+            extrapolated = found.extrapolated[chosen] if isinstance(found, BlendedNodes) else None
             if found.uncertainty is not None:
                 uncertainty = _no_estimates(survey, run) if uncertainty is None else uncertainty
                 uncertainty[here[filled]] = errors = found.uncertainty[chosen]
@@ -116,12 +115,3 @@ def index_of_runs(survey: Survey, runs: Iterable[WrittenRun], summary: Json) -> 
 def _no_estimates(survey: Survey, run: slice) -> Array:
     """The uncertainty where nothing was estimated: 0 on recorded traces, NaN elsewhere."""
     return np.where(survey.grid.kept[run] >= 0, np.float32(0), np.float32(np.nan))
-
-
-def write_output(survey, file, path, estimate, *, denoise, notes):  # type: ignore[no-untyped-def]
-    from recon_core.spec.output import OutputSpec
-
-    form = OutputForm(survey, file, OutputSpec(), uncertainty=True)
-    with form.format.whole(path, form.text(notes)) as writer:
-        run = write_run(form, survey, writer, slice(0, len(survey.node_rows)), estimate, denoise=denoise)
-    return index_of_runs(survey, [run], form.describe(notes))

@@ -71,8 +71,6 @@ def assemble(work: Path, inputs: Inputs, result: Path, progress: Progress = no_p
     _last_writer.clear()
     opened, stored = Work.open(work, inputs), ResultFolder(result)
     job, parts = opened.job, opened.tasks.parts
-    for number in parts:
-        write_part(opened, number, no_progress)
     joined = join_parts(opened, part_of(progress, 0.0, _JOINING_SHARE))
     result.mkdir(parents=True, exist_ok=True)
     for role, path in joined.files.items():
@@ -84,7 +82,7 @@ def assemble(work: Path, inputs: Inputs, result: Path, progress: Progress = no_p
             file = opened.format(role).merge_scan(path, [opened.part(n, f"{role}-scan") for n in parts])
         file.save_index(stored.scan(role))
     job.survey.save(stored.survey)
-    job.preparation.save(stored.preparation)
+    job.preparation.save(stored.preparation, survey=False)
     joined.index.save(stored.output_index)
     if opened.bins:
         merge_stacks([opened.part(number, "stacks") for number in parts], stored.stacks)

@@ -60,8 +60,6 @@ def recorded_traces(work: Work, number: int) -> slice:
 
 
 def _stack_output(sums: StackSums, nodes: Array, chunk: Written) -> None:
-    if not hasattr(chunk, "headers"):
-        return
     live = np.isin(chunk.state[chunk.written], (NodeState.RECORDED, NodeState.RECONSTRUCTED))
     sums.add_output(nodes[chunk.written][live], chunk.headers[live], chunk.samples[live])
 

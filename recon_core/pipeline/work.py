@@ -88,7 +88,13 @@ class Work:
     @cached_property
     def form(self) -> OutputForm:
         job, uncertainty = self.job, self.plan.settings.method.estimates_uncertainty
-        return OutputForm(job.survey, job.preparation.file, job.spec.output, uncertainty=uncertainty)
+        return OutputForm(
+            job.survey,
+            job.preparation.file,
+            job.spec.output,
+            uncertainty=uncertainty,
+            target=job.inputs.target,
+        )
 
     def format(self, role: str) -> OutputFormat:
         """That of the "output", or of a side file."""
