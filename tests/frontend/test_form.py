@@ -123,3 +123,41 @@ def test_a_trial_on_the_gather_in_sight(page, service, tmp_path):
         {"key": "field_record", "low": 1004, "high": 1004}
     ]
     assert captions(page)[0] == "Field record 1004"
+
+
+def test_a_land_job_needs_no_json_and_can_be_kept_as_a_preset(page, service, cube, line):
+    page.goto(f"/new?dataset={cube.dataset}")
+    for fold in ("NMO", "Trace editing", "Statics", "Noise", "Geometry", "Output"):
+        page.locator("summary", has_text=fold).click()
+    page.get_by_label("Source of velocities").select_option("file")
+    picks = {"name": "picks.txt", "mimeType": "text/plain", "buffer": b"time_ms velocity\n0 1500\n900 2500\n"}
+    page.locator("[data-key='nmo.file'] [type=file]").set_input_files(picks)
+    expect(page.get_by_label("Velocity file")).to_contain_text("picks.txt")
+    page.get_by_label("Kill", exact=True).fill("Field record 7, channel 20-24\nbyte 221 int16 = -3")
+    page.get_by_label("Header statics").check()
+    page.get_by_label("What is to go").select_option("swell")
+    page.get_by_label("Target", exact=True).select_option(line.dataset)
+    page.locator("[data-key='output.traces'] select").select_option("new")
+    spec = shown_spec(page)
+    assert spec == {
+        "dataset": cube.dataset,
+        "method": {"name": "auto"},
+        "nmo": {"file": service.get("/velocities")["items"][0]["id"]},
+        "edit": {"kill": [{"field_record": 7, "channel": [20, 24]}, {"byte 221 int16": -3}]},
+        "statics": {"headers": True},
+        "noise": {"kind": "swell"},
+        "geometry": {"target": line.dataset},
+        "output": {"traces": "new"},
+    }
+
+    page.get_by_role("button", name="Save as preset").click()
+    page.get_by_role("dialog").get_by_label("Name", exact=True).fill("Land")
+    page.get_by_role("dialog").get_by_role("button", name="Save").click()
+    expect(card(page, "Presets")).to_contain_text("Saved as")
+    page.goto(f"/new?dataset={cube.dataset}")
+    (preset,) = (each for each in service.get("/presets")["items"] if each["name"] == "Land")
+    page.get_by_label("Preset", exact=True).select_option(preset["id"])
+    expect(page.get_by_label("Header statics")).to_be_checked()
+    assert shown_spec(page).items() >= spec.items()
+    page.get_by_role("button", name="Add a step").click()
+    expect(card(page, "Steps")).to_contain_text("noise.kind swell")

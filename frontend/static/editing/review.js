@@ -70,6 +70,7 @@ export function reviewCard(job, report, view) {
   list("");
   const part =
     edits.length < described.rows ? `The first ${count(edits.length)} are listed; the CSV has all. ` : "";
-  const note = `${plural(described.rows, "trace")}. ${part}A click on a number shows the trace in the sections.`;
+  const hint = view ? "A click on a number shows the trace in the sections." : "";
+  const note = `${plural(described.rows, "trace")}. ${part}${hint}`;
   return card("Edited traces", [filter, rerun, tableLink(job, "edits")], body, h("p.note", note));
 }

@@ -34,7 +34,7 @@ function stackNote({ flattened, most_stretch: stretch }) {
     : "This job has no velocities, so the traces are stacked as they are. That is right only if they are flat already.";
   return h(
     "p.note",
-    `${how} “Before” is the input file. An event in the leakage is signal that the output lacks.`,
+    `${how} “Before” is the input file, less any killed traces. An event in the leakage is signal that the output lacks.`,
   );
 }
 
