@@ -37,6 +37,8 @@ class FileLayout:
     warnings: tuple[str, ...] = ()
     count_is_given: bool = False
     """`read.sample_count` set the sample count, so no header's is heeded."""
+    dataset_bytes: int = 0
+    """Of all the files that are read with this one, if there are others."""
 
     @property
     def sample_bytes(self) -> int:
@@ -78,6 +80,7 @@ class FileLayout:
             "trace_dt_us": self.trace_dt_us,
             "warnings": list(self.warnings),
             "count_is_given": self.count_is_given,
+            "dataset_bytes": self.dataset_bytes,
         }
 
     @classmethod
@@ -99,6 +102,7 @@ class FileLayout:
             trace_dt_us=stored["trace_dt_us"],
             warnings=tuple(stored["warnings"]),
             count_is_given=stored.get("count_is_given", False),
+            dataset_bytes=stored.get("dataset_bytes", 0),
         )
 
     def describe(self) -> Json:

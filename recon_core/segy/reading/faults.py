@@ -55,8 +55,8 @@ class Outline(NamedTuple):
         sizes = np.abs(traces)
         peaks = sizes.max(axis=1)
         with np.errstate(invalid="ignore", under="ignore"):
-            loud = np.count_nonzero(sizes > (peaks / WILD_RATIO)[:, None], axis=1)
-        return cls(_mean_squares(traces), peaks, loud, np.count_nonzero(traces == LOG_NULL, axis=1))
+            loud = sizes > (peaks / WILD_RATIO)[:, None]
+        return cls(_mean_squares(traces), peaks, _row_counts(loud), _row_counts(traces == LOG_NULL))
 
     def suspects(self) -> Array:
         """The traces that `examine` must look at: few, in sound data."""
@@ -150,6 +150,11 @@ def _spikes(traces: Array) -> Array:
     loudest = -np.sort(np.partition(-sizes, most, axis=1)[:, : most + 1], axis=1).astype(np.float64)
     gaps = loudest[:, :-1] > WILD_RATIO * loudest[:, 1:]
     return sizes >= np.where(gaps, loudest[:, :-1], np.inf).min(axis=1, keepdims=True)
+
+
+def _row_counts(chosen: Array) -> Array:
+    """Several times quicker than `np.count_nonzero` along an axis."""
+    return np.bitwise_count(np.packbits(chosen, axis=1)).sum(axis=1, dtype=np.int32)
 
 
 def _mean_squares(traces: Array) -> Array:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -90,7 +91,8 @@ def probe_members(paths: Sequence[Path], read: ReadSpec, names: Sequence[str] | 
     for trait in traits[0]:
         _check_agreement(names, [each[trait] for each in traits])
     check_counts(sum(member.layout.trace_count for member in members), 0)
-    return members
+    size = sum(member.layout.file_bytes for member in members)
+    return [replace(member, layout=replace(member.layout, dataset_bytes=size)) for member in members]
 
 
 def _traits(layout: FileLayout, head: bytes, header: bytes, read: ReadSpec) -> dict[str, str | None]:

@@ -25,7 +25,8 @@ def blocks(count: int, row_bytes: int) -> Iterator[slice]:
 
 def _compiled_flags(layout: FileLayout) -> tuple[bool, bool] | None:
     """The kernels' `swap` and `ibm`, or None if plain NumPy serves."""
-    if layout.file_bytes < COMPILED_FROM_BYTES or layout.sample_format not in (samples.IBM, samples.IEEE):
+    small = max(layout.file_bytes, layout.dataset_bytes) < COMPILED_FROM_BYTES
+    if small or layout.sample_format not in (samples.IBM, samples.IEEE):
         return None
     return layout.byte_order != sys.byteorder, layout.sample_format == samples.IBM
 
@@ -43,13 +44,15 @@ def outline(raw: Array, skip: int, layout: FileLayout) -> Outline:
     return Outline.of(_decoded(raw, skip, layout))
 
 
-def measure(raw: Array, skip: int, layout: FileLayout) -> Measures:
-    """A quick look at the same samples, and a close one at the traces that call for it."""
-    quick = outline(raw, skip, layout)
-    measures = Measures.sound(quick.mean_squares, quick.peaks)
-    if len(suspects := quick.suspects()):
-        for every, examined in zip(measures, examine(_decoded(raw[suspects], skip, layout)), strict=True):
-            every[suspects] = examined
+def measure(reader: ByteReader, layout: FileLayout, quick: Outline, offsets: Array, count: int) -> Measures:
+    """Complete the quick look at traces of `count` samples, which start at the offsets, with a close one
+    at those that call for it."""
+    measures, suspects = Measures.sound(quick.mean_squares, quick.peaks), quick.suspects()
+    size = count * layout.sample_bytes
+    for rows in (suspects[block] for block in blocks(len(suspects), size)):
+        examined = examine(_decoded(reader.read_spans(offsets[rows], size), 0, layout))
+        for every, found in zip(measures, examined, strict=True):
+            every[rows] = found
     return measures
 
 

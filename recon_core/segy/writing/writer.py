@@ -96,6 +96,7 @@ class OutputFormat:
         with ByteReader(part) as reader:
             count = reader.size // self.trace_bytes
             layout = replace(self._head.layout(count), data_start=0, data_end=reader.size)
+            layout = replace(layout, dataset_bytes=self._like.layout.file_bytes)
             arrays = scan_rows(reader, layout, range(count), no_progress).arrays() if count else {}
         save_arrays(store, arrays, {"traces": count})
 
