@@ -37,7 +37,7 @@ class Settings:
 
     @property
     def method(self) -> Method[Any]:
-        return method_named(self.spec.method.name)
+        return method_named(self.spec.method.name).for_job(self.sampling)
 
     @property
     def steps(self) -> int:
@@ -56,8 +56,12 @@ class Settings:
 
 def settle(spec: SolveSpec, problem: JobData, index: TraceIndex) -> Settings:
     """Complete the spec, or raise `ReconError` if the job cannot be done."""
-    method = method_named(spec.method.name)
-    sampling = _sampling(problem, index, spec.denoise)
+    return settings_for(spec, _sampling(problem, index, spec.denoise))
+
+
+def settings_for(spec: SolveSpec, sampling: Sampling) -> Settings:
+    """The same, from a description of the data."""
+    method = method_named(spec.method.name).for_job(sampling)
     chosen = method.complete(sampling, spec.method)
     size = _window_size(spec, sampling, method.window_size(sampling, chosen))
     if spec.min_confidence and not method.estimates_uncertainty:
@@ -67,7 +71,7 @@ def settle(spec: SolveSpec, problem: JobData, index: TraceIndex) -> Settings:
         )
     _check_band(spec, sampling, size)
     warnings = method.check(sampling, size, chosen)
-    if problem.training and not method.learns:
+    if sampling.given_training and not method.learns:
         learners = _methods_with("learns")
         warnings.append(f"`training` was not used: only {learners} learns from it, not `{chosen.name}`.")
     time_ms = round(size.samples * sampling.dt * 1000, 9)

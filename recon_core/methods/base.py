@@ -153,6 +153,10 @@ class Method(ABC, Generic[Settings]):
     def window_size(self, sampling: Sampling, settings: Settings) -> WindowSize:
         """The window to use where the spec gives none."""
 
+    def for_job(self, sampling: Sampling) -> "Method[Settings]":
+        """The method that does this job: itself, unless another suits such data better."""
+        return self
+
     def complete(self, sampling: Sampling, settings: Settings) -> Settings:
         """Fill in the defaults that depend on the job. Completing twice must change nothing."""
         return settings

@@ -62,5 +62,7 @@ def _numbers(text: str, line_number: int) -> list[float]:
     except ValueError:
         values = [np.nan]
     if not np.isfinite(values).all():
-        raise ReconError(f"Line {line_number} of the velocity file, {text.strip()!r:.60}, is not all numbers. Mend it.")
+        raise ReconError(
+            f"Line {line_number} of the velocity file, {text.strip()!r:.60}, is not all numbers. Mend it."
+        )
     return values

@@ -52,7 +52,10 @@ def read_columns(lines: list[str], given_names: Sequence[str] | None) -> Picks:
         )
     stated = _time_and_velocity(names, numeric, labels)
     time_unit, velocity_unit = (
-        next((unit for unit, pattern in units.items() if re.search(pattern, labels[column].rstrip(")] "))), None)
+        next(
+            (unit for unit, pattern in units.items() if re.search(pattern, labels[column].rstrip(")] "))),
+            None,
+        )
         for units, column in zip((_TIME_UNITS, _VELOCITY_UNITS), stated or numeric[-2:], strict=True)
     )
     whole_names = {"cdp", "inline", "crossline"} | ({"time"} if time_unit == "ms" else set())
@@ -70,7 +73,9 @@ def read_columns(lines: list[str], given_names: Sequence[str] | None) -> Picks:
             row[column] = row[column] or previous[column]
     places = np.array([values(column) for column in located]).reshape(-1, len(rows)).T
     times, velocities, place_names = values(time_column), values(velocity_column), [names[c] for c in located]
-    return Picks("columns", places, place_names, times, velocities, time_unit, velocity_unit, np.array(numbers))
+    return Picks(
+        "columns", places, place_names, times, velocities, time_unit, velocity_unit, np.array(numbers)
+    )
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -113,14 +118,20 @@ def _table(lines: list[str], separator: str) -> tuple[list[str], list[int], list
         elif not rows:
             heading.append(line)
         elif cells and any(map(_is_number, cells)) and (_is_number(cells[0]) or not cells[0]):
-            raise ReconError(f"Line {number} of the velocity file, {line!r:.60}, is no whole pick. Mend or remove it.")
+            raise ReconError(
+                f"Line {number} of the velocity file, {line!r:.60}, is no whole pick. Mend or remove it."
+            )
     if not rows:
         raise ReconError(
             "The velocity file has no line with a time and a velocity. Give text columns such as "
             "`cdp time_ms velocity`, HANDVEL or VFUNC cards, or a SEG-Y volume."
         )
     # A title with numbers in it can look like a pick, but not like those that follow it.
-    while len(rows) > 2 and _pattern(rows[0]) not in map(_pattern, rows[1:]) and not all(map(_is_number, rows[0])):
+    while (
+        len(rows) > 2
+        and _pattern(rows[0]) not in map(_pattern, rows[1:])
+        and not all(map(_is_number, rows[0]))
+    ):
         heading = lines[: numbers[1] - 1]
         del rows[0], numbers[0]
     width = max(len(_pattern(row)) for row in rows)
@@ -130,7 +141,10 @@ def _table(lines: list[str], separator: str) -> tuple[list[str], list[int], list
         if separator == " " and len(row) != width:
             usual = Counter(map(len, rows)).most_common(1)[0][0]
             odd = number if len(row) != usual else numbers[[len(each) for each in rows].index(width)]
-            raise ReconError(f"Line {odd} of the velocity file does not have {usual} values as the others do. Mend or remove it.")
+            raise ReconError(
+                f"Line {odd} of the velocity file does not have {usual} values as the others do. "
+                f"Mend or remove it."
+            )
         row[:] = [*row, *[""] * width][:width]
     return heading, numbers, rows
 
@@ -154,7 +168,9 @@ def _header(heading: list[str], separator: str, width: int) -> tuple[list[str | 
             names = [_name_of(cell) for cell in cells[:width]]
             if {"time", "velocity", "depth", "interval"} & set(names) and sum(map(bool, names)) > 1:
                 return names, [f"{cell} {unit}".strip() for cell, unit in zip(cells, units, strict=False)]
-            if splitter == separator and any(re.search(unit, cell.rstrip(")]")) for cell in cells for unit in _VELOCITY_UNITS.values()):
+            if splitter == separator and any(
+                re.search(unit, cell.rstrip(")]")) for cell in cells for unit in _VELOCITY_UNITS.values()
+            ):
                 units = cells[:width]
     return [None] * width, units
 
@@ -168,10 +184,15 @@ def _name_of(label: str) -> str | None:
 
 def _time_and_velocity(names: list[str | None], numeric: list[int], labels: list[str]) -> list[int]:
     """Their columns, if the names tell; else nothing."""
-    for wanted, other, remedy in (("time", "depth", "two-way times"), ("velocity", "interval", "RMS velocities")):
+    for wanted, other, remedy in (
+        ("time", "depth", "two-way times"),
+        ("velocity", "interval", "RMS velocities"),
+    ):
         if other in names and wanted not in names:
             label = labels[names.index(other)]
-            raise ReconError(f"The velocity file's column {label!r:.40} is not what NMO needs. Give {remedy}.")
+            raise ReconError(
+                f"The velocity file's column {label!r:.40} is not what NMO needs. Give {remedy}."
+            )
     found = [[column for column in numeric if names[column] == name] for name in ("time", "velocity")]
     unnamed = [column for column in numeric if names[column] is None]
     if not any(found) and numeric[-2:] == unnamed[-2:]:

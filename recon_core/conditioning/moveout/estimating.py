@@ -45,7 +45,9 @@ def analyse(sample: TraceSample, dt: float, start: float, metres_per_unit: float
     moveouts = np.hypot(knots, far * slownesses[1] * overall_rows) - np.abs(knots)
     flat = bool(np.median(moveouts[strong]) < sample.period / 4) if strong.any() else False
     trend = np.maximum(overall_rows, 0.5)
-    trend = 1 / _smooth(1 / trend, weights * (trend / trend.max()) ** 2, _SLOPE_KNOTS, _CURVATURE_KNOTS).clip(1 / rows, 2)
+    trend = 1 / _smooth(1 / trend, weights * (trend / trend.max()) ** 2, _SLOPE_KNOTS, _CURVATURE_KNOTS).clip(
+        1 / rows, 2
+    )
 
     local = np.tile(trend, (len(panels), 1))
     for site, panel in enumerate(panels if len(panels) > 1 else ()):
@@ -65,13 +67,20 @@ def _panels(sample: TraceSample, start: float, slownesses: Array) -> tuple[Array
     for site in range(len(sample.sites)):
         first, last = np.searchsorted(sample.group_sites, [site, site + 1])
         panel = np.zeros((len(slownesses), count), np.float32)
-        scan_hyperbolas(traces, offsets, sample.group_starts[first : last + 1], times, slownesses.astype(np.float32), panel)
+        scan_hyperbolas(
+            traces,
+            offsets,
+            sample.group_starts[first : last + 1],
+            times,
+            slownesses.astype(np.float32),
+            panel,
+        )
         panels.append(ndimage.gaussian_filter1d(panel, spacing / 2, axis=1)[:, spacing // 2 :: spacing])
     return times[spacing // 2 :: spacing].astype(np.float64), np.array(panels, np.float64)
 
 
 def _pick(panel: Array, costs: Array | float = 0.0) -> tuple[Array, Array]:
-    """The best smooth path through (slownesses, knots), between rows; and how much each knot is to be trusted."""
+    """The best smooth path through (slownesses, knots), between rows; and a weight for each knot."""
     rows, knots = np.arange(len(panel)), np.arange(panel.shape[1])
     scores = panel / (np.quantile(np.abs(panel).max(axis=0), 0.75) + 1e-30) - costs
     steps = np.subtract.outer(rows, rows) / (np.maximum.outer(rows, rows) + 0.1 * len(rows))

@@ -59,7 +59,9 @@ def find_moveout(
             "give none. Remove `nmo`, or supply a file with offsets."
         )
     given = _given(nmo, velocities, file, survey) if isinstance(nmo, NmoSpec) else None
-    if given is None and (len(offsets) < _FEWEST_TRACES or file.sample_count < _FEWEST_SAMPLES or not np.ptp(thin(offsets))):
+    if given is None and (
+        len(offsets) < _FEWEST_TRACES or file.sample_count < _FEWEST_SAMPLES or not np.ptp(thin(offsets))
+    ):
         return _without("No NMO was applied: there are too few offsets or samples to estimate it from.")
     if quick:
         return given or Moveout()
@@ -90,22 +92,33 @@ def _moveout(field: VelocityField, file: SegyFile) -> Moveout:
 def _given(nmo: NmoSpec, path: Path | None, file: SegyFile, survey: Survey) -> Moveout:
     if nmo.file is None:
         times = np.array(nmo.times_ms, np.float64)
-        picks, seconds = Picks("function", np.zeros((len(times), 0)), [], times, np.array(nmo.velocities)), 1e-3
+        picks, seconds = (
+            Picks("function", np.zeros((len(times), 0)), [], times, np.array(nmo.velocities)),
+            1e-3,
+        )
     elif path is None:
-        raise ReconError("`nmo.file` is set, but no velocity file came with the job. Pass it as `Inputs.velocities`.")
+        raise ReconError(
+            "`nmo.file` is set, but no velocity file came with the job. Pass it as `Inputs.velocities`."
+        )
     else:
         picks = read_picks(path, nmo.columns)
         seconds = units.seconds_per_unit(picks, nmo.time_unit, _record_seconds(file))
     scale, unit, warnings = units.velocity_scale(picks, nmo.velocity_unit, file.length_unit)
     times = np.unique(picks.times)
     if len(times) > _MOST_TIMES and nmo.file:
-        times = np.linspace(times[0], max(min(times[-1], _record_seconds(file) / seconds), times[1]), _MOST_TIMES)
-    field, keys, misplaced = placed_field(picks, times * seconds, scale * picks.functions(times), Keys(file), survey)
+        times = np.linspace(
+            times[0], max(min(times[-1], _record_seconds(file) / seconds), times[1]), _MOST_TIMES
+        )
+    field, keys, misplaced = placed_field(
+        picks, times * seconds, scale * picks.functions(times), Keys(file), survey
+    )
     count = len(picks.function_places)
     summary = f"NMO was applied with {f'{count:,} functions' if count > 1 else 'one function'}"
     summary += f"{f', placed by {keys}' if keys else ''}, read in {'s' if seconds == 1 else 'ms'} and {unit}."
     if not nmo.file and 0 < times[-1] * seconds < _record_seconds(file) / 100:
-        warnings.append(f"`nmo.times_ms` ends at {times[-1]:g} ms. If those are seconds, multiply them by 1000.")
+        warnings.append(
+            f"`nmo.times_ms` ends at {times[-1]:g} ms. If those are seconds, multiply them by 1000."
+        )
     report = {"source": "file" if nmo.file else "function", "summary": summary}
     return replace(_moveout(field, file), report=report, warnings=[*warnings, *misplaced])
 
@@ -120,7 +133,7 @@ def _checked(moveout: Moveout, sample: TraceSample) -> Moveout:
     if found.before > max(_LEAST_GAIN * found.after, _BEYOND_CHANCE * found.by_chance):
         warnings = [
             *warnings,
-            f"The velocities make neighbouring traces less alike ({_change(found)}). Check their unit, and that "
+            f"The velocities do harm: {_change(found)}. Check their unit, and that "
             'they belong to this survey. If the data are flat already, set `nmo` to "none".',
         ]
     return replace(moveout, report=moveout.report | _correlations(found), warnings=warnings)
@@ -133,26 +146,31 @@ def _estimated(sample: TraceSample, file: SegyFile, survey: Survey, asked: bool)
         field = VelocityField.uniform(analysis.times, analysis.velocities.mean(axis=0))
     else:
         footprint = Footprint.around(thin(midpoints), survey)
-        field = footprint.field(analysis.times, lambda points: spread(sample.sites, analysis.velocities, points))
+        field = footprint.field(
+            analysis.times, lambda points: spread(sample.sites, analysis.velocities, points)
+        )
     moveout = _moveout(field, file)
     found = alignment(moveout, sample)
     if max(found.before, found.after) < _BEYOND_CHANCE * found.by_chance:
         moveout = _without("No NMO was applied: no hyperbolas were found in the data.")
         return replace(moveout, warnings=[moveout.report["summary"]] if asked else [])
     if analysis.flat or found.after <= found.before:
-        return _without("No NMO was applied: the data are flat already." if analysis.flat else "No NMO was applied: it does not align the traces better.")
-    areal = np.count_nonzero(survey.grid.shapes.max(axis=0) > 1) > 2
+        return _without(
+            "No NMO was applied: the data are flat already."
+            if analysis.flat
+            else "No NMO was applied: it does not align the traces better."
+        )
+    areal = int(np.count_nonzero(survey.grid.shapes.max(axis=0) > 1)) > 2
     helps = found.after >= _LEAST_GAIN * found.before and (areal or found.after >= _LEAST_ALIGNMENT)
     where = f" at {len(sample.sites)} places" if field.varies else ""
-    summary = f"Velocities were estimated from the data{where}, and NMO was applied ({_change(found)})."
-    if not (asked or helps):
-        summary = f"Velocities were estimated from the data{where}, but NMO helps too little to be applied ({_change(found)})."
+    outcome = "and NMO was applied" if asked or helps else "but NMO helps too little to be applied"
+    summary = f"Velocities were estimated from the data{where}, {outcome}: {_change(found)}."
     report = {"source": "estimated", "summary": summary} | _correlations(found)
     return replace(moveout, applied=asked or helps, report=report)
 
 
 def _change(found: Alignment) -> str:
-    return f"their correlation goes from {found.before:.2f} to {found.after:.2f}"
+    return f"the correlation of neighbouring traces goes from {found.before:.2f} to {found.after:.2f}"
 
 
 def _correlations(found: Alignment) -> Json:
@@ -169,7 +187,11 @@ def _described(field: VelocityField, file: SegyFile) -> Json:
     rows, columns = (np.linspace(0, count - 1, min(count, side) if count > 2 else 1) for count in counts)
     points = field.origin + np.add.outer(field.row_step * rows, field.column_step * columns).ravel()
     functions = [
-        {"x": round(point.real, 1) if field.varies else None, "y": round(point.imag, 1) if field.varies else None, "velocities": np.round(velocities.astype(float), 1).tolist()}
+        {
+            "x": round(point.real, 1) if field.varies else None,
+            "y": round(point.imag, 1) if field.varies else None,
+            "velocities": np.round(velocities.astype(float), 1).tolist(),
+        }
         for point, velocities in zip(points.tolist(), field.at(points, times), strict=True)
     ]
     unit = f"{file.length_unit}/s" if file.length_unit else "offset units/s"

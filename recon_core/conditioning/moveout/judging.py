@@ -46,7 +46,9 @@ def with_room(moveout: Moveout, sample: TraceSample) -> Moveout:
     recorded = (arrivals >= 0) & (arrivals < moveout.samples) & (flat != 0)
     block = ceil(2 * sample.period)
     starts = np.arange(0, flat.shape[1], block)
-    energy, counts = (np.add.reduceat(values.sum(axis=0), starts) for values in (flat**2 * recorded, recorded))
+    energy, counts = (
+        np.add.reduceat(values.sum(axis=0), starts) for values in (flat**2 * recorded, recorded)
+    )
     powers, measured = energy / np.maximum(counts, 1), counts >= 20 * block
     noise = powers[measured].min() if measured.any() else 0.0
     loud = (powers > min(_NOISE_POWER * noise, _SIGNAL_POWER)) & (energy > _NO_POWER * energy.mean())
@@ -57,4 +59,7 @@ def with_room(moveout: Moveout, sample: TraceSample) -> Moveout:
 def _full_lead(moveout: Moveout, places: Places) -> int:
     """The lead at which every trace is read from its first sample."""
     generous = replace(moveout, lead=2 * moveout.samples)
-    return int(generous.lead - max(0, (generous.arrivals(places[np.argsort(places.offsets)[-64:]]) < 0).sum(axis=1).min() - 1))
+    return int(
+        generous.lead
+        - max(0, (generous.arrivals(places[np.argsort(places.offsets)[-64:]]) < 0).sum(axis=1).min() - 1)
+    )

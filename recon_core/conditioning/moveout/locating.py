@@ -46,7 +46,11 @@ class Footprint:
 
     def counts(self, cells: int) -> tuple[int, int]:
         """The rows and columns of about so many square cells."""
-        side = max(np.sqrt(self.length * self.width / cells), max(self.length, self.width) / min(cells, _LONGEST_SIDE), 1e-9)
+        side = max(
+            np.sqrt(self.length * self.width / cells),
+            max(self.length, self.width) / min(cells, _LONGEST_SIDE),
+            1e-9,
+        )
         return max(1, ceil(self.width / side - 0.5)), max(1, ceil(self.length / side - 0.5))
 
     def field(self, times: Array, functions_at: Callable[[Array], Array]) -> VelocityField:
@@ -54,7 +58,9 @@ class Footprint:
         rows, columns = self.counts(_LATTICE_POINTS)
         column_step = self.direction * (self.length / columns or 1)
         row_step = 1j * self.direction * (self.width / rows or 1)
-        points = self.corner + np.add.outer(row_step * np.arange(rows + 1), column_step * np.arange(columns + 1))
+        points = self.corner + np.add.outer(
+            row_step * np.arange(rows + 1), column_step * np.arange(columns + 1)
+        )
         velocities = functions_at(points.ravel()).reshape(*points.shape, len(times))
         return VelocityField(times, velocities.astype(np.float32), self.corner, column_step, row_step)
 
@@ -70,7 +76,9 @@ def spread(places: Array, functions: Array, wanted: Array) -> Array:
     along, across = (places / direction).real, (places / direction).imag
     if not (covers_area(places, 0) if len(places) > 12 else across.std() > 0.1 * along.std()):
         order = np.argsort(along)
-        return np.column_stack([np.interp((wanted / direction).real, along[order], at_time[order]) for at_time in functions.T])
+        return np.column_stack(
+            [np.interp((wanted / direction).real, along[order], at_time[order]) for at_time in functions.T]
+        )
     values = LinearNDInterpolator(_pairs(places), functions)(_pairs(wanted))
     outside = np.isnan(values[:, 0])
     known, known_values = np.concatenate([places, wanted[~outside]]), np.vstack([functions, values[~outside]])
@@ -78,7 +86,9 @@ def spread(places: Array, functions: Array, wanted: Array) -> Array:
     return values
 
 
-def placed_field(picks: Picks, times: Array, functions: Array, keys: Keys, survey: Survey) -> tuple[VelocityField, str, list[str]]:
+def placed_field(
+    picks: Picks, times: Array, functions: Array, keys: Keys, survey: Survey
+) -> tuple[VelocityField, str, list[str]]:
     """The field over the survey, the keys that placed it, and warnings."""
     grid = survey.grid
     if not np.ptp(functions, axis=0).any():
@@ -90,7 +100,11 @@ def placed_field(picks: Picks, times: Array, functions: Array, keys: Keys, surve
         )
     traces = thin(np.arange(len(grid.rows)), _TRACES_LOOKED_AT)
     midpoints, rows = np.asarray(grid.trace_midpoints[traces]), np.asarray(grid.rows[traces])
-    recorded = {name: keys.word(name, rows).astype(np.float64) for name in ("inline", "crossline", "cdp") if keys.is_set(name)}
+    recorded = {
+        name: keys.word(name, rows).astype(np.float64)
+        for name in ("inline", "crossline", "cdp")
+        if keys.is_set(name)
+    }
     if keys.has_midpoints:
         recorded |= {"x": midpoints.real, "y": midpoints.imag}
     chosen = _choose_keys(picks, recorded)
@@ -99,7 +113,7 @@ def placed_field(picks: Picks, times: Array, functions: Array, keys: Keys, surve
         f"The velocity file covers {name} {_span(values)}, but the data {_span(recorded[name])}. Beyond its "
         "edge the nearest function was used."
         for name, values in zip(names, picked.T, strict=True)
-        if 0 < np.ptp(values) and _shared(values, recorded[name]) < _LEAST_COVER * np.ptp(recorded[name])
+        if np.ptp(values) > 0 and _shared(values, recorded[name]) < _LEAST_COVER * np.ptp(recorded[name])
     ]
     footprint = Footprint.around(midpoints, survey)
     if names == ["cdp"] and covers_area(np.unique(thin(midpoints)), 0):
@@ -108,7 +122,9 @@ def placed_field(picks: Picks, times: Array, functions: Array, keys: Keys, surve
     else:
         to_keys = _keys_at(midpoints, np.column_stack([recorded[name] for name in names]))
         parts = [1, 1j][: len(names)]
-        field = footprint.field(times, lambda points: spread(picked @ parts + 0j, functions, to_keys(points) @ parts + 0j))
+        field = footprint.field(
+            times, lambda points: spread(picked @ parts + 0j, functions, to_keys(points) @ parts + 0j)
+        )
     return field, " and ".join(names), warnings
 
 
@@ -117,7 +133,15 @@ def _choose_keys(picks: Picks, recorded: dict[str, Array]) -> dict[str, int]:
     places = picks.function_places
     usable = [names for names in _KEY_SETS if all(name in recorded for name in names)]
     scored = [
-        (prod(_likeness(places[:, column], recorded[name]) for name, column in zip(names, columns, strict=True)) ** (1 / len(names)), names, columns)
+        (
+            prod(
+                _likeness(places[:, column], recorded[name])
+                for name, column in zip(names, columns, strict=True)
+            )
+            ** (1 / len(names)),
+            names,
+            columns,
+        )
         for names in usable
         for columns in permutations(range(places.shape[1]), len(names))
         if all(picks.place_names[column] in (None, name) for name, column in zip(names, columns, strict=True))
@@ -125,7 +149,10 @@ def _choose_keys(picks: Picks, recorded: dict[str, Array]) -> dict[str, int]:
     ]
     scored = [entry for entry in scored if entry[0] > 0]
     if not scored:
-        given = ", ".join(f"{name or 'a column'} {_span(values)}" for name, values in zip(picks.place_names, places.T, strict=True))
+        given = ", ".join(
+            f"{name or 'a column'} {_span(values)}"
+            for name, values in zip(picks.place_names, places.T, strict=True)
+        )
         held = ", ".join(f"{name} {_span(values)}" for name, values in recorded.items())
         raise NeedsInputError(
             f"The velocity functions do not lie on this survey. They have {given}; the data have {held}. "
@@ -139,7 +166,8 @@ def _choose_keys(picks: Picks, recorded: dict[str, Array]) -> dict[str, int]:
     # By convention a card gives its inline first, and a lone number is a CDP. A table promises nothing.
     if picks.form == "columns" and any(other[1] == names for other in scored[1:]):
         raise NeedsInputError(
-            f"The velocity file has no header, and more than one of its columns could be the {names[0]}. Name "
+            f"The velocity file has no header, and more than one of its columns could be the {names[0]}. "
+            f"Name "
             f"them in `nmo.columns`, for example {[*names, 'time', 'velocity']}.".replace("'", '"'),
             key="nmo.columns",
         )
@@ -158,7 +186,7 @@ def _likeness(picked: Array, recorded: Array) -> float:
 
 
 def _keys_at(midpoints: Array, values: Array) -> Callable[[Array], Array]:
-    """From midpoints to (midpoints, keys): a plane, corrected by the nearest trace where a line is crooked."""
+    """From midpoints to (midpoints, keys): a plane, corrected by the nearest trace on a crooked line."""
     centre = midpoints.mean()
     slopes = np.linalg.lstsq(_pairs(midpoints - centre), values - values.mean(axis=0), rcond=1e-3)[0]
 
@@ -180,7 +208,10 @@ def _cdp_places(cdps: Array, keys: Keys, survey: Survey) -> tuple[Array, Array]:
     recorded = keys.word("cdp", np.asarray(grid.rows))
     traces = np.flatnonzero(np.isin(recorded, distinct))
     if not len(traces):
-        raise ReconError("No trace has the CDP number of any velocity function. Place them by inline and crossline, or by x and y.")
+        raise ReconError(
+            "No trace has the CDP number of any velocity function. Place them by inline and crossline, "
+            "or by x and y."
+        )
     which, sums = np.searchsorted(distinct, recorded[traces]), np.zeros(len(distinct), complex)
     np.add.at(sums, which, grid.trace_midpoints[traces])
     folds = np.bincount(which, minlength=len(distinct))

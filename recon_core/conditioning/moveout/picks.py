@@ -35,7 +35,8 @@ class Picks:
             raise ReconError("The velocity file holds no pick. Give times and velocities.")
         if (wrong := np.flatnonzero(self.velocities <= 0)).size:
             raise ReconError(
-                f"{self._where(wrong[0])} has a velocity of {self.velocities[wrong[0]]:g}. Velocities must be "
+                f"{self._where(wrong[0])} has a velocity of {self.velocities[wrong[0]]:g}. "
+                f"Velocities must be "
                 "above 0: remove that pick, or name the columns in `nmo.columns` if they were mistaken."
             )
         numbers, order = self.function_numbers, np.lexsort((self.times, self.function_numbers))
@@ -43,7 +44,8 @@ class Picks:
         if (wrong := order[1:][repeated & (np.diff(self.velocities[order]) != 0)]).size:
             raise ReconError(
                 f"{self._where(wrong.min())} gives a second velocity for time {self.times[wrong.min()]:g} at "
-                "one place. Remove one of the two, or name the columns in `nmo.columns` if they were mistaken."
+                "one place. Remove one of the two, "
+                "or name the columns in `nmo.columns` if they were mistaken."
             )
 
     @cached_property
@@ -65,7 +67,9 @@ class Picks:
         return np.array([np.interp(times, self.times[own], self.velocities[own]) for own in members])
 
     def describe(self) -> Json:
-        times, velocities = ([float(values.min()), float(values.max())] for values in (self.times, self.velocities))
+        times, velocities = (
+            [float(values.min()), float(values.max())] for values in (self.times, self.velocities)
+        )
         count = len(self.function_places)
         return {
             "form": self.form,
@@ -73,7 +77,8 @@ class Picks:
             "picks": len(self.times),
             "time_range": times,
             "velocity_range": velocities,
-            "summary": f"{count:,} velocity function{'s' * (count > 1)} from {_FORMS[self.form]}, with times of "
+            "summary": f"{count:,} velocity function{'s' * (count > 1)} from {_FORMS[self.form]}, "
+            "with times of "
             f"{times[0]:g} to {times[1]:g} and velocities of {velocities[0]:g} to {velocities[1]:g}.",
         }
 

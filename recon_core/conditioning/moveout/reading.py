@@ -27,7 +27,8 @@ def read_picks(path: Path, columns: Sequence[str] | None = None) -> Picks:
         return read_volume(path)
     if len(content) > _MOST_TEXT_BYTES:
         raise ReconError(
-            f"The velocity file has more than {_MOST_TEXT_BYTES >> 20} MB of text. Keep fewer places, or give it "
+            f"The velocity file has more than {_MOST_TEXT_BYTES >> 20} MB of text. Keep fewer places, "
+            f"or give it "
             "as a SEG-Y volume."
         )
     lines = decoded(content).lower().splitlines()

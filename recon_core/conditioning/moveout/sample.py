@@ -41,7 +41,11 @@ class TraceSample:
     def of(cls, survey: Survey, read: Callable[[Array], Array], samples: int) -> "TraceSample":
         grid, midpoints = survey.grid, _midpoints(survey.grid)
         count = max(1, min(_MOST_SAMPLES // samples, len(midpoints)) // _TRACES_PER_SITE)
-        members = _around(midpoints, _sites(thin(midpoints), survey, count), max(_TRACES_PER_SITE, _MOST_SAMPLES // samples // count))
+        members = _around(
+            midpoints,
+            _sites(thin(midpoints), survey, count),
+            max(_TRACES_PER_SITE, _MOST_SAMPLES // samples // count),
+        )
         groups = [_groups(own, midpoints) for own in members]
         chosen = np.concatenate([group for own in groups for group in own])
         traces, places = np.nan_to_num(read(np.asarray(grid.rows[chosen]))), grid.trace_places(chosen)
@@ -61,7 +65,9 @@ class TraceSample:
 
     def levelled(self) -> Array:
         """The traces with loud and quiet times evened out, so that no burst decides alone."""
-        local_power = ndimage.uniform_filter1d(self.traces**2, round(_LEVELLING_PERIODS * self.period), axis=1)
+        local_power = ndimage.uniform_filter1d(
+            self.traces**2, round(_LEVELLING_PERIODS * self.period), axis=1
+        )
         return self.traces / np.sqrt(np.maximum(local_power, 0) + np.float32(_QUIET_POWER))
 
 

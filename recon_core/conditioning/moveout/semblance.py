@@ -7,7 +7,9 @@ from recon_core.typing import Array
 
 
 @compiled(fastmath=True)
-def scan_hyperbolas(traces: Array, offsets: Array, starts: Array, times: Array, slownesses: Array, panel: Array) -> None:
+def scan_hyperbolas(
+    traces: Array, offsets: Array, starts: Array, times: Array, slownesses: Array, panel: Array
+) -> None:
     """Add to (slownesses, samples) the products of all pairs of traces within each group.
 
     It is the numerator of semblance (Neidell and Taner, 1971) without each trace's product with itself, so
@@ -30,7 +32,9 @@ def scan_hyperbolas(traces: Array, offsets: Array, starts: Array, times: Array, 
                 for sample in range(samples):
                     whole = np.uint32(arrivals[sample])
                     before, after = values[whole], values[whole + np.uint32(1)]
-                    value = weights[sample] * (before + (after - before) * (arrivals[sample] - np.float32(whole)))
+                    value = weights[sample] * (
+                        before + (after - before) * (arrivals[sample] - np.float32(whole))
+                    )
                     stack[sample] += value
                     squares[sample] += value * value
             for sample in range(samples):

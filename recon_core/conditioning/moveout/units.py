@@ -26,7 +26,8 @@ def seconds_per_unit(picks: Picks, asked: str | None, record_seconds: float) -> 
         return factors[picks.time_unit or fitting[0]]
     stated = f" {picks.time_unit}" if picks.time_unit else ""
     raise NeedsInputError(
-        f"The velocity file's times reach {latest:g}{stated}, but the traces end at {record_seconds * 1000:g} ms. "
+        f"The velocity file's times reach {latest:g}{stated}, "
+        f"but the traces end at {record_seconds * 1000:g} ms. "
         'Set `nmo.time_unit` to "ms" or "s".',
         key="nmo.time_unit",
     )
@@ -40,11 +41,15 @@ def velocity_scale(picks: Picks, asked: str | None, length_unit: str | None) -> 
     if unit is None:
         unit = _likely_unit(picks, length_unit, found)
         if unit != f"{length_unit or 'm'}/s" and (length_unit or unit.startswith("k")):
-            warnings.append(f"{found}, so they were taken as {unit}. If that is wrong, set `nmo.velocity_unit`.")
+            warnings.append(
+                f"{found}, so they were taken as {unit}. If that is wrong, set `nmo.velocity_unit`."
+            )
     length = unit.removeprefix("k").removesuffix("/s")
     thousands = 1000.0 if unit.startswith("k") else 1.0
     low, high = (value * thousands * METRES[length] for value in (slowest, fastest))
-    if not (picks.form == "function" and fastest >= _KILO_BELOW) and not (_POSSIBLE_M_S[0] <= low and high <= _POSSIBLE_M_S[1]):
+    if not (picks.form == "function" and fastest >= _KILO_BELOW) and not (
+        _POSSIBLE_M_S[0] <= low and high <= _POSSIBLE_M_S[1]
+    ):
         raise ReconError(
             f"{found} {unit}, which is no velocity of rocks. Check the picks, and set `nmo.velocity_unit` or "
             "`nmo.columns` if they were misread."
@@ -61,7 +66,9 @@ def _likely_unit(picks: Picks, length_unit: str | None, found: str) -> str:
     kilo = "k" * bool(picks.velocities.max() < _KILO_BELOW)
     if picks.form == "function" and not kilo:  # documented to be in the data's unit
         return f"{length_unit or 'm'}/s"
-    slowest, fastest = (float(value) * (1000 if kilo else 1) for value in (picks.velocities.min(), picks.velocities.max()))
+    slowest, fastest = (
+        float(value) * (1000 if kilo else 1) for value in (picks.velocities.min(), picks.velocities.max())
+    )
     own = length_unit or "m"
     # The data's own unit need only be possible; the other must also be usual.
     readings = [
@@ -71,7 +78,8 @@ def _likely_unit(picks: Picks, length_unit: str | None, found: str) -> str:
     ]
     if len(readings) > 1 and (length_unit or kilo):
         raise NeedsInputError(
-            f'{found}, which may be {kilo}m/s or {kilo}ft/s. Set `nmo.velocity_unit` to "{kilo}m/s" or "{kilo}ft/s".',
+            f"{found}, which may be {kilo}m/s or {kilo}ft/s. "
+            f'Set `nmo.velocity_unit` to "{kilo}m/s" or "{kilo}ft/s".',
             key="nmo.velocity_unit",
         )
     return f"{kilo}{readings[0] if readings else own}/s"

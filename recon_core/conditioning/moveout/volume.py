@@ -32,17 +32,26 @@ def read_volume(path: Path) -> Picks:
             "The velocity volume's traces differ, but their headers do not tell where each lies. Set its CDP "
             "numbers, its inline and crossline, or its CDP coordinates."
         )
-    samples = np.unique(np.append(np.arange(0, file.sample_count, ceil(file.sample_count / _MOST_TIMES)), file.sample_count - 1))
-    velocities = np.nan_to_num(file.read_traces(rows[chosen])[:, samples], posinf=0, neginf=0).astype(np.float64)
+    samples = np.unique(
+        np.append(
+            np.arange(0, file.sample_count, ceil(file.sample_count / _MOST_TIMES)), file.sample_count - 1
+        )
+    )
+    velocities = np.nan_to_num(file.read_traces(rows[chosen])[:, samples], posinf=0, neginf=0).astype(
+        np.float64
+    )
     if (velocities < 0).mean() > 0.1:
-        raise ReconError("The velocity file is SEG-Y with negative samples, like seismic data. Give a volume of RMS velocities.")
+        raise ReconError(
+            "The velocity file is SEG-Y with negative samples, like seismic data. "
+            "Give a volume of RMS velocities."
+        )
     trace, sample = np.nonzero(velocities > 0)  # zeros pad a volume
     times = file.start_ms + dt_ms * samples[sample]
     return Picks("segy", places[chosen][trace], list(columns), times, velocities[trace, sample], "ms")
 
 
 def _spread_over(places: Array) -> Array:
-    """One trace from each cell of the finest lattice that gives few enough. Cells are centred on the edges."""
+    """One trace from each cell of the finest lattice that gives few enough."""
     if not places.size:
         return np.arange(min(1, len(places)))
     scaled = (places - places.min(axis=0)) / np.maximum(np.ptp(places, axis=0), 1e-9)

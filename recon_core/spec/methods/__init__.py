@@ -12,7 +12,7 @@ from recon_core.spec.methods.pca_pocs import PcaPocsSpec
 from recon_core.spec.methods.thresholding import IstSpec, PocsSpec
 from recon_core.spec.methods.wiener import AutoSpec, WienerSpec
 
-__all__ = ["METHOD_SPECS", "AnyMethodSpec", "AutoSpec", "LinearSpec"]
+__all__ = ["METHOD_SPECS", "AnyMethodSpec", "AutoSpec", "LinearSpec", "MwniSpec"]
 
 
 class LinearSpec(MethodSpec):
