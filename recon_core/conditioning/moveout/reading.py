@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from recon_core.conditioning.edit_lists import _decoded as decoded
+from recon_core.conditioning.edit_lists import decoded
 from recon_core.conditioning.moveout.cards import KEYWORD, read_cards
 from recon_core.conditioning.moveout.columns import read_columns
 from recon_core.conditioning.moveout.picks import Picks
