@@ -30,13 +30,13 @@ class Rings:
     @classmethod
     def over(cls, offsets: Array) -> "Rings":
         count = int(np.clip(len(offsets) // tuning.TRACES_PER_RING, *tuning.RINGS))
-        return cls(float(offsets.min()), max(float(np.ptp(offsets)), 1e-6) / (count - 1), count)
+        return cls(float(offsets.min()), max(float(np.ptp(offsets)), 1e-6) / (count - 1 + 2 * tuning.INSET), count)
 
     def points(self, points: Points, weights: Array | float = 1.0) -> Points:
         """With offset as a further coordinate, and the rings' tapers as envelopes."""
         assert points.offsets is not None
-        radii = ((points.offsets - self.nearest) / self.spacing).astype(np.float32)
-        distances = np.abs(radii[:, None] - np.arange(self.count, dtype=np.float32))
+        radii = ((points.offsets - self.nearest) / self.spacing - tuning.INSET).astype(np.float32)
+        distances = np.abs(radii.clip(0, self.count - 1)[:, None] - np.arange(self.count, dtype=np.float32))
         tapers = np.where(distances < 1, np.cos(np.pi / 2 * distances), 0)
         return Points(np.column_stack([points.coordinates, radii]), tapers * weights)
 
