@@ -30,7 +30,9 @@ class Rings:
     @classmethod
     def over(cls, offsets: Array) -> "Rings":
         count = int(np.clip(len(offsets) // tuning.TRACES_PER_RING, *tuning.RINGS))
-        return cls(float(offsets.min()), max(float(np.ptp(offsets)), 1e-6) / (count - 1 + 2 * tuning.INSET), count)
+        return cls(
+            float(offsets.min()), max(float(np.ptp(offsets)), 1e-6) / (count - 1 + 2 * tuning.INSET), count
+        )
 
     def points(self, points: Points, weights: Array | float = 1.0) -> Points:
         """With offset as a further coordinate, and the rings' tapers as envelopes."""

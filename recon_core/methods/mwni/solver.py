@@ -70,8 +70,11 @@ def _separate(
     slow_waves = SlowWaves.find(layout, recorded - reflections.fitted(), spectra)
     if slow_waves is None:
         return reflections, None
-    for _ in range(tuning.SEPARATING_TURNS):
-        reflections = Reflections.core(layout, recorded - slow_waves.at(layout.traces), spectra, steer)
+    for functions in tuning.SEPARATING_FUNCTIONS:
+        plain = replace(
+            layout, traces=replace(layout.traces, envelopes=layout.traces.envelopes[:, :functions])
+        )
+        reflections = Reflections.core(plain, recorded - slow_waves.at(layout.traces), spectra, steer)
         slow_waves = slow_waves.refitted((recorded - reflections.fitted()) * layout.weights)
     return Reflections.core(layout, recorded - slow_waves.at(layout.traces), spectra, steer), slow_waves
 
