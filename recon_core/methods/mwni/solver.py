@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import islice
+from math import prod
 
 import numpy as np
 from scipy import ndimage
@@ -21,13 +22,14 @@ def solve(window: Window, settings: MwniSpec) -> Solution:
     layout, recorded = Layout.of(window), window.traces
     layout = replace(layout, weights=_trace_weights(layout, recorded))
     spectra = ShortSpectra.of(window, settings.fmin_hz, settings.fmax_hz)
-    reflections, slow_waves = _separate(layout, recorded, spectra, settings.steer)
+    steer = settings.steer and len(recorded) >= tuning.LEAST_STEERED_FOLD * prod(layout.shape)
+    reflections, slow_waves = _separate(layout, recorded, spectra, steer)
 
     def slow(points: Points) -> Array | float:
         return slow_waves.at(points) if slow_waves else 0.0
 
     remainder, slow_at_probes = recorded - slow(layout.traces), slow(layout.probes)
-    if settings.steer and not window.denoise and layout.traces.offsets is not None:
+    if steer and not window.denoise:
         reflections = reflections.aligned()
     reflections = reflections.reweighted(_trace_weights(layout, remainder - reflections.fitted()))
     steps = [reflections, *islice(reflections.refinements(), settings.refinements)]
