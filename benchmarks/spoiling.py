@@ -43,3 +43,32 @@ def spoiled_trace(trace: Array, dt: float, kind: str, rng: np.random.Generator) 
         noise = np.fft.irfft(np.fft.rfft(noise) * shape, samples)
     signal_kept = rng.random() < 0.7
     return trace * signal_kept + between(1, 10) * rms * noise / (noise.std() or 1)
+
+
+def swell(shape: tuple[int, ...], dt: float, rng: np.random.Generator) -> Array:
+    """Of unit RMS: patches of 1 to 6 traces below about 12 Hz, and short bursts of all frequencies."""
+    traces, samples = shape
+    times, hertz = np.arange(samples), np.fft.rfftfreq(samples, dt)
+    low = np.fft.irfft(np.fft.rfft(rng.standard_normal(shape)) * np.exp(-((hertz / 9) ** 2)), samples)
+    patches, bursts = np.zeros(shape), np.zeros(shape)
+    for first in rng.choice(traces, traces // 16):
+        envelope = np.exp(-(((times - rng.uniform(0, samples)) / (rng.uniform(0.15, 0.6) * samples)) ** 2))
+        patches[first : first + rng.integers(1, 7)] += rng.lognormal(0, 0.5) * envelope
+    for trace in rng.choice(traces, traces // 8):
+        bursts[trace] += np.exp(-(((times - rng.uniform(0, samples)) / rng.uniform(3, 20)) ** 2))
+    noise = low / low.std() * patches + bursts * rng.standard_normal(shape)
+    return np.asarray(noise / noise.std())
+
+
+def ground_roll(offsets: Array, samples: int, dt: float, rng: np.random.Generator) -> Array:
+    """Of unit RMS: two dispersive modes of 5 to 25 Hz at 250 to 900 m/s, on unevenly coupled geophones."""
+    hertz = np.fft.rfftfreq(8 * samples, dt)
+    spectra = np.zeros((len(offsets), len(hertz)), complex)
+    for slowest, fastest, peak_hz, amplitude in ((250, 550, 10, 1.0), (450, 900, 15, 0.5)):
+        speeds = slowest + (fastest - slowest) * np.exp(-hertz / 12)
+        source = amplitude * (hertz / peak_hz) ** 2 * np.exp(-((hertz / peak_hz) ** 2))
+        delays = 0.1 + offsets[:, None] / speeds + rng.normal(0, 0.003, (len(offsets), 1))
+        spectra += source * np.exp(-2j * np.pi * hertz * delays)
+    spreading = rng.lognormal(0, 0.15, len(offsets)) / np.sqrt(1 + offsets / 100)
+    noise = np.fft.irfft(spectra)[:, :samples] * spreading[:, None]
+    return np.asarray(noise / noise.std())

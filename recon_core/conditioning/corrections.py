@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from recon_core.conditioning.noise.filtering import NoiseFilter
 from recon_core.conditioning.shifting import shifted
 from recon_core.segy import Corrections, SegyFile
 from recon_core.typing import Array
@@ -24,13 +25,12 @@ class TraceCorrections:
     words: Mapping[str, Array] = field(default_factory=dict)
     """Header words as the output stores them."""
 
-    def view(self, file: SegyFile) -> SegyFile:
-        """`file` with the corrections made as it is read."""
-        if all(array is None for array in self.arrays().values()):
+    def view(self, file: SegyFile, noise: NoiseFilter | None = None) -> SegyFile:
+        """`file` with the corrections made as it is read, and then without the swell or ground roll."""
+        noise = noise if noise and noise.before_solve else None
+        if not noise and all(array is None for array in self.arrays().values()):
             return file
-        return file.corrected(self.of(file))
 
-    def of(self, file: SegyFile) -> Corrections:
         def apply(rows: Array, traces: Array) -> Array:
             if self.delays_ms is not None:
                 traces = shifted(traces, self.delays_ms[rows] / (1000 * file.dt))
@@ -38,9 +38,9 @@ class TraceCorrections:
                 traces = traces * self.factors[rows, None]
             if self.reversed is not None:
                 traces = np.where(self.reversed[rows, None], 0 - traces, traces)  # 0 - x leaves no -0.0
-            return traces
+            return traces - noise.removed(rows) if noise else traces
 
-        return Corrections(
+        corrections = Corrections(
             killed=self.killed,
             edited=self.reversed,
             adjusted=_either(
@@ -48,8 +48,10 @@ class TraceCorrections:
                 None if self.delays_ms is None else self.delays_ms != 0,
             ),
             apply=apply,
+            denoised=noise.changed if noise else None,
             words=self.words,
         )
+        return file.corrected(corrections)
 
     def arrays(self) -> dict[str, Array | None]:
         return {

@@ -49,7 +49,7 @@ def write_edit_list(edit: EditSpec) -> bytes:
 def read_edit_list(content: bytes) -> EditSpec:
     """Read an edit list, or a job's table of edits. Raises `ReconError` with the line that is wrong."""
     lists: dict[str, list[Selection]] = {action: [] for action in _ACTIONS}
-    lines = _lines(_decoded(content))
+    lines = _lines(decoded(content))
     names = _column_names(next(lines)[1])
     for count, (number, cells) in enumerate(lines):
         if count >= MOST_SELECTIONS:
@@ -69,7 +69,7 @@ def with_edit_list(edit: EditSpec, content: bytes) -> EditSpec:
     return EditSpec.parse(edit.model_dump(exclude_unset=True) | joined)
 
 
-def _decoded(content: bytes) -> str:
+def decoded(content: bytes) -> str:
     """All that is read is ASCII, so an unknown code page can spoil only remarks."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:

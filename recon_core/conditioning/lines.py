@@ -13,7 +13,6 @@ from recon_core.geometry import Survey
 from recon_core.geometry.keys import Keys
 from recon_core.typing import Array
 
-METRES_PER_FOOT = 0.3048
 _LONG_ENOUGH = 8
 """Traces on a typical line. Of orders that reach it, the first is taken; else the one with the longest."""
 _LONGEST_GAP = 12
@@ -74,8 +73,7 @@ class Lines:
     @classmethod
     def from_arrays(cls, stored: Mapping[str, Array]) -> "Lines":
         spacing = float(stored["lines/spacing"][0]) if "lines/spacing" in stored else None
-        named = (stored[f"lines/{name}"] for name in ("rows", "starts", "slots"))
-        rows, starts, slots = named
+        rows, starts, slots = stored["lines/rows"], stored["lines/starts"], stored["lines/slots"]
         return cls(rows, starts, slots, stored.get("lines/offsets"), spacing)
 
 

@@ -56,7 +56,7 @@ class NoiseSpec(Model):
         None,
         title="Apparent velocities",
         description="Remove only what crosses the spread at these speeds, either way: a fan on the f-k "
-        "panel. For ground roll it is found from the data if left out.",
+        "panel. For ground roll, 0 to 1200 if left out.",
         json_schema_extra=unit("m/s"),
     )
     trace_spacing: float | None = Field(

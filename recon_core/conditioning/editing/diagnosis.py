@@ -12,7 +12,8 @@ import numpy as np
 from scipy import ndimage
 
 from recon_core.conditioning.editing.measures import Measures
-from recon_core.conditioning.editing.prediction import PARTNERS, Agreement, compare
+from recon_core.conditioning.editing.agreement import Agreement, compare
+from recon_core.conditioning.prediction import PARTNERS
 from recon_core.conditioning.editing.sides import Sides
 from recon_core.typing import Array
 
@@ -75,8 +76,6 @@ class Diagnosis:
     """(traces,), uint8: a `Reason`."""
     severities: Array
     """(traces,): above 1 where there is a reason."""
-    polarities: Array
-    """(traces,): the correlation of each trace, as it came, with its prediction; NaN if it has none."""
 
     def record(self, found: Array, reason: Reason, severities: Array) -> bool:
         """Give the traces that are `found` a reason, unless they have one. Returns whether any got it."""
@@ -88,7 +87,7 @@ class Diagnosis:
 def diagnose(traces: Array, lines: Array, slots: Array) -> Diagnosis:
     """Examine (traces, samples), all live. Those of one of `lines` follow each other, at rising `slots`."""
     count = len(traces)
-    found = Diagnosis(np.zeros(count, np.uint8), np.zeros(count), np.full(count, np.nan))
+    found = Diagnosis(np.zeros(count, np.uint8), np.zeros(count))
     measures = Measures.of(traces)
     _test_amplitudes(found, measures, lines)
     _test_predictions(found, measures, lines, slots)
@@ -114,7 +113,6 @@ def _test_predictions(found: Diagnosis, measures: Measures, lines: Array, slots:
             break
         agreement = compare(measures.spectra[rest] * signs[rest, None, None], lines[rest], slots[rest])
         sides = Sides(lines[rest], np.ones(len(rest), bool), _SIDE_WIDTH)
-        found.polarities[rest] = signs[rest] * agreement.correlation
         reversal, noise = np.zeros((2, len(lines)))
         reversal[rest] = _reversal(agreement, sides, lines[rest])
         wide = Sides(lines[rest], np.ones(len(rest), bool), _WIDE_SIDE_WIDTH, least=_SIDE_WIDTH)
