@@ -83,7 +83,7 @@ class Findings:
         delays, factors, words = self.header_ms, None, {}
         residuals = self._per_row(self.residuals_ms)
         if residuals:
-            delays = (sum(residuals) + (0 if delays is None else delays)).astype(np.float32)
+            delays = (residuals[0] + residuals[1] + (0 if delays is None else delays)).astype(np.float32)
         if delays is not None:
             words = header_statics.words_after(self.file, self.spec.statics.headers, residuals)
         if gains := self._per_row(self.gains_db):
@@ -105,8 +105,9 @@ class Findings:
     @property
     def _has_pilots(self) -> bool:
         grid = self.survey.grid
-        placed = grid.trace_offsets is not None and grid.trace_midpoints is not None
-        return placed and len(self._ends_with_fold) == 2 and bool(np.isfinite(grid.trace_midpoints).any())
+        if grid.trace_offsets is None or grid.trace_midpoints is None:
+            return False
+        return len(self._ends_with_fold) == 2 and bool(np.isfinite(grid.trace_midpoints).any())
 
     def _check(self) -> None:
         if self.edits.killed[self.rows].all():

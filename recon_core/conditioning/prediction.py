@@ -66,7 +66,7 @@ class Pairs:
         return cls(first, second, sparse.csr_array(entries, shape=(len(first), len(first))))
 
     def coherency(self, units: Array) -> Array:
-        """(pairs, frames, frequencies): what turns each first trace into the second, as the other pairs have it.
+        """(pairs, frames, frequencies): what turns each first trace into the second, by the other pairs.
 
         Its size runs from 0, where they disagree, to 1. `units` are spectra with frames of unit energy.
         """
@@ -92,7 +92,9 @@ def frames_for(traces: Array) -> tuple[Frames, float]:
 
 def at_unit_scale(traces: Array) -> tuple[Array, float]:
     """The traces over their median RMS, so that squares fit a float32 whatever the unit; and that RMS."""
-    scale = float(np.sqrt(np.median(np.einsum("ij,ij->i", traces, traces, dtype=np.float64)) / traces.shape[1]))
+    scale = float(
+        np.sqrt(np.median(np.einsum("ij,ij->i", traces, traces, dtype=np.float64)) / traces.shape[1])
+    )
     scale = scale or 1.0
     return np.clip(traces / np.float64(scale), -_LARGEST, _LARGEST).astype(np.float32), scale
 

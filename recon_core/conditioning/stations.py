@@ -50,7 +50,7 @@ def find_stations(keys: Keys) -> tuple[Stations, Stations]:
 
 def have_fold(stations: Stations) -> bool:
     """Whether there are several, and they have several traces each: only then can they be told apart."""
-    return 1 < len(stations) <= np.count_nonzero(stations.of_rows >= 0) / _LEAST_MEAN_FOLD
+    return 1 < len(stations) <= int(np.count_nonzero(stations.of_rows >= 0)) / _LEAST_MEAN_FOLD
 
 
 def _stations(keys: Keys, kind: str, point: str, number: str) -> Stations:

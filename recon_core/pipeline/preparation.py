@@ -15,11 +15,13 @@ from recon_core.conditioning import reporting
 from recon_core.conditioning.corrections import TraceCorrections
 from recon_core.conditioning.findings import Findings
 from recon_core.conditioning.moveout import Moveout, find_moveout
+from recon_core.conditioning.noise.filtering import NoiseFilter
 from recon_core.conditioning.tables import Table, load_tables, save_tables
 from recon_core.geometry import Survey
 from recon_core.pipeline.survey import survey_for
 from recon_core.segy import SegyFile
 from recon_core.spec import JobSpec, NmoSpec
+from recon_core.spec.noise import NoiseSpec
 from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array, Json, Progress, no_progress
 
@@ -34,6 +36,7 @@ class Preparation:
     """With killed traces as holes."""
     moveout: Moveout
     corrections: TraceCorrections
+    noise: NoiseFilter | None
     report: Json | None
     """The report's `conditioning`."""
     warnings: list[str]
@@ -43,7 +46,7 @@ class Preparation:
     @cached_property
     def file(self) -> SegyFile:
         """The dataset as the solve and the output see it: edited, shifted, balanced and filtered."""
-        return self.corrections.view(self.dataset)
+        return self.corrections.view(self.dataset, self.noise)
 
     @property
     def notes(self) -> list[str]:
@@ -55,11 +58,20 @@ class Preparation:
         """Whether the job was asked to alter recorded traces, and so has work even with nothing to fill."""
         return bool(self.notes)
 
-    removes_noise: bool = False
-    limit_noise: Callable[[Array, Array], Array] | None = None
+    @property
+    def removes_noise(self) -> bool:
+        """Whether noise is taken out before the solve."""
+        return bool(self.noise and self.noise.before_solve)
+
+    @property
+    def limit_noise(self) -> Callable[[Array, Array], Array] | None:
+        """For noise that the solve finds: from rows and their noise to the part of it that may go."""
+        return self.noise.limit if self.noise and not self.noise.before_solve else None
 
     def removed(self, rows: Array) -> Array:
         """The noise that `file` no longer holds in these rows."""
+        if self.noise and self.noise.before_solve:
+            return self.noise.removed(rows)
         return np.zeros((len(rows), self.file.sample_count), np.float32)
 
     def save(self, folder: Path, survey: bool = True) -> None:
@@ -68,7 +80,12 @@ class Preparation:
             self.survey.save(folder / _SURVEY)
         save_tables(folder, self.tables)
         facts = {"moveout": self.moveout.facts(), "report": self.report, "warnings": self.warnings}
-        save_arrays(folder / _CORRECTIONS, {**self.moveout.arrays(), **self.corrections.arrays()}, facts)
+        arrays = {
+            **self.moveout.arrays(),
+            **self.corrections.arrays(),
+            **(self.noise.arrays() if self.noise else {}),
+        }
+        save_arrays(folder / _CORRECTIONS, arrays, facts | {"filters_noise": self.noise is not None})
 
     @classmethod
     def load(cls, folder: Path, spec: JobSpec, dataset: SegyFile) -> "Preparation":
@@ -77,7 +94,7 @@ class Preparation:
             dataset,
             Survey.load(folder / _SURVEY),
             Moveout.from_stored(stored, stored.facts["moveout"]),
-            TraceCorrections.from_arrays(stored),
+            *_load_corrections(stored, spec, dataset),
             stored.facts["report"],
             stored.facts["warnings"],
             load_tables(folder),
@@ -104,11 +121,15 @@ def prepare(
     corrections = found.corrections()
     if corrections.killed is not None:
         survey = survey_for(spec, dataset, target, killed=corrections.killed)
+    noise, warnings = None, []
+    if spec.noise and spec.noise != NoiseSpec():
+        lines = found.lines.without(found.edits.killed)
+        noise = NoiseFilter.along(lines, spec.noise, corrections.view(dataset))
+        warnings = noise.warnings(survey.grid)
     tables = reporting.tables_of(found)
-    report = reporting.report_of(found, tables, None)
-    return Preparation(
-        dataset, survey, moveout, corrections, report, reporting.warnings_of(found, report), tables
-    )
+    report = reporting.report_of(found, tables, noise.describe() if noise else None)
+    warnings += reporting.warnings_of(found, report)
+    return Preparation(dataset, survey, moveout, corrections, noise, report, warnings, tables)
 
 
 def load_moveout(folder: Path) -> Moveout:
@@ -123,4 +144,14 @@ def corrected_file(folder: Path, spec: JobSpec, dataset: SegyFile) -> SegyFile:
     """The dataset as the job with this saved preparation saw it."""
     if not (folder / _CORRECTIONS).exists():
         return dataset
-    return TraceCorrections.from_arrays(StoredArrays(folder / _CORRECTIONS)).view(dataset)
+    corrections, noise = _load_corrections(StoredArrays(folder / _CORRECTIONS), spec, dataset)
+    return corrections.view(dataset, noise)
+
+
+def _load_corrections(
+    stored: StoredArrays, spec: JobSpec, dataset: SegyFile
+) -> tuple[TraceCorrections, NoiseFilter | None]:
+    corrections = TraceCorrections.from_arrays(stored)
+    if not spec.noise or not stored.facts["filters_noise"]:
+        return corrections, None
+    return corrections, NoiseFilter.from_arrays(stored, spec.noise, corrections.view(dataset))

@@ -11,10 +11,10 @@ from enum import IntEnum
 import numpy as np
 from scipy import ndimage
 
-from recon_core.conditioning.editing.measures import Measures
 from recon_core.conditioning.editing.agreement import Agreement, compare
-from recon_core.conditioning.prediction import PARTNERS
+from recon_core.conditioning.editing.measures import Measures
 from recon_core.conditioning.editing.sides import Sides
+from recon_core.conditioning.prediction import PARTNERS
 from recon_core.typing import Array
 
 

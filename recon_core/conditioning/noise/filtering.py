@@ -1,6 +1,6 @@
 """Applies the spec's `noise` to a file, as its traces are read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -12,6 +12,7 @@ from recon_core.conditioning.noise.ground_roll import ground_roll_of
 from recon_core.conditioning.noise.limits import limited, unmuted, within_fan
 from recon_core.conditioning.noise.swell import swell_of
 from recon_core.errors import NeedsInputError, ReconError
+from recon_core.sampling.grid import Grid
 from recon_core.segy import SegyFile
 from recon_core.spec.noise import NoiseSpec
 from recon_core.typing import Array, Json
@@ -24,7 +25,6 @@ _LEAST_TRACES = 5
 _PANEL_TRACES = 512
 _PANEL_MARGIN = 48
 _CACHED_SAMPLES = 1 << 24
-_MEASURED_SAMPLES = 1 << 20
 _KINDS = {"random": "random noise", "swell": "swell and bursts", "ground_roll": "ground roll"}
 
 
@@ -93,17 +93,31 @@ class NoiseFilter:
         offsets = None if self.lines.offsets is None else self.lines.offsets[places]
         return limited(noise, self.spec, self.file.dt, self.file.start_ms, offsets)
 
-    def describe(self, measure: bool) -> Json:
-        """For the report. `measure` filters a sample of the file, for the share of its energy that goes."""
-        share = self._removed_share() if measure and self.before_solve else None
-        described = {"kind": self.spec.kind, "velocity": self.velocity, "trace_spacing": self.spacing}
-        return described | {"removed_share": share, "summary": self._summary()}
+    def describe(self) -> Json:
+        return {
+            "kind": self.spec.kind,
+            "velocity": self.velocity,
+            "trace_spacing": self.spacing,
+            "summary": self._summary(),
+        }
 
-    def warnings(self) -> list[str]:
+    def warnings(self, grid: Grid) -> list[str]:
         lengths = np.diff(self.lines.starts)
-        if not self.before_solve or not (alone := lengths[lengths < _LEAST_TRACES].sum()):
-            return []
-        return [f"{alone:,} traces keep their noise: under {_LEAST_TRACES} lie on their line, too few to compare."]
+        if self.before_solve and (alone := lengths[lengths < _LEAST_TRACES].sum()):
+            return [f"{alone:,} traces keep their noise, as under {_LEAST_TRACES} lie on their line."]
+        if not self.before_solve and (moved := len(grid.rows) - np.count_nonzero(grid.kept >= 0)):
+            return [
+                f"The limits in `noise` do not hold for {moved:,} traces that do not stand on a node. Set "
+                '`geometry.positions` to "binned", or de-noise the gathers in a step of their own.'
+            ]
+        return []
+
+    def arrays(self) -> dict[str, Array | None]:
+        return {**self.lines.arrays(), "noise/places": self.places}
+
+    @classmethod
+    def from_arrays(cls, stored: Mapping[str, Array], spec: NoiseSpec, file: SegyFile) -> "NoiseFilter":
+        return cls(spec, file, Lines.from_arrays(stored), stored["noise/places"])
 
     @property
     def _metres(self) -> float:
@@ -111,7 +125,8 @@ class NoiseFilter:
 
     @property
     def _fan(self) -> Fan:
-        assert self.velocity and self.spacing
+        assert self.velocity
+        assert self.spacing
         return Fan(self.velocity[0], self.velocity[1], self.spacing)
 
     @cached_property
@@ -133,18 +148,6 @@ class NoiseFilter:
             metres = None if lines.offsets is None else np.nan_to_num(lines.offsets[read]) * self._metres
             noise = ground_roll_of(traces, slots, self._fan, file.dt, file.start_ms / 1000, metres)
         return (self.limit(rows, noise) * unmuted(traces))[first - start :][:_PANEL_TRACES]
-
-    def _removed_share(self) -> float | None:
-        lines = self.lines
-        longest = min(int(np.diff(lines.starts).max()), _PANEL_TRACES)
-        count = max(1, _MEASURED_SAMPLES // (longest * self.file.sample_count))
-        spread = ((np.arange(count) + 0.5) / count * len(lines.rows)).astype(np.int64)
-        removed = had = 0.0
-        for first in np.unique(self._panel_starts(spread)).tolist():
-            rows = lines.rows[first : min(first + _PANEL_TRACES, lines.starts[lines.line_of(first) + 1])]
-            removed += float(np.square(self.removed(rows), dtype=np.float64).sum())
-            had += float(np.square(self.file.read_traces(rows), dtype=np.float64).sum())
-        return round(removed / had, 4) if had else None
 
     def _panel_starts(self, places: Array) -> Array:
         within_line = places - self.lines.starts[self.lines.line_of(places)]

@@ -27,7 +27,9 @@ _USUAL_WIDTH = 81
 _TINY = np.float32(1e-20)
 
 
-def ground_roll_of(traces: Array, slots: Array, fan: Fan, dt: float, start: float, offsets: Array | None) -> Array:
+def ground_roll_of(
+    traces: Array, slots: Array, fan: Fan, dt: float, start: float, offsets: Array | None
+) -> Array:
     """The ground roll in (traces, samples), which lie along one line at rising `slots`.
 
     `start` is the time of the first sample. With `offsets`, nothing goes before the fan can have arrived.

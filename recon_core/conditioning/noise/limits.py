@@ -29,7 +29,8 @@ def limited(noise: Array, spec: NoiseSpec, dt: float, start_ms: float, offsets: 
         passed = _gate(fft.rfftfreq(length, dt), low, high, fades)
         noise = fft.irfft(fft.rfft(noise, length) * passed, length)[:, :samples]
     if spec.time_ms:
-        noise = noise * _gate(start_ms + 1000 * dt * np.arange(samples), *spec.time_ms, (_FADE_MS, _FADE_MS))
+        times, (first, last) = start_ms + 1000 * dt * np.arange(samples), spec.time_ms
+        noise = noise * _gate(times, first, last, (_FADE_MS, _FADE_MS))
     if spec.offset and offsets is not None:
         noise = noise * ((offsets >= spec.offset[0]) & (offsets <= spec.offset[1]))[:, None]
     return noise * np.float32(1 - spec.add_back)

@@ -8,7 +8,15 @@ and not toward zero, so that the signal under the noise stays.
 import numpy as np
 from scipy import fft
 
-from recon_core.conditioning.prediction import Pairs, at_unit_scale, frames_for, power_of, running_median, smoothed, unit_frames
+from recon_core.conditioning.prediction import (
+    Pairs,
+    at_unit_scale,
+    frames_for,
+    power_of,
+    running_median,
+    smoothed,
+    unit_frames,
+)
 from recon_core.typing import Array
 
 _ROUNDS = 2
