@@ -20,7 +20,7 @@ from recon_core.conditioning.tables import Table, load_tables, save_tables
 from recon_core.geometry import Survey
 from recon_core.pipeline.survey import survey_for
 from recon_core.segy import SegyFile
-from recon_core.spec import JobSpec, NmoSpec
+from recon_core.spec import JobSpec
 from recon_core.spec.noise import NoiseSpec
 from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array, Json, Progress, no_progress
@@ -114,8 +114,8 @@ def prepare(
     dataset.require_complete()
     survey = survey_for(spec, dataset, target)
     found = Findings(spec, dataset, survey)
-    nmo = "none" if quick and not isinstance(spec.nmo, NmoSpec) else spec.nmo
-    moveout = find_moveout(nmo, velocities, dataset, survey, found.corrections().view(dataset).read_traces)
+    read = found.corrections().view(dataset).read_traces
+    moveout = find_moveout(spec.nmo, velocities, dataset, survey, read, quick=quick)
     if not quick:
         found.estimate(moveout, progress)
     corrections = found.corrections()
