@@ -1,96 +1,139 @@
-"""Time and memory against file size, and two workers against one: python -m benchmarks.scale [MB].
+"""Time and memory against a survey's size: python -m benchmarks.scale [GB].
 
-Each row is a new service with its kernels loaded. Time runs from the first byte of the upload until the job
-has succeeded. Both settings are cheaper than the default, so the service's own share weighs more.
+A shot-ordered 3-D land survey in 100 files is imported in place and regularised on two workers, and then
+one of a tenth of its size. The method is the cheapest, so that the service's own work weighs the most.
+Each row is a new service that has run a small job. Time runs from the import until the job has succeeded.
 """
 
+import os
 import re
 import sys
 import time
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.synthetic import cube_shape, write_cube
+from benchmarks.synthetic import write_shots
 from benchmarks.tables import print_header, print_row
-from tests.service_data import write_line
-from tests.service_fixtures import Service
+from recon_core.pipeline import Inputs, estimate_job, run_file
+from recon_core.segy import scan
+from recon_core.spec import JobSpec
+from tests.service_fixtures import Service, expect
 
-SPECS = {
-    "light": {"method": {"name": "pocs", "iterations": 10, "fmax_hz": 60}, "window": {"overlap": 0.25}},
-    "medium": {"method": {"name": "pocs", "iterations": 20}},
-}
+CHEAP = {"method": "linear", "nmo": "none", "window": {"overlap": 0.25}}
+SERIAL_STEPS = ("scan", "scan_merge", "plan", "assemble")
+WARM_UP_MB = 12
 
 
 @dataclass(frozen=True)
 class Run:
     seconds: float
-    job_seconds: float
+    serial_seconds: float
+    output_bytes: int
     api_mb: float
     worker_mb: float
+    work_bytes: int
 
 
 def peak_mb(pid: int) -> float:
-    """The most memory that a process has had resident, as Linux records it."""
+    """The most memory that a process has had resident, mapped files included, as Linux records it."""
     return int(re.findall(r"VmHWM:\s+(\d+) kB", Path(f"/proc/{pid}/status").read_text())[0]) * 1024 / 1e6
 
 
-def measure(cube: Path, setting: str, workers: int) -> Run:
-    with TemporaryDirectory() as folder, Service(folder, workers=workers) as service:
-        service.wait_for_workers(workers)
-        service.run({"dataset": service.upload(write_line(Path(folder) / "warm.sgy")), **SPECS[setting]})
-        started = time.time()
-        job = service.submit({"dataset": service.upload(cube), **SPECS[setting]})
-        done = service.succeeded(job, timeout=7200, pause=1.0)  # polling often would take a worker's CPU
-        service.download(job, "/dev/null")
-        run = Run(
-            moment_of(done) - started,
-            moment_of(done) - moment_of(done, "created_at"),
-            peak_mb(service.process.pid),
-            max(peak_mb(worker.pid) for worker in service.workers()),
-        )
-    size = f"{cube.stat().st_size / 1e6:.0f}"
-    print_row(
-        size,
-        setting,
-        workers,
-        f"{run.seconds:.1f}",
-        f"{run.job_seconds:.1f}",
-        f"{run.api_mb:.0f}",
-        f"{run.worker_mb:.0f}",
-    )
-    return run
+def folder_bytes(folder: Path) -> int:
+    """A file with two names counts once."""
+    sizes = {}
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(FileNotFoundError):
+                found = os.stat(os.path.join(parent, name))
+                sizes[found.st_ino] = found.st_size
+    return sum(sizes.values())
 
 
 def moment_of(job: dict[str, str], moment: str = "finished_at") -> float:
     return datetime.fromisoformat(job[moment]).timestamp()
 
 
-def main(megabytes: float = 100) -> None:
-    print_header(
-        "Cube, MB",
-        "Setting",
-        "Workers",
-        "Upload to result, s",
-        "Job, s",
-        "API's peak, MB",
-        "Worker's peak, MB",
-    )
-    with TemporaryDirectory() as folder:
-        cube = write_cube(Path(folder) / "small.sgy", cube_shape(megabytes))
-        alone, shared = measure(cube, "medium", 1), measure(cube, "medium", 2)
-        small = measure(cube, "light", 1)
-        large = measure(write_cube(Path(folder) / "large.sgy", cube_shape(10 * megabytes)), "light", 1)
-    print_header("Ratio", "Measured", "Aim")
-    print_row("Time, ten times the data", f"{large.seconds / small.seconds:.2f}", "at most 11")
+def imported(service: Service, name: str) -> str:
+    dataset = expect(service.client.post("/datasets/import", json={"paths": [name]}), 201)["id"]
+    service.scanned(dataset)
+    return dataset
+
+
+def measure(survey: Path, warm_up: Path) -> Run:
+    folders = f"survey={survey},warm={warm_up}"
+    with TemporaryDirectory() as folder, Service(folder, workers=2, import_dirs=folders) as service:
+        service.wait_for_workers(2)
+        service.run({"dataset": imported(service, "warm"), **CHEAP})
+        logged, started, sizes = len(service.log_entries()), time.time(), [0]
+        job = service.submit({"dataset": imported(service, "survey"), **CHEAP})
+
+        def watch_disk(_: object) -> None:
+            sizes.append(folder_bytes(service.data_dir / "work"))
+
+        done = service.succeeded(job, until=watch_disk, timeout=14400, pause=2.0)
+        steps: Counter[str] = Counter()
+        for entry in service.log_entries()[logged:]:
+            if entry["message"] == "Step done":
+                steps[entry["step"]] += entry["seconds"]
+        run = Run(
+            moment_of(done) - started,
+            sum(steps[kind] for kind in SERIAL_STEPS),
+            (service.data_dir / "results" / job / "output.sgy").stat().st_size,
+            peak_mb(service.process.pid),
+            max(peak_mb(worker.pid) for worker in service.workers()),
+            max(sizes),
+        )
     print_row(
-        "Worker's peak memory, ten times the data", f"{large.worker_mb / small.worker_mb:.2f}", "at most 1.3"
+        f"{folder_bytes(survey) / 1e9:.2f}",
+        f"{run.output_bytes / 1e9:.2f}",
+        f"{run.seconds:.0f}",
+        ", ".join(f"{steps[kind]:.1f}" for kind in SERIAL_STEPS),
+        f"{run.work_bytes / 1e9:.2f}",
+        f"{run.api_mb:.0f}",
+        f"{run.worker_mb:.0f}",
     )
-    print_row("API's peak memory, ten times the data", f"{large.api_mb / small.api_mb:.2f}", "at most 1.3")
+    return run
+
+
+def default_seconds_per_byte(paths: list[Path], output: Path) -> tuple[float, float]:
+    """The default job's CPU time per byte of output, and its estimate over the truth."""
+    inputs, rate = Inputs(scan(paths)), 0.0
+    for _ in range(2):  # the first run may compile
+        started = time.process_time()
+        run_file(JobSpec(), inputs, output, threads=1)
+        seconds = time.process_time() - started
+        rate = seconds / output.stat().st_size
+    return rate, estimate_job(JobSpec(), inputs).cpu_seconds / seconds
+
+
+def main(gigabytes: float = 5.2) -> None:
+    columns = ("Input, GB", "Output, GB", "Import to result, s", "Scan plan, scan merge, plan, join, s")
+    print_header(*columns, "Work files, GB", "API's peak, MB", "Worker's peak, MB")
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        warm_up = write_shots(folder / "warm", WARM_UP_MB, files=2, samples=500)
+        runs = []
+        for size, megabytes in (("tenth", 100 * gigabytes), ("whole", 1000 * gigabytes)):
+            write_shots(folder / size, megabytes, files=100)
+            runs.append(measure(folder / size, folder / "warm"))
+        rate, estimated = default_seconds_per_byte(warm_up, folder / "default.sgy")
+    small, large = runs
+    print_header("Ratio", "Measured")
+    print_row("Output, whole over tenth", f"{large.output_bytes / small.output_bytes:.2f}")
+    print_row("Time, whole over tenth", f"{large.seconds / small.seconds:.2f}")
+    print_row("Worker's peak memory, whole over tenth", f"{large.worker_mb / small.worker_mb:.2f}")
+    print_row("API's peak memory, whole over tenth", f"{large.api_mb / small.api_mb:.2f}")
+    print_row("Work files at their peak, over the output", f"{large.work_bytes / large.output_bytes:.2f}")
+    serial = large.serial_seconds / (rate * large.output_bytes)
     print_row(
-        "Job's speed, two workers to one", f"{alone.job_seconds / shared.job_seconds:.2f}", "at least 1.7"
+        f"Steps on one worker, over the default's {rate * 1e9 / 60:.0f} CPU minutes per GB", f"{serial:.2%}"
     )
+    print_row("The default's estimated CPU time, over the measured", f"{estimated:.2f}")
 
 
 if __name__ == "__main__":

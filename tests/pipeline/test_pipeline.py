@@ -159,7 +159,7 @@ def test_a_side_output_that_the_job_does_not_make_is_refused_before_the_solve(tm
 def test_a_reference_that_does_not_fit_is_refused(tmp_path, changes, message):
     inputs = Inputs(cube_file(tmp_path / "in.sgy"), cube_file(tmp_path / "other.sgy", **changes))
     with pytest.raises(ReconError, match=message):
-        pipeline.check_job(JobSpec(), inputs)
+        pipeline.estimate_job(JobSpec(), inputs)
 
 
 def test_nmo_lets_a_poor_method_fill_steep_hyperbolas_and_leaves_recorded_traces_alone(tmp_path):
@@ -169,14 +169,14 @@ def test_nmo_lets_a_poor_method_fill_steep_hyperbolas_and_leaves_recorded_traces
     live = random_live(41, 0.4, seed=1)
     create_segy(tmp_path / "in.sgy", {"offset": offsets[live], "cdp": 1}, gather[live], DT)
     scores = []
-    for nmo in (None, {"times_ms": [0, 2000], "velocities": [1500, 2500]}):
+    for nmo in ("none", {"times_ms": [0, 2000], "velocities": [1500, 2500]}, "auto"):
         spec = JobSpec.parse({"method": "linear", "geometry": {"axes": [{"key": "offset"}]}, "nmo": nmo})
         report = pipeline.run_file(spec, Inputs(scan(tmp_path / "in.sgy")), tmp_path / "out.sgy")
         output = read_segy(tmp_path / "out.sgy").traces
         np.testing.assert_array_equal(output[live], gather[live])
         scores.append((snr_db(gather[~live], output[~live]), report["holdout"]["snr_db"]))
     assert max(scores[0]) < 6
-    assert min(scores[1]) > 25
+    assert min(*scores[1], *scores[2]) > 25
 
 
 @pytest.mark.parametrize("source", ["neighbours", "training"])
