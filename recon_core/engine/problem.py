@@ -21,6 +21,8 @@ class GriddedTraces:
     read: Reader
     samples: int
     moveout: Moveout | None = None
+    limit_noise: Callable[[Array, Array], Array] | None = None
+    """From rows and the noise that the solve found in them, to the part of it that may be removed."""
 
     @property
     def flat_samples(self) -> int:
@@ -42,6 +44,13 @@ class GriddedTraces:
         if self.moveout is None or not self.moveout.applied:
             return samples
         return self.moveout.restore(samples, places)
+
+    def within_limits(self, estimates: Array, rows: Array) -> Array:
+        """Give back to de-noised traces the noise that must stay. `rows` is -1 for other estimates."""
+        if self.limit_noise and (replaced := rows >= 0).any():
+            recorded = self.read(rows[replaced])
+            estimates[replaced] = recorded - self.limit_noise(rows[replaced], recorded - estimates[replaced])
+        return estimates
 
 
 @dataclass(frozen=True)

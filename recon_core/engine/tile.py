@@ -190,10 +190,12 @@ class _Totals:
         if cut.blind:
             return
         error = None if solution.uncertainty is None else solution.uncertainty[cut.wanted]
+        kept = np.asarray(grid.kept[cut.nodes])
+        estimates = restored(solution.data[cut.wanted], grid.node_places(cut.nodes))
         self.nodes.add(
             cut.nodes,
             weight[cut.wanted.ravel()],
-            samples=restored(solution.data[cut.wanted], grid.node_places(cut.nodes)),
+            samples=self.data.within_limits(estimates, kept),
             variance=_variance(error, scale),
             noise=noise(cut.nodes),
         )
@@ -204,6 +206,9 @@ class _Totals:
             values = {
                 k: restored(v, grid.trace_places(cut.traces)) for k, v in parts.items() if v is not None
             }
+            if "fitted" in values:
+                rows = np.asarray(grid.rows[cut.traces])
+                self.data.within_limits(values["fitted"], np.where(np.isin(rows, kept), rows, -1))
             self.traces.add(cut.traces, weight[cut.trace_cells], **values)
         self.tallies.update(solution.tallies)
         self.figures += solution.figures

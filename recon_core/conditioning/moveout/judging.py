@@ -50,7 +50,7 @@ def with_room(moveout: Moveout, sample: TraceSample) -> Moveout:
         np.add.reduceat(values.sum(axis=0), starts) for values in (flat**2 * recorded, recorded)
     )
     powers, measured = energy / np.maximum(counts, 1), counts >= 20 * block
-    noise = powers[measured].min() if measured.any() else 0.0
+    noise = np.quantile(powers[measured], 0.15) if measured.any() else 0.0
     loud = (powers > min(_NOISE_POWER * noise, _SIGNAL_POWER)) & (energy > _NO_POWER * energy.mean())
     first = max(0, starts[loud.argmax()] - block) if loud.any() else 0
     return replace(moveout, lead=max(0, longest.lead - int(first)))

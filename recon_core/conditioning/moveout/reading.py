@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from recon_core.conditioning import edit_lists
+from recon_core.conditioning.edit_lists import decoded
 from recon_core.conditioning.moveout.cards import KEYWORD, read_cards
 from recon_core.conditioning.moveout.columns import read_columns
 from recon_core.conditioning.moveout.picks import Picks
 from recon_core.conditioning.moveout.volume import read_volume
 from recon_core.errors import ReconError
 
-decoded = vars(edit_lists).get("decoded") or vars(edit_lists)["_decoded"]
 _HEAD_BYTES = 8000  # past a SEG-Y file's text header, which may be plain text
 _MOST_TEXT_BYTES = 2**25
 
