@@ -62,8 +62,8 @@ export function newDots({ marks, x, y }) {
   };
 }
 
-/** A key to the marks that occur in the pictures. */
-export function marksKey(pictures) {
+/** A key to the marks that occur in the pictures. `names` replace the usual ones, by number. */
+export function marksKey(pictures, names = {}) {
   const seen = new Set(
     pictures.flatMap(({ marks, shares }) => [
       ...new Set(marks),
@@ -71,7 +71,7 @@ export function marksKey(pictures) {
     ]),
   );
   return MARKS.map(
-    ({ name, colour }, mark) => mark > 0 && seen.has(mark) && keyEntry(name, `rgb(${colour})`),
+    ({ name, colour }, mark) => mark > 0 && seen.has(mark) && keyEntry(names[mark] ?? name, `rgb(${colour})`),
   );
 }
 

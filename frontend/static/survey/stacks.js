@@ -15,6 +15,8 @@ const THIRD_PANELS = {
   input_difference: { choice: "After − before", title: "Difference: after − before", name: "Difference" },
   leakage: { choice: "Leakage", title: "Leakage: recorded − predicted", name: "Leakage" },
 };
+/** A mark of a stack tells of its bin, not of its traces. */
+const MARK_NAMES = { 1: "Bin with recorded traces", 2: "Bin that was empty", 3: "Empty bin" };
 
 export const showsStacks = (layout) => Boolean(layout?.stacks) && query().get("tab") === "stacks";
 
@@ -28,14 +30,13 @@ export function jobTabs(job, layout) {
   return layout.stacks && segments("View", tabs, showsStacks(layout) ? "stacks" : null, open);
 }
 
-function stackNote({ flattened, most_stretch: stretch }) {
+function stackNote({ flattened, most_stretch: stretch }, { statics, balance }) {
   const how = flattened
     ? `Each stack is the mean of a bin's traces after NMO, muted where that stretches them by over ${100 * (stretch - 1)}%.`
     : "This job has no velocities, so the traces are stacked as they are. That is right only if they are flat already.";
-  return h(
-    "p.note",
-    `${how} “Before” is the input file, less any killed traces. An event in the leakage is signal that the output lacks.`,
-  );
+  const corrected = statics?.headers || statics?.residual || balance === "surface";
+  const before = `“Before” is the input file${corrected ? " without this job's statics and gains" : ""}, less any killed traces.`;
+  return h("p.note", `${how} ${before} An event in the leakage is signal that the output lacks.`);
 }
 
 /** {bench, cards}. `lead` goes first in the toolbar. */
@@ -59,6 +60,7 @@ export async function stackViews(job, lead, signal) {
   const options = offered.map((layer) => [layer, THIRD_PANELS[layer].choice]);
   const bench = workbench({
     ...{ layout, panels, lead, signal, map: { base, layer: "output" }, title: `${job.name} stacks` },
+    markNames: MARK_NAMES,
     extras: select(options, third, choose, { "aria-label": "Kind of difference" }),
     overlays: [pointerOverlay(({ at }) => at)],
   });
@@ -67,7 +69,7 @@ export async function stackViews(job, lead, signal) {
   const stations = layout.has_coordinates && plotCard("Sources and receivers", { figure });
   stations?.plot?.classList.add("square");
   const cards = [
-    stackNote(layout),
+    stackNote(layout, job.spec),
     h(coverage ? ".wide-and-narrow" : ".stack", gather, coverage),
     h(".survey-maps", fold, stations, amplitudeCard(base, signal)),
   ];

@@ -42,7 +42,7 @@ export function readout(state, signal, onanswer) {
         element,
         where.map(({ name, value, written }) => pair(words(name), written ?? value)),
         pair("", timeText(time)),
-        h("span", KINDS[kind] ?? kind),
+        Object.keys(points[0].headers).length > 0 && h("span", KINDS[kind] ?? kind),
         panels.map(({ name, layer }, index) => pair(name, amplitude(points[index].amplitudes[layer]))),
         uncertainty > 0 &&
           requests.size === 1 &&

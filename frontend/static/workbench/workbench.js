@@ -18,7 +18,7 @@ import { confined, WHOLE } from "./zoom.js";
 
 const LONG_LINE = 2000; // Traces from which a line gets an overview strip.
 
-function footer(plot, values, title, change) {
+function footer(plot, values, title, change, markNames) {
   const [key, detail] = [h(".row"), h("span.resolution")];
   const reset = button("Reset zoom", () => change(WHOLE), ".quiet");
   const png = button("PNG", () => savePng(plot, title), ".quiet", { "aria-label": "Save as PNG: Sections" });
@@ -26,7 +26,7 @@ function footer(plot, values, title, change) {
   element.sync = (state, map) => {
     const pictures = plot.drawn;
     reset.disabled = !state.x && !state.y;
-    fill(key, marksKey(map ? [...pictures, map] : pictures), gapKey(pictures, state));
+    fill(key, marksKey(map ? [...pictures, map] : pictures, markNames), gapKey(pictures, state));
     fill(detail, resolution(pictures[0]));
     detail.title = reduced(pictures[0]) ? "Anti-alias filtered to fit. Zoom in for every sample." : "";
   };
@@ -75,7 +75,8 @@ export function workbench({ layout, panels, map, title, extras, overview = false
   });
   header.avoid(plot);
   zoomByWheel(plot, state, change, signal);
-  const [overlay, status] = [h(".overlay", loading("Reading traces…")), footer(plot, values, title, change)];
+  const overlay = h(".overlay", loading("Reading traces…"));
+  const status = footer(plot, values, title, change, more.markNames);
   const body = h(".bench", steering && h("aside", steering, mapView), h(".stage", plot, header, overlay));
   const attributes = { "aria-label": "Sections", "aria-busy": "true" };
   const element = h("section.card.workbench", attributes, controls, tools, body, !steering && mapView, status);
