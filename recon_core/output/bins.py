@@ -22,6 +22,8 @@ LEAST_FOLD = 3
 """A stack of fewer traces shows nothing that the sections do not, and is larger than the output."""
 _MOST_BINS_PER_TRACE = 4
 """Beyond it the bins are nearly all empty, as under a stray coordinate, and would outgrow the traces."""
+_STRAY_OFFSET = 5
+"""Times the 90th percentile. A longer offset comes from a blank coordinate, and must not set the scale."""
 
 
 @dataclass(frozen=True)
@@ -144,9 +146,10 @@ def choose_bins(survey: Survey, file: SegyFile) -> Bins | None:
     has_coordinates = Keys(file).has_vectors
     rows = np.asarray(survey.grid.rows)
     spread = _spread(lambda word: file.column(word, rows), has_coordinates)
-    longest_offset = float(spread.offsets.max(initial=0))
-    if longest_offset == 0:
+    if not spread.offsets.any():
         return None
+    usual = np.quantile(spread.offsets[spread.offsets > 0], 0.9)
+    longest_offset = float(spread.offsets[spread.offsets <= _STRAY_OFFSET * usual].max())
     axes = [] if survey.targets else _grid_axes(survey, has_coordinates)
     lines = _line_axes(survey.bins) if survey.bins and has_coordinates else []
     if lines and (not axes or sorted(each.size for each in axes) == sorted(each.size for each in lines)):

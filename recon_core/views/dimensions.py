@@ -1,6 +1,7 @@
 """The axes of a picture: evenly spaced header values, and runs of them."""
 
 from dataclasses import dataclass
+from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,14 @@ class Numbering(NamedTuple):
 
     def apply(self, value: float) -> float:
         return tidy(self.anchor + self.factor * (value - self.anchor))
+
+    def ticks(self, low: float, high: float) -> list[tuple[float, str]]:
+        """Round new numbers, each with the value at which it stands."""
+        first, last = self.apply(low), self.apply(high)
+        rounds = (digit * 10**power for power in range(16) for digit in (1, 2, 5))
+        step = next(each for each in rounds if last - first <= (_TICKS - 1) * each)
+        numbers = range(ceil(first / step) * step, floor(last) + 1, step)
+        return [(tidy(self.anchor + (number - self.anchor) / self.factor), str(number)) for number in numbers]
 
 
 def tidy(value: float) -> float:
@@ -106,7 +115,9 @@ class Span:
         }
         if dimension.numbering:
             described["numbering"] = dimension.numbering._asdict()
-        if dimension.labels is not None or dimension.numbering:
+            ends = (dimension.value(index) for index in (self.first, self.first + self.count - 1))
+            described["ticks"] = dimension.numbering.ticks(*sorted(ends))
+        if dimension.labels is not None:
             ticks = range(self.first, self.first + self.count, -(-self.count // _TICKS))
-            described["ticks"] = [(dimension.value(index), dimension.written(index)) for index in ticks]
+            described["ticks"] = [(dimension.value(index), dimension.label(index)) for index in ticks]
         return described

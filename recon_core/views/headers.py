@@ -1,6 +1,7 @@
 """The trace headers on a survey's nodes, those of dead traces too."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from recon_core.errors import ReconError
 from recon_core.segy import SegyFile
 from recon_core.segy.headers import STANDARD_WORDS, UNASSIGNED_WORDS, get_word
 from recon_core.spec.geometry import DERIVED_KEYS, Key
-from recon_core.spec.words import WORDS
+from recon_core.spec.words import WORDS, Word
 from recon_core.typing import Array, Json
 from recon_core.views.layers import take
 
@@ -21,8 +22,8 @@ class Headers:
     file: SegyFile
     node_rows: Array
     """The file's row on each node, or -1."""
-    float_bytes: tuple[int, ...] = ()
-    """The first bytes of the words without a name that hold floats."""
+    flags: Mapping[str, Word] = field(default_factory=dict)
+    """The words that a job added, by name."""
 
     def rows(self, nodes: Array) -> Array:
         return take(self.node_rows, nodes, -1)
@@ -47,11 +48,12 @@ class Headers:
         if rows[0] < 0:
             return None
         header, words = self.file.read_headers(rows), []
+        flags = {word.byte: (name, word) for name, word in self.flags.items()}
         for word in _ALL_WORDS:
             if name := _NAMES.get(word.byte):
                 value = self.file.column(name, rows, stored_units=True).item()
             else:
-                typed = word._replace(type="float32") if word.byte in self.float_bytes else word
+                name, typed = flags.get(word.byte, (None, word))
                 value = get_word(header, typed, self.file.layout.byte_order).item()
             if value and np.isfinite(value):
                 words.append({"bytes": word.place, "name": name, "value": value})

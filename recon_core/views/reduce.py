@@ -35,19 +35,22 @@ class Mark(IntEnum):
     """An estimate of an earlier job, which this one took as its input."""
 
 
+_HOLES = (Mark.RECONSTRUCTED, Mark.EXTRAPOLATED, Mark.ABSENT, Mark.DEAD, Mark.UNFILLED)
 _BY_RANK = np.array(
     [
-        *(Mark.OUTSIDE, Mark.RECORDED, Mark.MOVED, Mark.EARLIER, Mark.EDITED),
-        *(Mark.RECONSTRUCTED, Mark.EXTRAPOLATED, Mark.ABSENT, Mark.DEAD, Mark.UNFILLED),
+        *(Mark.OUTSIDE, Mark.RECORDED, Mark.MOVED, Mark.EARLIER, Mark.RECONSTRUCTED),
+        *(Mark.EXTRAPOLATED, Mark.EDITED, Mark.ABSENT, Mark.DEAD, Mark.UNFILLED),
     ],
     np.uint8,
 )
-"""Where nodes share a cell, the last of these wins. From `RECONSTRUCTED` on, nothing was recorded."""
+"""Where nodes share a cell, the last of these wins: the rarer and the graver."""
 _RANKS = np.argsort(_BY_RANK).astype(np.uint8)
+_IS_HOLE = np.isin(np.arange(len(Mark)), _HOLES)
 
 
 def is_hole(marks: Array) -> Array:
-    return _RANKS[marks] >= _RANKS[Mark.RECONSTRUCTED]
+    """Whether nothing was recorded on each node."""
+    return _IS_HOLE[marks]
 
 
 def fit(shape: tuple[int, int], room: tuple[int, int], most_cells: int) -> tuple[int, int]:

@@ -15,6 +15,7 @@ from recon_core.output.numbering import renumberings
 from recon_core.output.stacks import Stacks
 from recon_core.pipeline.result import ResultFolder
 from recon_core.segy import History, SegyFile
+from recon_core.spec.words import Word
 from recon_core.storage import StoredArrays
 from recon_core.typing import Array, Json
 from recon_core.views.dimensions import Dimension, Numbering
@@ -138,10 +139,11 @@ def job_scene(result: Path, dataset: SegyFile, reference: SegyFile | None = None
 
     written = index.describe()
     numberings = _numberings(written["renumbered"])
-    floats = (written["uncertainty"]["byte"],) if written["uncertainty"] else ()
+    added = {name: written[name] for name in ("flag", "history", "uncertainty") if written.get(name)}
+    flags = {name: Word(word["byte"], word["type"]) for name, word in added.items()}
     headers = {
         "input": Headers(dataset, survey.node_rows),
-        "output": Headers(output_file, index.rows, floats),
+        "output": Headers(output_file, index.rows, flags),
     }
     return Scene(
         Space.of_survey(survey, numberings),
@@ -178,7 +180,7 @@ def _input_layer(file: SegyFile, survey: Survey) -> Layer:
 
     def marks(nodes: Array) -> Array:
         rows = live_rows(nodes)
-        history = take(file.provenance.history, rows, 0)
+        history = file.provenance.history_at(rows.ravel()).reshape(rows.shape)
         return _first_mark(
             {
                 Mark.EARLIER: history & History.ESTIMATED > 0,

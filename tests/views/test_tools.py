@@ -66,7 +66,9 @@ def test_a_densified_axis_is_labelled_as_the_output_will_number_it(tmp_path):
     path = write_grid(tmp_path / "line.sgy", coded(5, 4), {"cdp": 101 + np.arange(5)})
     scene = scene_of(path, [{"key": "cdp", "densify": 2}])
     assert views.point(scene, views.View(at=[102.5]))["place"][0]["written"] == "104"
-    assert over_the_wire(views.section, scene).header["x"]["ticks"][1] == [102, "103"]
+    assert over_the_wire(views.section, scene).header["x"]["ticks"] == [
+        [101.5 + step, str(102 + 2 * step)] for step in range(4)
+    ]
 
 
 @pytest.fixture

@@ -11,6 +11,9 @@ export const gain = (value) => (value >= 0.05 ? "+" : "") + decibels(value);
 export const amplitude = (value) => (value == null ? NONE : minus(String(Number(value.toPrecision(6)))));
 /** A header value, without the noise of binary fractions. */
 export const tidy = (value) => Number(value.toPrecision(12));
+/** The value of an axis as the output file has it, which may number it anew. */
+export const renumbered = ({ numbering }, value) =>
+  tidy(numbering ? numbering.anchor + numbering.factor * (value - numbering.anchor) : value);
 export const withUnit = (name, unit) => (unit ? `${name} (${unit})` : name);
 
 /** A file whose interval is not known yet counts samples. */

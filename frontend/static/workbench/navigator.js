@@ -1,15 +1,14 @@
 // Which section or slice is shown: its direction, and a stepper for each dimension that it holds fixed.
 
 import { h, uniqueId } from "../lib/dom.js";
-import { tidy, withUnit, words } from "../lib/format.js";
+import { renumbered, withUnit, words } from "../lib/format.js";
 import { labelled, segments, select } from "../lib/widgets.js";
 import { partner, snap } from "./state.js";
 
 const TIME = "time";
 
 /** Gathers at uneven values are counted from 1, and `labels` holds their values. */
-const shown = ({ labels, numbering }, value) =>
-  labels?.[value - 1] ?? (numbering ? tidy(numbering.anchor + numbering.factor * (value - numbering.anchor)) : value);
+const shown = (dimension, value) => dimension.labels?.[value - 1] ?? renumbered(dimension, value);
 
 function typed(dimension, text) {
   const { labels, numbering } = dimension;

@@ -2,7 +2,7 @@
 
 import { getPacket } from "../lib/api.js";
 import { aborted, debounce, fill, h, latest } from "../lib/dom.js";
-import { tidy, whereabouts, words } from "../lib/format.js";
+import { renumbered, tidy, whereabouts, words } from "../lib/format.js";
 import { curvesCard, plotCard } from "../plots/cards.js";
 import { fanNote } from "../plots/fan.js";
 import { amplitudeCurves, fkFigure } from "../plots/spectra.js";
@@ -16,8 +16,8 @@ export function spectraCards(fan) {
     element.redraw = () => element.show(panels, pictures);
     const drawn = panels.map((panel, index) => ({ ...panel, picture: pictures[index] }));
     const { x, y } = pictures[0].region;
-    const last = (span) => tidy(span.first + (span.count - 1) * span.step);
-    const region = `${words(x.name)} ${tidy(x.first)} to ${last(x)}, ${tidy(y.first)} to ${last(y)} ms`;
+    const last = (span) => renumbered(span, span.first + (span.count - 1) * span.step);
+    const region = `${words(x.name)} ${renumbered(x, x.first)} to ${last(x)}, ${tidy(y.first)} to ${last(y)} ms`;
     fill(
       fk.caption,
       [whereabouts(pictures[0]), region].filter(Boolean).join(", "),
