@@ -10,7 +10,7 @@ real parts, then the imaginary ones. Nothing here checks bounds, and NaN or infi
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -18,7 +18,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 16
+LANES = 8
+"""One AVX2 register for each part, so that four sums and their factors stay in registers."""
 
 Lanes = Any
 """For annotations in compiled code."""
@@ -85,6 +86,10 @@ def _binary(formula: _Formula) -> Any:
     return intrinsic(lambda _, a, b: (_TYPE(a, b), _generator(formula)))
 
 
+def _ternary(formula: _Formula) -> Any:
+    return intrinsic(lambda _, a, b, c: (_TYPE(a, b, c), _generator(formula)))
+
+
 def _partwise(instruction: str) -> _Formula:
     def formula(builder: Any, a: _Parts, b: _Parts) -> _Parts:
         apply = getattr(builder, instruction)
@@ -112,6 +117,18 @@ def _of_real_parts(name: str) -> _Formula:
         return _call(builder, f"{name}.v{LANES}f32", _VECTOR, *(value[0] for value in values)), _ZERO
 
     return formula
+
+
+def _add_partwise(builder: Any, total: _Parts, a: _Parts, b: _Parts) -> _Parts:
+    first, second = (
+        _call(builder, f"fmuladd.v{LANES}f32", _VECTOR, *x) for x in zip(a, b, total, strict=True)
+    )
+    return first, second
+
+
+def _add_product(builder: Any, total: _Parts, a: _Parts, b: _Parts) -> _Parts:
+    total = _add_partwise(builder, total, a, (b[0], b[0]))
+    return _add_partwise(builder, total, (builder.fneg(a[1]), a[0]), (b[1], b[1]))
 
 
 def _exponent_of(builder: Any, a: _Parts) -> _Parts:
@@ -143,6 +160,12 @@ times_i = _unary(lambda builder, a: (builder.fneg(a[1], flags=_FLAGS), a[0]))
 swap_parts = _unary(lambda _, a: a[::-1])
 power_of = _unary(lambda builder, a: (builder.fadd(*_partwise("fmul")(builder, a, a), flags=_FLAGS), _ZERO))
 """|a|^2."""
+times_partwise = _binary(_partwise("fmul"))
+"""The product of the real parts, plus i times that of the imaginary parts."""
+add_product = _ternary(_add_product)
+"""total + a b, as four fused operations: the compiler would use six."""
+add_partwise = _ternary(_add_partwise)
+"""total + times_partwise(a, b)."""
 sqrt = _unary(_of_real_parts("sqrt"))
 rint = _unary(_of_real_parts("rint"))
 maximum = _binary(_of_real_parts("maxnum"))
@@ -209,20 +232,53 @@ put = intrinsic(lambda _, matrix, row, column, value: _access(2, matrix, 2, valu
 
 
 @intrinsic
-def move(_: Any, source: Any, origin: Any, target: Any, destination: Any, low: Any, high: Any) -> Any:
-    """target.flat[destination + k] = source.flat[origin + k], for the lanes k from `low` up to `high`."""
+def sum_of_lanes(_: Any, value: Any) -> Any:
+    """A plain complex number."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lane, alignment = _INTEGERS(list(range(LANES))), ir.IntType(32)(4)
-        low, high = (_repeated(builder, builder.trunc(value, ir.IntType(32))) for value in values[4:])
-        mask = builder.and_(builder.icmp_signed(">=", lane, low), builder.icmp_signed("<", lane, high))
-        arrays = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 2))
-        read, write = (
-            builder.bitcast(builder.gep(array.data, [place]), _VECTOR.as_pointer())
-            for array, place in zip(arrays, values[1:4:2], strict=True)
-        )
-        moved = _call(builder, f"masked.load.v{LANES}f32.p0", _VECTOR, read, alignment, mask, _ZERO)
-        _call(builder, f"masked.store.v{LANES}f32.p0", ir.VoidType(), moved, write, alignment, mask)
+        first, second = _split(context, builder, values[0], value)
+        vector, width = builder.shuffle_vector(first, second, _order(_INTERLEAVED)), 2 * LANES
+        while width > 2:
+            halves = _order(range(width // 2)), _order(range(width // 2, width))
+            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, half) for half in halves))
+            width //= 2
+        number = context.make_complex(builder, types.complex64)
+        number.real, number.imag = (builder.extract_element(vector, ir.IntType(32)(k)) for k in (0, 1))
+        return number._getvalue()
+
+    return types.complex64(value), generate
+
+
+_INTERLEAVED = [lane + part * LANES for lane in range(LANES) for part in (0, 1)]
+
+
+def _order(places: Sequence[int]) -> Any:
+    return ir.VectorType(ir.IntType(32), len(places))(list(places))
+
+
+def _complex_run(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    struct = context.make_array(signature.args[0])(context, builder, values[0])
+    first = builder.gep(struct.data, [builder.mul(values[1], cgutils.intp_t(LANES))])
+    return builder.bitcast(first, ir.VectorType(ir.FloatType(), 2 * LANES).as_pointer())
+
+
+@intrinsic
+def load_complex(_: Any, array: Any, index: Any) -> Any:
+    """Like `load`, from a plain C-contiguous complex64 array: its index-th run of LANES numbers."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        run = builder.load(_complex_run(context, builder, signature, values), align=4)
+        first, second = (builder.shuffle_vector(run, run, _order(range(k, 2 * LANES, 2))) for k in (0, 1))
+        return _join(builder, (first, second))
+
+    return _TYPE(array, types.intp), generate
+
+
+@intrinsic
+def store_complex(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        run = builder.shuffle_vector(*_split(context, builder, values[2], value), _order(_INTERLEAVED))
+        builder.store(run, _complex_run(context, builder, signature, values), align=4)
         return context.get_dummy_value()
 
-    return types.none(source, types.int64, target, types.int64, types.int64, types.int64), generate
+    return types.none(array, types.intp, value), generate

@@ -6,7 +6,7 @@ from recon_core.methods.auto import candidates, report
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.wiener import SECONDS_PER_SAMPLE, design
 from recon_core.methods.wiener.passes import Passes
-from recon_core.methods.wiener.scene import Scene, rank
+from recon_core.methods.wiener.scene import WindowScene, rank
 from recon_core.spec.methods.wiener import AutoSpec
 from recon_core.typing import Json
 
@@ -16,7 +16,7 @@ class Auto(Method[AutoSpec]):
     estimates_uncertainty = True
 
     def solve(self, window: Window, settings: AutoSpec) -> Solution:
-        passes = Passes(Scene(window, settings))
+        passes = Passes(WindowScene(window, settings))
         for recipe in candidates.recipes(passes.scene):
             latest = passes.run(recipe)
         for estimate, trust in candidates.plain(passes.scene, latest):

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from recon_core.methods.wiener import design
+from recon_core.methods.wiener.patches import Estimate
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
-from recon_core.methods.wiener.scene import Scene
-from recon_core.methods.wiener.sweep import Estimate
+from recon_core.methods.wiener.scene import WindowScene
 from recon_core.sampling.neighbours import linear_weights
 from recon_core.typing import Array
 
@@ -36,7 +36,7 @@ _PLANE_DIPS = (
 )
 
 
-def recipes(scene: Scene) -> list[Recipe]:
+def recipes(scene: WindowScene) -> list[Recipe]:
     """Each steered pass follows the blend of all before it, so the most trusted comes last."""
     index = scene.rank
     frame = float(scene.window.frame)
@@ -79,7 +79,7 @@ def recipes(scene: Scene) -> list[Recipe]:
     return [scout, plane, narrow, wide, last]
 
 
-def plain(scene: Scene, like: Estimate) -> list[tuple[Estimate, float]]:
+def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:
     """The predictors that need no model, each with its trust. They borrow their variances from `like`."""
     silence = Estimate(
         mean=np.zeros_like(like.mean),
@@ -100,7 +100,7 @@ def plain(scene: Scene, like: Estimate) -> list[tuple[Estimate, float]]:
     return list(zip(estimates, (_LINEAR_TRUST, _SILENCE_TRUST), strict=True))
 
 
-def _linear(scene: Scene, like: Estimate) -> Estimate:
+def _linear(scene: WindowScene, like: Estimate) -> Estimate:
     """Straight lines, scored by hiding every fifth trace in turn."""
     count, traces = len(scene.traces), scene.traces
     left_out = np.zeros_like(traces)
@@ -113,5 +113,5 @@ def _linear(scene: Scene, like: Estimate) -> Estimate:
     return replace(like, mean=mean, left_out=left_out)
 
 
-def _interpolate(scene: Scene, traces: Array, shown: Array, nodes: Array) -> Array:
+def _interpolate(scene: WindowScene, traces: Array, shown: Array, nodes: Array) -> Array:
     return (linear_weights(scene.trace_nodes[shown], scene.shape, nodes) @ traces[shown]).astype(np.float32)

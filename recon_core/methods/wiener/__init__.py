@@ -12,7 +12,7 @@ from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSi
 from recon_core.methods.wiener import design
 from recon_core.methods.wiener.passes import Passes
 from recon_core.methods.wiener.recipe import Recipe
-from recon_core.methods.wiener.scene import Scene, rank
+from recon_core.methods.wiener.scene import WindowScene, rank
 from recon_core.spec.methods.wiener import WienerSpec
 
 SECONDS_PER_SAMPLE = (1.7e-6, 3e-6, 5e-6, 8e-6)
@@ -26,7 +26,7 @@ class Wiener(Method[WienerSpec]):
     estimates_uncertainty = True
 
     def solve(self, window: Window, settings: WienerSpec) -> Solution:
-        passes = Passes(Scene(window, settings))
+        passes = Passes(WindowScene(window, settings))
         for recipe in _recipes(passes.scene, settings):
             passes.run(recipe)
         return passes.solution()
@@ -56,7 +56,7 @@ class Wiener(Method[WienerSpec]):
         return SECONDS_PER_SAMPLE[rank(size.traces)] * share
 
 
-def _recipes(scene: Scene, settings: WienerSpec) -> list[Recipe]:
+def _recipes(scene: WindowScene, settings: WienerSpec) -> list[Recipe]:
     recipes = [design.scout(scene, scene.window.frame, settings.refinements)]
     if settings.max_dip:
         steepest = min(settings.max_dip / scene.period, _MOST_DIPS[scene.rank])

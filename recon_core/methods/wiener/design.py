@@ -3,12 +3,11 @@
 from math import ceil, prod
 
 import numpy as np
-from scipy import fft
 
 from recon_core.errors import ReconError
 from recon_core.methods.base import Sampling, WindowSize
 from recon_core.methods.wiener.recipe import DipGrid, Recipe
-from recon_core.methods.wiener.scene import Scene, rank
+from recon_core.methods.wiener.scene import WindowScene, rank
 
 LONGEST_FRAME = 1024
 _FRAME_SECONDS, _FRAME_RANGE = 0.256, (64, 512)
@@ -54,7 +53,7 @@ def window_size(sampling: Sampling) -> WindowSize:
     )
 
 
-def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
+def patch_size(scene: WindowScene, scale: float = 1.0) -> tuple[int, ...]:
     """The smallest patch that bridges the gaps and holds `scale` times the usual number of traces.
 
     It grows along the axis on which it spans the fewest recorded lines.
@@ -76,13 +75,13 @@ def patch_size(scene: Scene, scale: float = 1.0) -> tuple[int, ...]:
     return tuple(patch.tolist())
 
 
-def frame_length(scene: Scene, samples: float) -> int:
-    """An even length near this, that transforms quickly."""
+def frame_length(scene: WindowScene, samples: float) -> int:
+    """An even length near this."""
     half = min(round(samples / 2), LONGEST_FRAME // 2, scene.traces.shape[1])
-    return 2 * int(fft.next_fast_len(max(half, 2), real=True))
+    return 2 * max(half, 2)
 
 
-def scout(scene: Scene, frame: float, iterations: int) -> Recipe:
+def scout(scene: WindowScene, frame: float, iterations: int) -> Recipe:
     """Looks for dips over a wide range. On a line its frames are long, to keep steep events inside."""
     index = scene.rank
     return Recipe(
@@ -100,7 +99,7 @@ def scout(scene: Scene, frame: float, iterations: int) -> Recipe:
     )
 
 
-def steered(scene: Scene, frame: float, iterations: int) -> Recipe:
+def steered(scene: WindowScene, frame: float, iterations: int) -> Recipe:
     """Follows the strongest event, and so expects what is left of the dips to be small."""
     index = scene.rank
     return Recipe(

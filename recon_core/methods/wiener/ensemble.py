@@ -5,8 +5,9 @@ from math import ceil
 import numpy as np
 from scipy import ndimage
 
-from recon_core.methods.wiener.scene import Scene
-from recon_core.methods.wiener.sweep import Estimate
+from recon_core.kernels.framing import add_weighted
+from recon_core.methods.wiener.patches import Estimate
+from recon_core.methods.wiener.scene import WindowScene
 from recon_core.typing import Array
 
 _REACH = 3.0  # traces: the scale of the exponential kernel with which evidence spreads
@@ -20,14 +21,12 @@ _OPTIMISM = 1.2  # makes up for a covariance that was fitted to the very traces 
 class Ensemble:
     """Errors are held per node and *block* of samples, a dominant period long."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: WindowScene) -> None:
         self._scene = scene
         samples, block = scene.traces.shape[1], ceil(scene.period)
         self._edges = np.arange(0, samples, block)
         self._lengths = np.diff(self._edges, append=samples).astype(np.float32)
-        self._places = np.interp(
-            np.arange(samples), self._edges + (self._lengths - 1) / 2, np.arange(len(self._edges))
-        )
+        self._centres = self._edges + self._lengths.astype(np.int64) // 2
         self._floor = 1e-8 * float(np.median(scene.energies)) / samples + 1e-20
         self._means: list[Array] = []
         self._fits: list[Array] = []
@@ -80,11 +79,9 @@ class Ensemble:
     def _blend(self, scores: list[Array], values: list[Array]) -> Array:
         if len(values) == 1:
             return values[0]
-        before = self._places.astype(int)
-        after, part = np.minimum(before + 1, len(self._edges) - 1), (self._places - before).astype(np.float32)
-        total = values[0].copy()
-        for weights, value in zip(_weights(scores)[1:], values[1:], strict=True):
-            total += (weights[:, before] * (1 - part) + weights[:, after] * part) * (value - values[0])
+        total = np.zeros(values[0].shape, np.float32)
+        for weights, value in zip(_weights(scores), values, strict=True):
+            add_weighted(total, value, weights, self._centres)
         return total
 
     def _envelope(self, squares: Array) -> Array:

@@ -1,27 +1,12 @@
 """The table of lags on which a stationary covariance is held, and where pairs of traces fall in it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from recon_core.kernels.kriging import Pairs
 from recon_core.typing import Array
 
 _ENTRIES_PER_STEP = (4, 2, 1, 1)
 """By the number of axes on which traces lie between nodes."""
-
-
-class Pairs(NamedTuple):
-    """C[i, j] = sum over taps of weight * table[first[i, j] + offsets[tap]], conjugated where `mirrored`.
-
-    The taps' weights are the outer product of weights[i, j, axis] over the axes that are interpolated.
-    """
-
-    first: Array
-    mirrored: Array
-    weights: Array
-    offsets: Array
-    taps: Array
-    """Room for the weights of one pair."""
 
 
 class LagTable:
@@ -42,12 +27,21 @@ class LagTable:
         ranges = zip(self._lowest, last + 1, self._density, strict=True)
         self.lags = [np.arange(start, stop) / density for start, stop, density in ranges]
         """Per axis, in steps."""
-        self._strides = np.cumprod([1, *map(len, self.lags[:0:-1])])[::-1]
+        self._strides = np.cumprod([1, *map(len, self.lags[:-1])])
         self._knots = np.array(list(np.ndindex(*[4 if self._cubic else 2] * sum(between))), np.int64)
         self._offsets = self._knots[:, ::-1] @ self._strides[self._off]
 
     def pairs(self, rows: Array, columns: Array) -> Pairs:
         """The lags from the positions `columns` to the positions `rows`."""
+        if not self._off.any():
+            ahead = np.subtract.outer(
+                *((places @ self._strides).astype(np.int64) for places in (rows, columns))
+            )
+            mirrored = rows[:, :1] < columns[:, 0]
+            first = np.where(mirrored, -ahead, ahead) - self._lowest @ self._strides
+            return Pairs(
+                first, mirrored, np.empty((0,) * 4, np.float32), self._offsets, np.empty(1, np.float32)
+            )
         lags = (rows[:, None].astype(np.float64) - columns) * self._density
         mirrored = lags[..., 0] < 0
         lags *= np.where(mirrored, -1, 1)[..., None]
@@ -56,11 +50,11 @@ class LagTable:
         weights = self._spline((lags - entries)[..., self._off])
         return Pairs(first, mirrored, weights, self._offsets, np.empty(len(self._offsets), np.float32))
 
-    def at_zero(self, table: Array) -> Array:
-        """(frequencies, 1, frames): the variance, given a table (frequencies, lags, 2, frames)."""
-        first = -(self._lowest + self._margin) @ self._strides
-        weights = self._spline(np.zeros(1))[0, self._knots].prod(axis=1)
-        return (weights @ table[:, first + self._offsets, 0])[:, None]
+    def lattice(self, positions: Array) -> int:
+        """On a line, the step of which all lags among these positions are multiples."""
+        if len(self._off) > 1 or self._off[0]:
+            return 1
+        return max(1, int(np.gcd.reduce((positions[:, 0] - positions[0, 0]).astype(np.int64))))
 
     def _spline(self, part: Array) -> Array:
         """(..., knots): the weights of the entries around a lag that is `part` of the way to the next."""

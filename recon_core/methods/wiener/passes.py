@@ -4,15 +4,15 @@ import numpy as np
 
 from recon_core.methods.base import Solution
 from recon_core.methods.wiener.ensemble import Ensemble
+from recon_core.methods.wiener.patches import Estimate, Pass
 from recon_core.methods.wiener.recipe import Recipe
-from recon_core.methods.wiener.scene import Scene
+from recon_core.methods.wiener.scene import WindowScene
 from recon_core.methods.wiener.steering import Steering
-from recon_core.methods.wiener.sweep import Estimate, Sweep
 from recon_core.typing import Array, Json
 
 
 class Passes:
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: WindowScene) -> None:
         self.scene, self.ensemble = scene, Ensemble(scene)
         self._history: list[Array] = []
 
@@ -22,7 +22,7 @@ class Passes:
         if recipe.steered:
             pilot = self.scene.pilot(self.ensemble.mean(), self.ensemble.fitted())
             steering = Steering(pilot, self.scene.period)
-        sweep = Sweep(self.scene, recipe, steering, watch=not self._history)
+        sweep = Pass(self.scene, recipe, steering, watch=not self._history)
         estimate = sweep.run()
         self._history += sweep.history()
         self.add(estimate, recipe.trust)

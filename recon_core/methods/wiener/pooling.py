@@ -1,34 +1,38 @@
-"""Smoothing over frequency, the first axis of an array, and over frames, the last."""
+"""Gaussian means over frames and over frequency."""
 
 from functools import lru_cache
+from math import ceil
 
 import numpy as np
 
+from recon_core.kernels.framing import smooth_rows
 from recon_core.typing import Array
 
+_WIDTHS = 3.0  # beyond this many widths a weight is 1% of the largest, and is dropped
 
-def pool(values: Array, bins: float, frames: float = 0) -> Array:
-    """Gaussian means of these widths."""
-    pooled = over_frequency(bell(len(values), bins), values)
-    if frames:
-        pooled = pooled.reshape(-1, values.shape[-1]) @ bell(values.shape[-1], frames).T
+
+def over_frames(values: Array, width: float) -> Array:
+    """Along the first axis, which may be long."""
+    rows = np.ascontiguousarray(values, np.float32).reshape(len(values), -1)
+    pooled = np.zeros(rows.shape, np.float32)
+    smooth_rows(rows, _half_bell(width), pooled)
     return pooled.reshape(values.shape)
 
 
-def over_frequency(matrix: Array, values: Array) -> Array:
-    return (matrix @ values.reshape(len(values), -1)).reshape(len(matrix), *values.shape[1:])
+@lru_cache(128)
+def _half_bell(width: float) -> Array:
+    return np.exp(-0.5 * (np.arange(ceil(_WIDTHS * width)) / width) ** 2).astype(np.float32)
 
 
 @lru_cache(128)
 def bell(count: int, width: float) -> Array:
-    """Each row holds the weights of a Gaussian mean about its own place."""
+    """Each row holds the weights of a Gaussian mean about its own place. For frequencies, which are few."""
     weights = np.exp(-0.5 * ((np.arange(count)[:, None] - np.arange(count)) / width) ** 2)
     weights[weights < 1e-5] = 0
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-@lru_cache(128)
-def straight_lines(knots: int, span: int, rows: int) -> Array:
-    """(rows, knots): linear interpolation from knots spread over the first `span` rows; level beyond."""
-    places = np.minimum(np.arange(rows) / max(span - 1, 1), 1) * (knots - 1)
-    return np.maximum(1 - np.abs(places[:, None] - np.arange(knots)), 0).astype(np.float32)
+def tents(knots: int, span: int, bins: int) -> Array:
+    """(knots, bins): linear interpolation from knots spread over the first `span` bins; level beyond."""
+    places = np.minimum(np.arange(bins) / max(span - 1, 1), 1) * (knots - 1)
+    return np.maximum(1 - np.abs(places - np.arange(knots)[:, None]), 0).astype(np.float32)

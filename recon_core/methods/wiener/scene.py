@@ -23,7 +23,7 @@ def _widened(marked: Array, reach: int) -> Array:
     return ndimage.maximum_filter(marked, 2 * reach + 1)
 
 
-class Scene:
+class WindowScene:
     """The *points* are the nodes that are wanted, or that steering needs filled, and then the probes."""
 
     def __init__(self, window: Window, band: BandSpec) -> None:
@@ -33,6 +33,7 @@ class Scene:
         traces = self.band_limited(window.traces)
         self.traces = np.where(np.abs(traces) > 1e-9, traces, 0)  # no slow denormals
         self.energies = np.einsum("ij,ij->i", self.traces, self.traces) + 1e-20
+        self.power = np.einsum("ij,ij->j", self.traces, self.traces) / len(self.traces)
         self.positions = window.positions.astype(np.float64)
         self.trace_nodes = flat_nodes(window.positions, self.shape)
         self.on_node = (self.positions == np.rint(self.positions)).all(axis=1)
@@ -65,10 +66,10 @@ class Scene:
         ways = np.abs(nearest - np.indices(self.shape))[:, holes]
         return 2 * np.quantile(ways, 0.97 if self.rank else 1.0, axis=1, method="higher")
 
-    def bins(self, frame: int) -> slice:
+    def bins(self, frame: int) -> tuple[int, int]:
         """The frequencies of a frame within the limits, and those beside them into which its taper leaks."""
         start, stop = np.searchsorted(fft.rfftfreq(frame, self.window.dt), self._limits_hz).tolist()
-        return slice(max(start - 2, 0), min(stop + 2, frame // 2 + 1))
+        return min(max(start - 3, 0), frame // 2 - 1), min(stop + 2, frame // 2)
 
     def band_limited(self, traces: Array) -> Array:
         low, high = self._limits_hz

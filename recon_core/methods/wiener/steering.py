@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon_core.methods.wiener.pooling import bell
-from recon_core.methods.wiener.slices import Slices
+from recon_core.methods.wiener.frames import ShiftedFrames, angular_frequencies
+from recon_core.methods.wiener.pooling import over_frames
 from recon_core.sampling.frames import sine_taper
 from recon_core.sampling.windows import Box
 from recon_core.typing import Array
@@ -44,16 +44,16 @@ class Steering:
 
     def __init__(self, pilot: Array, period: float) -> None:
         self._hop = round(_PERIODS_PER_FRAME * period / 2)
-        bins = slice(0, min(self._hop + 1, 4 * _PERIODS_PER_FRAME))
-        slices = Slices(pilot.shape[-1], 2 * self._hop, bins)
-        spectra = slices.unshifted(pilot.reshape(-1, pilot.shape[-1]))
+        bins = range(min(self._hop, 4 * _PERIODS_PER_FRAME))
+        traces = pilot.reshape(-1, pilot.shape[-1])
+        spectra = ShiftedFrames(traces.shape[1], 2 * self._hop, bins).analyse(traces, np.arange(len(traces)))
         power = (np.abs(spectra) ** 2).mean(axis=0)
         whitening = (power + 0.01 * power.max(axis=1, keepdims=True) + 1e-20) ** -0.125
         spectra = (spectra * whitening).reshape(*pilot.shape[:-1], *power.shape)
         reach = round(_STEEPEST * _DIPS_PER_PERIOD)
         self._dips = np.arange(-reach, reach + 1) * period / _DIPS_PER_PERIOD
         self._plausible = 1 / (1 + (self._dips / period / 2) ** 2)
-        omega = (np.pi * np.arange(bins.stop) / self._hop).astype(np.float32)
+        omega = angular_frequencies(2 * self._hop, bins).astype(np.float32)
         phase = np.outer(omega, self._dips).astype(np.float32)
         waves = np.stack([np.cos(phase), -np.sin(phase)], axis=1).reshape(-1, len(self._dips))
         self._by_axis = []
@@ -68,15 +68,14 @@ class Steering:
         """(terms, times): the coefficients of `terms` that best align a patch's neighbours."""
         by_axis = [self._links(box, axis) for axis in range(len(box))]
         frames = by_axis[0].stiffness.shape[1]
-        near = bell(frames, _POOLED_FRAMES)
         fit = np.zeros((by_axis[0].middle.shape[1], frames))
         for axis, links in enumerate(by_axis):
             if len(links.weights):
-                scan = near @ np.tensordot(links.weights, links.correlations, 1)
+                scan = over_frames(np.tensordot(links.weights, links.correlations, 1), _POOLED_FRAMES)
                 fit[axis] = self._dips[(scan * self._plausible + 1e-30 * self._plausible).argmax(axis=1)]
         links = _Links(*(np.concatenate(parts) for parts in zip(*by_axis, strict=True)))
         for _ in range(_NEWTON_STEPS):
-            fit += self._newton_step(links, fit, near, len(box))
+            fit += self._newton_step(links, fit, len(box))
         return fit[:, np.clip(np.rint(times / self._hop).astype(int), 0, frames - 1)]
 
     def _links(self, box: Box, axis: int) -> _Links:
@@ -93,7 +92,7 @@ class Steering:
         ]
         return _Links(*(part.reshape(-1, *part.shape[len(shape) :]) for part in parts))
 
-    def _newton_step(self, links: _Links, fit: Array, near: Array, axes: int) -> Array:
+    def _newton_step(self, links: _Links, fit: Array, axes: int) -> Array:
         """Climb the sum of the links' correlations, each read in the frame to which the moveout leads."""
         count, frames, dips = links.correlations.shape
         spacing, link = self._dips[1] - self._dips[0], np.arange(count)[:, None]
@@ -105,10 +104,13 @@ class Steering:
         index = (link * frames + frame) * dips + cell
         low, centre, high = (links.correlations.ravel()[index + k] for k in range(3))
         slope = (centre - low + (place - cell) * (high - 2 * centre + low)) / spacing
-        stiffness = near @ (links.stiffness[link, frame] * links.weights[:, None]).T
+        stiffness = over_frames((links.stiffness[link, frame] * links.weights[:, None]).T, _POOLED_FRAMES)
         curved = np.arange(len(fit)) >= axes
         damping = (stiffness.sum(1, keepdims=True) / axes + 1e-20) * np.where(curved, _CURVATURE_COST, 1e-3)
-        gradient = near @ (slope * links.weights[:, None]).T @ links.difference - damping * curved * fit.T
+        gradient = (
+            over_frames((slope * links.weights[:, None]).T, _POOLED_FRAMES) @ links.difference
+            - damping * curved * fit.T
+        )
         hessian = links.difference.T * stiffness[:, None] @ links.difference
         return np.linalg.solve(hessian + damping[:, None] * np.eye(len(fit)), gradient[..., None])[..., 0].T
 
