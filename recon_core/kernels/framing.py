@@ -1,5 +1,7 @@
 """Loops over frames that NumPy could run only with many passes over memory. All arrays are float32."""
 
+from math import sqrt
+
 import numpy as np
 
 from recon_core.kernels.compiling import compiled
@@ -20,34 +22,49 @@ def cut(traces: Array, rows: Array, starts: Array, frames: Array) -> None:
 
 
 @_loop
-def overlap_add(
-    sums: Array, rows: Array, starts: Array, frames: Array, taper: Array, weights: Array, variances: Array
-) -> None:
-    """Add weight * (frame, taper * variance, taper) to the three planes of `sums`."""
+def overlap_add(sums: Array, rows: Array, starts: Array, frames: Array, taper: Array, factors: Array) -> None:
+    """Add the frames to the first plane of `sums` and the taper to the other two, each times its factor."""
     for item in range(len(rows)):
-        values, spreads, totals = sums[0, rows[item]], sums[1, rows[item]], sums[2, rows[item]]
+        first, second, third = sums[0, rows[item]], sums[1, rows[item]], sums[2, rows[item]]
         for frame in range(starts.shape[1]):
-            start, weight, variance = starts[item, frame], weights[item, frame], variances[item, frame]
-            samples = frames[item, frame]
-            for k in range(max(0, -start), min(len(taper), len(values) - start)):
-                time, share = np.uint64(start + k), weight * taper[np.uint64(k)]
-                values[time] += weight * samples[np.uint64(k)]
-                spreads[time] += share * variance
-                totals[time] += share
+            start, samples = starts[item, frame], frames[item, frame]
+            one, two, three = factors[0, item, frame], factors[1, item, frame], factors[2, item, frame]
+            for k in range(max(0, -start), min(len(taper), len(first) - start)):
+                time, share = np.uint64(start + k), taper[np.uint64(k)]
+                first[time] += one * samples[np.uint64(k)]
+                second[time] += two * share
+                third[time] += three * share
 
 
 @_loop
-def smooth_rows(values: Array, bell: Array, out: Array) -> None:
-    """Add to each row of `out` the mean of the rows around it, weighted by `bell` of their distance."""
-    for row in range(len(values)):
-        first, stop = max(0, row - len(bell) + 1), min(len(values), row + len(bell))
+def smooth_frames(values: Array, bell: Array, out: Array) -> None:
+    """Means along the middle one of three axes, weighted by `bell` of the distance."""
+    for frame in range(values.shape[1]):
+        first, stop = max(0, frame - len(bell) + 1), min(values.shape[1], frame + len(bell))
         total = np.float32(0)
         for other in range(first, stop):
-            total += bell[abs(other - row)]
+            total += bell[abs(other - frame)]
         for other in range(first, stop):
-            weight, source, target = bell[abs(other - row)] / total, values[other], out[row]
-            for k in range(len(target)):
-                target[k] += weight * source[k]
+            weight = bell[abs(other - frame)] / total
+            for row in range(len(values)):
+                source, target = values[row, other], out[row, frame]
+                for k in range(len(target)):
+                    target[k] += weight * source[k]
+
+
+@_loop
+def reweigh(shares: Array, sides: Array, most: float, floor: Array) -> None:
+    """Multiply each row by (observed / expected)^1.5, the ratio held within a factor `most` of 1; scale it to
+    a sum of 1; and add `floor`. `sides` is (rows, observed and expected, columns)."""
+    tiny, highest, lowest = np.float32(1e-20), np.float32(most), np.float32(1 / most)
+    for row in range(len(shares)):
+        values, observed, expected, total = shares[row], sides[row, 0], sides[row, 1], np.float32(0)
+        for k in range(len(values)):
+            ratio = min(max((observed[k] + tiny) / (abs(expected[k]) + tiny), lowest), highest)
+            values[k] *= ratio * sqrt(ratio)
+            total += values[k]
+        for k in range(len(values)):
+            values[k] = values[k] / total + floor[k]
 
 
 @_loop

@@ -1,6 +1,7 @@
 """`auto`, the default: several predictors in every window, weighted by the evidence of its own traces."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from recon_core.methods.auto import candidates, report
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
@@ -17,11 +18,9 @@ class Auto(Method[AutoSpec]):
 
     def solve(self, window: Window, settings: AutoSpec) -> Solution:
         passes = Passes(WindowScene(window, settings))
-        for recipe in candidates.recipes(passes.scene):
-            latest = passes.run(recipe)
-        for estimate, trust in candidates.plain(passes.scene, latest):
-            passes.add(estimate, trust)
-        return passes.solution(report.tally(passes))
+        candidates.run_all(passes)
+        solution = passes.solution(self.steps(settings), with_bursts=not window.denoise)
+        return replace(solution, tallies=report.tally(passes))
 
     def window_size(self, sampling: Sampling, settings: AutoSpec) -> WindowSize:
         return design.window_size(sampling)
@@ -30,10 +29,10 @@ class Auto(Method[AutoSpec]):
         return design.check(sampling, size)
 
     def steps(self, settings: AutoSpec) -> int:
-        return candidates.ITERATIONS + len(candidates.DESCRIPTIONS)
+        return candidates.STEPS
 
     def cost(self, size: WindowSize, settings: AutoSpec) -> float:
-        return 3.3 * SECONDS_PER_SAMPLE[rank(size.traces)]
+        return 1.4 * SECONDS_PER_SAMPLE[rank(size.traces)]
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: AutoSpec) -> Json:
         return report.summarise(sampling, tallies)

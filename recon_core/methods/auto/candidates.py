@@ -4,89 +4,73 @@ from dataclasses import replace
 
 import numpy as np
 
-from recon_core.methods.wiener import design
+from recon_core.methods.wiener import design, tuning
+from recon_core.methods.wiener.ensemble import Ensemble
+from recon_core.methods.wiener.passes import Passes
 from recon_core.methods.wiener.patches import Estimate
-from recon_core.methods.wiener.recipe import DipGrid, Recipe
+from recon_core.methods.wiener.recipe import PassDesign, Recipe
 from recon_core.methods.wiener.scene import WindowScene
 from recon_core.sampling.neighbours import linear_weights
 from recon_core.typing import Array
 
 DESCRIPTIONS = {
     "scout": "wiener over a wide range of dips",
-    "plane": "wiener in long time windows with finely spaced dips, for straight or crossing events",
     "narrow": "wiener in small patches that follow the moveout, for quickly changing events",
     "wide": "wiener in large patches that follow the moveout, for noise and gaps",
+    "plane": "wiener in long time windows with finely spaced dips, for straight or crossing events",
     "steered": "wiener in patches that follow the moveout",
     "linear": "linear interpolation",
     "silence": "zeros, where nothing can be predicted",
 }
-"""In the order in which they run."""
-ITERATIONS = 4
-_LINEAR_TRUST = 0.03
-_SILENCE_TRUST = 25.0  # its score is exact, while the models, fitted to the same traces, flatter themselves
+STEPS = tuning.SCOUT[0].iterations + len(DESCRIPTIONS) - 1
+"""The scout's refinements, and the most predictors that one window runs."""
 _FEWEST_PERIODS, _USUAL_PERIODS, _MOST_PERIODS = 5, 8, 20  # of the dominant frequency, in a time window
-_FOLDS = 5
-# By rank.
-_NARROW_OVERLAP, _WIDE_OVERLAP, _LAST_OVERLAP = (0.6, 0.2, 0.1, 0), (0.4, 0.3, 0.2, 0), (0.7, 0.5, 0.35, 0.25)
-_PLANE_DIPS = (
-    DipGrid(0.4, 0.02, 2.0, 0.35),
-    DipGrid(0.35, 0.08, 0.8, 0.2),
-    DipGrid(0.35, 0.12, 0.4, 0.2),
-    DipGrid(0.35, 0.15, 0.3, 0.2),
-)
+_ROUNDS = 5
 
 
-def recipes(scene: WindowScene) -> list[Recipe]:
+def run_all(passes: Passes) -> None:
     """Each steered pass follows the blend of all before it, so the most trusted comes last."""
-    index = scene.rank
+    scene = passes.scene
+
+    def run(name: str, designs: tuple[PassDesign, ...]) -> Estimate:
+        return passes.run(name, recipe(scene, designs))
+
+    run("scout", tuning.SCOUT)
+    if scene.rank == 0:
+        run("narrow", tuning.NARROW)
+    else:
+        run("wide", tuning.WIDE)
+    if _holds_plane_waves(passes.ensemble):
+        run("plane", tuning.PLANE)
+    elif scene.rank == 0:
+        run("wide", tuning.WIDE)
+    latest = run("steered", tuning.STEERED)
+    for name, (estimate, trust) in zip(("linear", "silence"), plain(scene, latest), strict=True):
+        passes.add(name, estimate, trust)
+
+
+def _holds_plane_waves(ensemble: Ensemble) -> bool:
+    """The scout predicts well, and steering was no help: events are straight, or cross."""
+    unsteered, steered = ensemble.errors
+    return unsteered < min(steered, ensemble.energy * 10 ** (-tuning.CLEAN_DB / 10))
+
+
+def recipe(scene: WindowScene, designs: tuple[PassDesign, ...]) -> Recipe:
     frame = float(scene.window.frame)
     if not _FEWEST_PERIODS <= frame / scene.period <= _MOST_PERIODS:
         frame = _USUAL_PERIODS * scene.period
-    scout, steered = design.scout(scene, frame, ITERATIONS), design.steered(scene, frame, ITERATIONS)
-    plane = replace(
-        scout,
-        name="plane",
-        patch=design.patch_size(scene, 1.0 if index else 1.2),
-        frame=design.frame_length(scene, max(2 * scout.frame, 20 * scene.period)),
-        dips=_PLANE_DIPS[index],
-        iterations=5 if index else 6,
-        coherence=1000.0,
-        unlearnt=3e-3,
-        overlap=min(scout.overlap, 0.3),
-    )
-    narrow = replace(
-        steered,
-        name="narrow",
-        patch=design.patch_size(scene, 0.6),
-        frame=design.frame_length(scene, (7 if index else 5) * scene.period),
-        iterations=3,
-        overlap=_NARROW_OVERLAP[index],
-        coherence=200.0,
-    )
-    wide = replace(
-        steered,
-        name="wide",
-        patch=design.patch_size(scene, 1.4 if index else 1.55),
-        frame=design.frame_length(scene, 1.5 * frame),
-        overlap=_WIDE_OVERLAP[index],
-        pooling=(0.35, 4.0),
-    )
-    last = replace(
-        steered,
-        iterations=ITERATIONS + 2 * scene.window.denoise,
-        overlap=_LAST_OVERLAP[index],
-    )
-    return [scout, plane, narrow, wide, last]
+    return design.recipe(scene, designs[scene.rank], frame)
 
 
 def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:
     """The predictors that need no model, each with its trust. They borrow their variances from `like`."""
     silence = Estimate(
         mean=np.zeros_like(like.mean),
-        variance=like.variance + like.mean**2,
+        variance=like.variance + scene.block_power(like.mean),
         fitted=like.fitted,
         left_out=np.zeros_like(like.left_out),
-        left_out_variance=like.left_out_variance + like.left_out**2,
+        left_out_variance=like.left_out_variance + scene.block_power(like.left_out),
+        noise=like.noise,
     )
     estimates = [_linear(scene, like), silence]
     if scene.window.denoise:
@@ -97,7 +81,7 @@ def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:
                 like.mean[recorded],
                 like.variance[recorded],
             )
-    return list(zip(estimates, (_LINEAR_TRUST, _SILENCE_TRUST), strict=True))
+    return list(zip(estimates, (tuning.LINEAR_TRUST, tuning.SILENCE_TRUST), strict=True))
 
 
 def _linear(scene: WindowScene, like: Estimate) -> Estimate:
@@ -105,8 +89,8 @@ def _linear(scene: WindowScene, like: Estimate) -> Estimate:
     count, traces = len(scene.traces), scene.traces
     left_out = np.zeros_like(traces)
     order = np.lexsort(scene.positions.T[::-1])
-    for fold in range(min(_FOLDS, count) if count > 1 else 0):
-        hidden = order[fold::_FOLDS]
+    for first in range(min(_ROUNDS, count) if count > 1 else 0):
+        hidden = order[first::_ROUNDS]
         shown = np.setdiff1d(order, hidden)
         left_out[hidden] = _interpolate(scene, traces, shown, scene.trace_nodes[hidden])
     mean = _interpolate(scene, traces, order, scene.point_nodes)

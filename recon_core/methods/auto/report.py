@@ -23,9 +23,9 @@ def tally(passes: Passes) -> dict[str, float]:
     """Sums over the wanted nodes for the weights, and over the recorded traces near them for the errors."""
     scene, ensemble = passes.scene, passes.ensemble
     wanted = np.flatnonzero(scene.window.wanted.ravel()[scene.nodes])
-    tallies = {"energy": ensemble.energy}
-    for name, share, error in zip(DESCRIPTIONS, ensemble.shares(wanted), ensemble.errors, strict=True):
-        tallies |= {f"{name} weight": float(share), f"{name} error": error}
+    tallies = {}
+    for name, share, error in zip(passes.names, ensemble.shares(wanted), ensemble.errors, strict=True):
+        tallies |= {f"{name} weight": float(share), f"{name} error": error, f"{name} energy": ensemble.energy}
     return tallies
 
 
@@ -38,15 +38,18 @@ def summarise(sampling: Sampling, tallies: Mapping[str, float]) -> Json:
             "name": name,
             "method": name if name in ("linear", "silence") else "wiener",
             "description": description,
-            "left_out_snr_db": _snr_db(tallies["energy"], tallies[f"{name} error"]),
+            "left_out_snr_db": _snr_db(
+                tallies.get(f"{name} energy", tallies.get("energy", 0.0)), tallies[f"{name} error"]
+            ),
             "weight": round(tallies[f"{name} weight"] / total, 3),
         }
         for name, description in DESCRIPTIONS.items()
+        if f"{name} error" in tallies
     ]
     best = max(tried, key=lambda entry: entry["weight"])
     linear = next(entry for entry in tried if entry["name"] == "linear")
     summary = (
-        f"{_HOLES[sampling.pattern]}. {len(tried)} predictors were tried in every window, and weighted "
+        f"{_HOLES[sampling.pattern]}. {len(tried)} predictors were tried, and weighted "
         "place by place by how well each predicts recorded traces from their neighbours. The most weight, "
         f"{best['weight']:.0%}, went to {best['description']}: it predicts them at "
         f"{best['left_out_snr_db']:.1f} dB, against {linear['left_out_snr_db']:.1f} dB for linear "

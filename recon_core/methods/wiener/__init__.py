@@ -9,13 +9,13 @@ from math import prod
 
 from recon_core.errors import ReconError
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
-from recon_core.methods.wiener import design
+from recon_core.methods.wiener import design, tuning
 from recon_core.methods.wiener.passes import Passes
 from recon_core.methods.wiener.recipe import Recipe
 from recon_core.methods.wiener.scene import WindowScene, rank
 from recon_core.spec.methods.wiener import WienerSpec
 
-SECONDS_PER_SAMPLE = (1.7e-6, 3e-6, 5e-6, 8e-6)
+SECONDS_PER_SAMPLE = (1.1e-6, 2e-6, 3.5e-6, 6e-6)
 """By the number of axes, with the default settings."""
 _MOST_PATCH_NODES = 1300
 _MOST_DIPS = (20.0, 6.0, 2.0, 1.0)  # periods per trace, by the number of axes: memory grows with them
@@ -27,9 +27,9 @@ class Wiener(Method[WienerSpec]):
 
     def solve(self, window: Window, settings: WienerSpec) -> Solution:
         passes = Passes(WindowScene(window, settings))
-        for recipe in _recipes(passes.scene, settings):
-            passes.run(recipe)
-        return passes.solution()
+        for name, recipe in zip(("scout", "steered"), _recipes(passes.scene, settings), strict=False):
+            passes.run(name, recipe)
+        return passes.solution(self.steps(settings))
 
     def window_size(self, sampling: Sampling, settings: WienerSpec) -> WindowSize:
         return design.window_size(sampling)
@@ -57,15 +57,26 @@ class Wiener(Method[WienerSpec]):
 
 
 def _recipes(scene: WindowScene, settings: WienerSpec) -> list[Recipe]:
-    recipes = [design.scout(scene, scene.window.frame, settings.refinements)]
+    scout = tuning.SCOUT[scene.rank]
     if settings.max_dip:
         steepest = min(settings.max_dip / scene.period, _MOST_DIPS[scene.rank])
-        recipes[0] = replace(recipes[0], dips=replace(recipes[0].dips, steepest=steepest))
-    if settings.steer:
-        recipes.append(design.steered(scene, scene.window.frame, settings.refinements))
-    if settings.patch_traces:
-        recipes = [replace(recipe, patch=_patch(settings.patch_traces, scene.shape)) for recipe in recipes]
-    return [replace(recipe, least_noise=settings.min_noise, robust=settings.robust) for recipe in recipes]
+        scout = replace(scout, dips=replace(scout.dips, steepest=steepest))
+    recipes = []
+    for chosen in [scout, tuning.STEERED[scene.rank]] if settings.steer else [scout]:
+        recipe = design.recipe(
+            scene, replace(chosen, iterations=settings.refinements, further=0), scene.window.frame
+        )
+        patch = _patch(settings.patch_traces, scene.shape) if settings.patch_traces else recipe.patch
+        recipes.append(
+            replace(
+                recipe,
+                patch=patch,
+                iterations=settings.refinements,
+                least_noise=settings.min_noise,
+                robust=settings.robust,
+            )
+        )
+    return recipes
 
 
 def _patch(given: list[int], shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -17,20 +17,20 @@ class Band:
         first, stop = scene.bins(recipe.frame)
         predicted, learnt = (
             min(scene.frequency_below(1 - share) * recipe.frame + 1.5, stop) - first
-            for share in (tuning.UNPREDICTED, recipe.unlearnt)
+            for share in (tuning.UNPREDICTED, recipe.design.unlearnt)
         )
         self.bins = range(first, first + LANES * max(1, ceil(predicted / LANES)))
         """The frequencies to predict."""
         self.learnt = min(LANES * max(1, ceil(learnt / LANES - 0.25)), len(self.bins))
         """How many of them, from the lowest, to learn from."""
-        self.real = np.array(self.bins) < recipe.frame // 2
-        """False for bins beyond the Nyquist frequency, which only fill up a block."""
+        span = min(self.learnt, recipe.frame // 2 - first)  # bins beyond the Nyquist frequency are filling
+        self.is_learnt = (np.arange(len(self.bins)) < span).astype(np.float32)
         self.dominant = max(1.0, recipe.frame / scene.period)
         """The dominant frequency, in bins."""
-        span = int(self.real[: self.learnt].sum())
-        spacing = tuning.KNOT_SPACING * min(recipe.pooling[0], 1) * self.dominant
+        spacing = tuning.KNOT_SPACING * min(recipe.design.pooled_band, 1) * self.dominant
         self.tents = pooling.tents(min(span, 1 + ceil(span / spacing)), span, len(self.bins))
-        self.knot_spacing = span / len(self.tents)
+        self.dominant_knots = self.dominant * len(self.tents) / span
+        """The dominant frequency, in knots."""
         used = self.tents.reshape(len(self.tents), -1, LANES).any(axis=2)
         self.knots = np.column_stack([used.argmax(axis=0), len(used) - used[::-1].argmax(axis=0)])
         """(blocks, 2): the range of the knots that have weight in each block."""

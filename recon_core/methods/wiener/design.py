@@ -6,7 +6,8 @@ import numpy as np
 
 from recon_core.errors import ReconError
 from recon_core.methods.base import Sampling, WindowSize
-from recon_core.methods.wiener.recipe import DipGrid, Recipe
+from recon_core.methods.wiener import tuning
+from recon_core.methods.wiener.recipe import PassDesign, Recipe
 from recon_core.methods.wiener.scene import WindowScene, rank
 
 LONGEST_FRAME = 1024
@@ -19,19 +20,6 @@ _TRACES_PER_PATCH = (13, 50, 56, 64)  # where half are recorded
 _WIDEST_PATCH = (160, 32, 10, 6)
 _MOST_PATCH_NODES = (160, 320, 512, 900)  # unless a gap needs more
 _FOOTHOLD = (10, 6, 2, 1)  # nodes of a patch beyond a gap
-_SCOUT_DIPS = (
-    DipGrid(0.4, 0.03, 2.5, 0.35),
-    DipGrid(0.6, 0.12, 1.5, 0.35),
-    DipGrid(0.6, 0.2, 0.8, 0.35),
-    DipGrid(0.6, 0.3, 0.55, 0.35),
-)
-_STEERED_DIPS = (
-    DipGrid(0.25, 0.08, 1.5, 0.08),
-    DipGrid(0.2, 0.35, 0.5, 0.08),
-    DipGrid(0.25, 0.8, 0.4, 0.08),
-    DipGrid(0.3, 1.0, 0.4, 0.08),
-)
-_SCOUT_OVERLAP, _STEERED_OVERLAP = (0.4, 0.2, 0.2, 0.0), (0.55, 0.44, 0.35, 0.25)
 
 
 def window_size(sampling: Sampling) -> WindowSize:
@@ -61,6 +49,7 @@ def patch_size(scene: WindowScene, scale: float = 1.0) -> tuple[int, ...]:
     live, index = scene.live, scene.rank
     density = len(scene.traces) / live.size
     wanted = scale * _TRACES_PER_PATCH[index] * (2 * np.clip(density, 0.5, 1)) ** (0.5 if index else 0.8)
+    wanted *= min(2 * density, 1) ** (1 - tuning.SPARSE)
     limits = np.minimum(scene.shape, _WIDEST_PATCH[index])
     gaps = scene.gaps
     patch = np.minimum(np.where(gaps > 2, gaps + ceil(scale * _FOOTHOLD[index]), 2), limits)
@@ -75,43 +64,15 @@ def patch_size(scene: WindowScene, scale: float = 1.0) -> tuple[int, ...]:
     return tuple(patch.tolist())
 
 
-def frame_length(scene: WindowScene, samples: float) -> int:
-    """An even length near this."""
-    half = min(round(samples / 2), LONGEST_FRAME // 2, scene.traces.shape[1])
-    return 2 * max(half, 2)
-
-
-def scout(scene: WindowScene, frame: float, iterations: int) -> Recipe:
-    """Looks for dips over a wide range. On a line its frames are long, to keep steep events inside."""
-    index = scene.rank
-    return Recipe(
-        name="scout",
-        patch=patch_size(scene, 0.85),
-        frame=frame_length(scene, frame * (1 if index else 2)),
-        dips=_SCOUT_DIPS[index],
-        iterations=iterations,
-        steered=False,
-        trust=0.2,
-        overlap=_SCOUT_OVERLAP[index],
-        coherence=200.0,
-        unlearnt=0.01,
-        noise_first=scene.window.denoise,
+def recipe(scene: WindowScene, design: PassDesign, usual_frame: float) -> Recipe:
+    half = min(round(design.frame * usual_frame / 2), LONGEST_FRAME // 2, scene.traces.shape[1])
+    spacing = max(1.0, scene.live.size / len(scene.traces) / 2) ** (1 / (scene.rank + 1))
+    iterations = (
+        design.iterations if design.steered else round(design.iterations * spacing**tuning.SPARSE_STEPS)
     )
-
-
-def steered(scene: WindowScene, frame: float, iterations: int) -> Recipe:
-    """Follows the strongest event, and so expects what is left of the dips to be small."""
-    index = scene.rank
+    patch, frame = patch_size(scene, design.traces), 2 * max(half, 2)
     return Recipe(
-        name="steered",
-        patch=patch_size(scene),
-        frame=frame_length(scene, frame),
-        dips=_STEERED_DIPS[index],
-        iterations=iterations,
-        steered=True,
-        trust=1.0,
-        overlap=_STEERED_OVERLAP[index],
-        noise_first=scene.window.denoise,
+        design, patch, frame, min(iterations, 3 * design.iterations), noise_first=scene.window.denoise
     )
 
 

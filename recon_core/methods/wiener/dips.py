@@ -18,21 +18,22 @@ class Dictionary:
     def __init__(self, recipe: Recipe, between: tuple[bool, ...], period: float, bins: range) -> None:
         self.table = LagTable(recipe.patch, between)
         omega = angular_frequencies(recipe.frame, bins).astype(np.float32).reshape(-1, 1, LANES)
-        self.dips: list[Array] = []
-        """Per axis, in periods per trace."""
+        self.dips: list[tuple[Array, Array]] = []
+        """Per axis, in samples per trace: the dips, and the range over which each is smeared."""
         factors, priors, sizes = [], [], []
         for axis, (lags, width) in enumerate(zip(self.table.lags, recipe.patch, strict=True)):
-            dips, gaps = _dips(recipe.dips, width)
-            prior = gaps / (1 + (dips / recipe.dips.typical) ** 2)
+            dips, gaps = _dips(recipe.design.dips, width)
+            prior = gaps / (1 + (dips / recipe.design.dips.typical) ** 2)
             if axis:
                 dips, gaps, prior = _mirrored(dips, -1), _mirrored(gaps, 1), _mirrored(prior, 1)
-            factors.append(_waves(omega, lags, dips * period, (gaps - gaps.min()) * period, recipe))
+            dips, blurs = dips * period, (gaps - gaps.min()) * period
+            factors.append(_waves(omega, lags, dips, blurs, recipe))
             sizes.append((len(lags), len(dips)))
             if not axis:
-                dips, prior = np.outer(dips, [1, -1]).ravel(), np.repeat(prior, 2)
+                dips, blurs, prior = np.outer(dips, [1, -1]).ravel(), np.repeat(blurs, 2), np.repeat(prior, 2)
                 prior[:2] /= 2  # dip 0 is both members of its pair
             priors.append(prior)
-            self.dips.append(dips)
+            self.dips.append((dips, blurs))
         self.sizes = np.array(sizes, np.int64)
         self.waves = aligned_zeros(len(omega), int(self.sizes.prod(axis=1).sum()), 2, LANES)
         np.concatenate(factors, axis=1, out=self.waves)
@@ -65,7 +66,7 @@ def _waves(omega: Array, lags: Array, dips: Array, blurs: Array, recipe: Recipe)
     delays, spreads = (np.outer(lags, values).astype(np.float32).reshape(-1, 1) for values in (dips, blurs))
     apart = np.minimum(np.abs(delays) / recipe.frame, 1)
     in_both_frames = (1 - apart) * np.cos(np.pi * apart) + np.sin(np.pi * apart) / np.pi
-    fading = np.repeat(np.abs(lags) / recipe.coherence, len(dips)).astype(np.float32)[:, None]
+    fading = np.repeat(np.abs(lags) / recipe.design.coherence, len(dips)).astype(np.float32)[:, None]
     size = in_both_frames * np.exp(-np.minimum((omega * spreads) ** 2 / 8 + fading, 30))
     size *= size > 1e-7  # products of smaller ones would be denormal, and slow
     phase = omega * -delays

@@ -1,33 +1,21 @@
 """Blends estimates, place by place, by how well each predicts the recorded traces nearby."""
 
-from math import ceil
-
 import numpy as np
 from scipy import ndimage
 
 from recon_core.kernels.framing import add_weighted
+from recon_core.methods.wiener import tuning
 from recon_core.methods.wiener.patches import Estimate
 from recon_core.methods.wiener.scene import WindowScene
 from recon_core.typing import Array
 
-_REACH = 3.0  # traces: the scale of the exponential kernel with which evidence spreads
-_POOLED_PERIODS = 3.0
-_DECISIVENESS = 5.0  # weights fall with this power of the error: 1 dB worse is a third of the weight
-_OWN_ACCOUNT = 0.5  # the exponent of a model's own view of how much harder a point is than a left-out trace
-_CALIBRATION = 0.7  # the exponent with which the variance follows the misfits seen nearby
-_OPTIMISM = 1.2  # makes up for a covariance that was fitted to the very traces it is tested on
-
 
 class Ensemble:
-    """Errors are held per node and *block* of samples, a dominant period long."""
+    """Errors are held per node and block of samples."""
 
     def __init__(self, scene: WindowScene) -> None:
         self._scene = scene
-        samples, block = scene.traces.shape[1], ceil(scene.period)
-        self._edges = np.arange(0, samples, block)
-        self._lengths = np.diff(self._edges, append=samples).astype(np.float32)
-        self._centres = self._edges + self._lengths.astype(np.int64) // 2
-        self._floor = 1e-8 * float(np.median(scene.energies)) / samples + 1e-20
+        self._floor = 1e-8 * float(np.median(scene.energies)) / scene.window.samples + 1e-20
         self._means: list[Array] = []
         self._fits: list[Array] = []
         self._trace_scores: list[Array] = []
@@ -43,21 +31,24 @@ class Ensemble:
 
     def add(self, estimate: Estimate, trust: float) -> None:
         scene = self._scene
-        squares = (scene.traces - estimate.left_out)[self._judges] ** 2
-        self.errors.append(float(squares.sum()))
+        squares = scene.block_power(scene.traces - estimate.left_out)[self._judges]
+        self.errors.append(float(squares.sum(axis=0) @ scene.block_lengths))
         misfit, expected = self._envelope(squares), self._envelope(estimate.left_out_variance[self._judges])
         # Means of logarithms, so that an erratic trace, which no estimate predicts, outvotes no other.
         misfit, expected = (self._spread(np.log(values)) / self._coverage for values in (misfit, expected))
-        score = np.log(trust) - _DECISIVENESS * misfit
-        harder = np.log(self._envelope(estimate.variance)) - expected[scene.point_nodes]
+        forecast = np.log(self._envelope(estimate.variance))
+        score = np.log(trust) - tuning.BY_MISFIT * misfit
         self._means.append(estimate.mean)
         self._fits.append(estimate.fitted)
-        self._trace_scores.append(score[scene.trace_nodes])
-        self._point_scores.append(score[scene.point_nodes] - _DECISIVENESS * _OWN_ACCOUNT * harder)
+        self._trace_scores.append((score - tuning.BY_FORECAST * expected)[scene.trace_nodes])
+        self._point_scores.append(score[scene.point_nodes] - tuning.BY_FORECAST * forecast)
+        harder = forecast - expected[scene.point_nodes]
         surprise = (misfit - expected).clip(-5, 5)[scene.point_nodes]
         # That near traces are predicted better than expected is no comfort at a much harder point.
-        correction = np.exp(_CALIBRATION * np.maximum(surprise, np.minimum(surprise + harder.clip(0), 0)))
-        self._variances.append(np.add.reduceat(estimate.variance, self._edges, axis=1) * correction)
+        correction = np.exp(
+            tuning.CALIBRATION * np.maximum(surprise, np.minimum(surprise + harder.clip(0), 0))
+        )
+        self._variances.append(estimate.variance * correction)
 
     def mean(self, points: slice = slice(None)) -> Array:
         scores = [score[points] for score in self._point_scores]
@@ -68,25 +59,24 @@ class Ensemble:
 
     def uncertainty(self) -> Array:
         """(points,): the expected RMS error."""
-        total = (_weights(self._point_scores) * self._variances).sum(axis=(0, 2))
-        return np.sqrt(_OPTIMISM * total / self._scene.traces.shape[1])
+        total = (_weights(self._point_scores) * self._variances).sum(axis=0) @ self._scene.block_lengths
+        return np.sqrt(tuning.OPTIMISM * total / self._scene.window.samples)
 
     def shares(self, points: Array) -> Array:
         """(estimates,): the weights at some points, summed over them; loud times count for more."""
-        energy = np.add.reduceat(self._means[0][points] ** 2, self._edges, axis=1) + 1e-20
+        energy = self._scene.block_power(self._means[0][points]) + 1e-20
         return (_weights(self._point_scores)[:, points] * (energy / energy.sum(1, keepdims=True))).sum((1, 2))
 
     def _blend(self, scores: list[Array], values: list[Array]) -> Array:
-        if len(values) == 1:
+        if len(values) == 1 or not len(values[0]):
             return values[0]
         total = np.zeros(values[0].shape, np.float32)
         for weights, value in zip(_weights(scores), values, strict=True):
-            add_weighted(total, value, weights, self._centres)
+            add_weighted(total, value, weights, self._scene.block_centres)
         return total
 
     def _envelope(self, squares: Array) -> Array:
-        blocks = np.add.reduceat(squares, self._edges, axis=1) / self._lengths
-        smooth = ndimage.gaussian_filter1d(blocks, _POOLED_PERIODS, axis=1)
+        smooth = ndimage.gaussian_filter1d(squares, tuning.POOLED_PERIODS, axis=1)
         return smooth + 1e-3 * smooth.mean(axis=1, keepdims=True) + np.float32(self._floor)
 
     def _spread(self, values: Array) -> Array:
@@ -96,8 +86,8 @@ class Ensemble:
         np.add.at(grid, scene.trace_nodes[self._judges], values)
         grid = grid.reshape(*scene.shape, -1)
         for axis, size in enumerate(scene.shape):
-            reach = min(size - 1, round(5 * _REACH))
-            kernel = np.exp(-np.abs(np.arange(-reach, reach + 1)) / _REACH)
+            reach = min(size - 1, round(5 * tuning.REACH))
+            kernel = np.exp(-np.abs(np.arange(-reach, reach + 1)) / tuning.REACH)
             grid = ndimage.correlate1d(grid, kernel, axis, mode="constant")
         return grid.reshape(scene.live.size, -1) + 0.01 * values.mean(axis=0)
 

@@ -21,12 +21,14 @@ class FrameSum:
     def __init__(self, count: int, samples: int) -> None:
         self.sums = np.zeros((3, count, samples), np.float32)
 
-    def mean(self, otherwise: Array | float = 0.0) -> Array:
-        """`otherwise` stands in where no frame came."""
-        return (self.sums[0] + 1e-12 * otherwise) / (self.sums[2] + 1e-12)
+    def means(self) -> Array:
+        """Zero where no frame came."""
+        return self.sums[0] / (self.sums[2] + 1e-12)
 
-    def variance(self, otherwise: Array) -> Array:
-        return (self.sums[1] + 1e-12 * otherwise) / (self.sums[2] + 1e-12)
+    def variances(self, samples: Array, power: Array) -> Array:
+        """At some samples only. Where no frame came, they are the `power` there."""
+        sums, weights = self.sums[1:].take(samples, axis=2)
+        return (sums + 1e-12 * power) / (weights + 1e-12)
 
 
 class ShiftedFrames:
@@ -57,17 +59,17 @@ class ShiftedFrames:
         spectra: Array,
         weights: Array,
         variances: Array,
+        gains: Array,
     ) -> None:
-        """Put spectra back where they belong. `variances` are summed over frequency."""
+        """Put spectra, times `gains`, back in place, and spend them. `variances` are summed over bins."""
         starts, fractions = self._split(len(rows), shifts)
         if fractions is not None:
-            spectra = spectra * self._ramps.take(_FRACTIONS - fractions, axis=0)
+            spectra *= self._ramps.take(_FRACTIONS - fractions, axis=0)
         frames = spectra.reshape(-1, spectra.shape[2]).view(np.float32) @ self._synthesis
         frames = frames.reshape(*starts.shape, self.length)
-        factors = (
-            np.ascontiguousarray(part, np.float32) for part in (weights, variances * (2 / self.length) ** 2)
-        )
-        framing.overlap_add(total.sums, rows, starts, frames, self._taper, *factors)
+        variances = variances * (gains * (2 / self.length)) ** 2
+        factors = np.array([weights * gains, weights * variances, weights], np.float32)
+        framing.overlap_add(total.sums, rows, starts, frames, self._taper, factors)
 
     def _split(self, count: int, shifts: Array | None) -> tuple[Array, Array | None]:
         if shifts is None:

@@ -3,41 +3,62 @@
 import numpy as np
 
 from recon_core.methods.base import Solution
+from recon_core.methods.wiener import bursts
 from recon_core.methods.wiener.ensemble import Ensemble
 from recon_core.methods.wiener.patches import Estimate, Pass
 from recon_core.methods.wiener.recipe import Recipe
 from recon_core.methods.wiener.scene import WindowScene
 from recon_core.methods.wiener.steering import Steering
-from recon_core.typing import Array, Json
+from recon_core.typing import Array
 
 
 class Passes:
     def __init__(self, scene: WindowScene) -> None:
         self.scene, self.ensemble = scene, Ensemble(scene)
+        self.names: list[str] = []
+        """Of the estimates in the ensemble."""
         self._history: list[Array] = []
+        self._noise = np.zeros(len(scene.traces))
 
-    def run(self, recipe: Recipe) -> Estimate:
+    def run(self, name: str, recipe: Recipe) -> Estimate:
         """The first pass cannot be steered. Its steps of learning open the history."""
         steering = None
-        if recipe.steered:
+        if recipe.design.steered:
             pilot = self.scene.pilot(self.ensemble.mean(), self.ensemble.fitted())
             steering = Steering(pilot, self.scene.period)
-        sweep = Pass(self.scene, recipe, steering, watch=not self._history)
-        estimate = sweep.run()
-        self._history += sweep.history()
-        self.add(estimate, recipe.trust)
+        one = Pass(self.scene, recipe, steering, watch=not self._history)
+        estimate = one.run()
+        self._history += one.history()
+        self._noise = estimate.noise
+        self.add(name, estimate, recipe.design.trust)
         return estimate
 
-    def add(self, estimate: Estimate, trust: float) -> None:
+    def add(self, name: str, estimate: Estimate, trust: float) -> None:
+        self.names.append(name)
         self.ensemble.add(estimate, trust)
         self._history.append(self.ensemble.mean(self.scene.probes))
 
-    def solution(self, tallies: Json | None = None) -> Solution:
-        scene, fitted = self.scene, self.scene.band_limited(self.ensemble.fitted())
-        data = scene.pilot(scene.band_limited(self.ensemble.mean()), fitted)
+    def solution(self, steps: int, with_bursts: bool = False) -> Solution:
+        """The history is filled up to `steps` with the result."""
+        scene, ensemble = self.scene, self.ensemble
+        mean, fitted, errors = ensemble.mean(), ensemble.fitted(), ensemble.uncertainty()
+        if with_bursts:
+            points, carried = bursts.carried_over(scene, fitted)
+            mean[points] += carried
+            errors[points] = np.sqrt(errors[points] ** 2 + (carried**2).mean(axis=1))  # it may not be there
+        history = self._history[:-1] + [mean[scene.probes]] * (steps + 1 - len(self._history))
+
+        fitted = scene.band_limited(fitted)
+        data = scene.pilot(scene.band_limited(mean), fitted)
         # So that output and noise add up to the input, a trace on a node is fitted by that node.
         fitted[scene.on_node] = data.reshape(scene.live.size, -1)[scene.trace_nodes[scene.on_node]]
         uncertainty = np.zeros(scene.shape, np.float32)
-        uncertainty.flat[scene.nodes] = self.ensemble.uncertainty()[: len(scene.nodes)]
-        history = scene.band_limited(np.stack(self._history))
-        return Solution(data, history, uncertainty, fitted=fitted, tallies=tallies or {})
+        uncertainty.flat[scene.nodes] = errors[: len(scene.nodes)]
+        return Solution(
+            data,
+            scene.band_limited(np.stack(history)),
+            uncertainty,
+            probe_uncertainty=errors[scene.probes],
+            noise=np.sqrt(self._noise),
+            fitted=fitted,
+        )

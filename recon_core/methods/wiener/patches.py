@@ -1,6 +1,6 @@
 """One pass over a window: a model for each overlapping patch, and the blend of their predictions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import ceil
 
@@ -14,7 +14,7 @@ from recon_core.methods.wiener.model import PatchModel, Prediction
 from recon_core.methods.wiener.recipe import Recipe
 from recon_core.methods.wiener.scene import WindowScene
 from recon_core.methods.wiener.steering import Steering, terms
-from recon_core.sampling.windows import Box, Windows
+from recon_core.sampling.windows import Windows
 from recon_core.typing import Array
 
 _MOST_TRACES = 192  # in one system; a patch with more is solved in interleaved groups
@@ -22,7 +22,7 @@ _MOST_TRACES = 192  # in one system; a patch with more is solved in interleaved 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Arrays are (points, samples) or (recorded traces, samples)."""
+    """Rows are points or recorded traces. Variances have a column for each block of samples."""
 
     mean: Array
     variance: Array
@@ -31,17 +31,20 @@ class Estimate:
     left_out: Array
     """Each recorded trace as predicted from the others."""
     left_out_variance: Array
+    noise: Array
+    """(recorded traces,): the mean square of the model's noise term."""
 
 
 @dataclass(frozen=True)
-class _Members:
-    """The traces or the points in one patch."""
-
-    rows: Array
+class _Patch:
+    points: Array
+    traces: Array
     positions: Array
-    """From the patch's corner."""
-    shifts: Array | None
+    """From the patch's corner: of the points, and then of the traces."""
     taper: Array
+    """Likewise."""
+    moveout: Array | None
+    """(terms, frames), as `steering` gives it."""
 
 
 class Pass:
@@ -51,103 +54,124 @@ class Pass:
         self, scene: WindowScene, recipe: Recipe, steering: Steering | None, watch: bool = False
     ) -> None:
         self._scene, self._recipe, self._steering = scene, recipe, steering
-        samples = scene.traces.shape[1]
+        count, samples = scene.traces.shape
         self._band = Band(scene, recipe)
         self._frames = ShiftedFrames(samples, recipe.frame, self._band.bins)
         self._waves = dictionary(recipe, scene.between, scene.period, self._band.bins)
-        self._patches = Windows(scene.shape, recipe.patch, recipe.overlap)
-        self._points = FrameSum(len(scene.points), samples)
-        self._fitted, self._left_out = (FrameSum(len(scene.traces), samples) for _ in range(2))
-        self._steps = [FrameSum(len(scene.window.probes), samples) for _ in range(recipe.iterations * watch)]
+        self._patches = Windows(scene.shape, recipe.patch, recipe.design.overlap)
+        self._sum = FrameSum(len(scene.points) + 2 * count, samples)
+        """Rows for the points, the left-out traces and the fitted traces."""
+        self._noise = np.zeros((2, count))
+        self._steps = [
+            FrameSum(len(scene.window.probes), samples) for _ in range(recipe.design.iterations * watch)
+        ]
 
     def run(self) -> Estimate:
-        """Solve the patches that hold a needed node."""
-        for traces, points in self._cut():
-            self._solve(traces, points)
-        power = self._scene.power
-        return Estimate(
-            self._points.mean(),
-            self._points.variance(power),
-            self._fitted.mean(self._scene.traces),
-            self._left_out.mean(),
-            self._left_out.variance(power),
-        )
+        """Solve the patches that hold a needed node. Each starts from the model of the one before."""
+        scene, model = self._scene, None
+        for patch in self._cut():
+            model = self._solve(patch, model)
+        cuts = [len(scene.points), len(scene.points) + len(scene.traces)]
+        means, variances = self._sum.means(), self._sum.variances(scene.block_centres, scene.power)
+        mean, left_out, fitted = np.split(means, cuts)
+        variance, left_out_variance, _ = np.split(variances, cuts)
+        unsolved = self._noise[1] == 0
+        fitted[unsolved] = scene.traces[unsolved]
+        noise = self._noise[0] / (self._noise[1] + unsolved)
+        return Estimate(mean, variance, fitted, left_out, left_out_variance, noise)
 
     def history(self) -> list[Array]:
-        return [step.mean() for step in self._steps]
+        return [step.means() for step in self._steps]
 
-    def _cut(self) -> Iterator[tuple[_Members, _Members]]:
+    def _cut(self) -> Iterator[_Patch]:
         scene, patches = self._scene, self._patches
-        numbers = np.flatnonzero(patches.count(scene.needed) * patches.count(scene.live))
-        boxes = [patches.box(int(number)) for number in numbers]
+        solved = patches.count(scene.needed) * patches.count(scene.live) > 0
+        boxes = [patches.box(number) for number in _snake(patches.counts).tolist() if solved[number]]
         taper, highest = patches.taper(), np.zeros(scene.shape)
         for box in boxes:
             highest[box] = np.maximum(highest[box], taper)
-        for box in boxes:
+        moveouts: Sequence[Array | None] = [None] * len(boxes)
+        if self._steering and boxes:
+            moveouts = list(self._steering.moveouts(boxes, self._frames.starts + self._recipe.frame // 2))
+        for box, moveout in zip(boxes, moveouts, strict=True):
             tapers = np.zeros(scene.shape, np.float32)
             tapers[box] = taper
             # A point is not predicted from the rim of a patch if another patch has it near its middle.
-            predicted = (tapers > tuning.LEAST_TAPER * highest).ravel()
-            moveout = self._moveout(box)
-            rows = np.flatnonzero(predicted[scene.point_nodes])
-            points = self._members(rows, scene.points, tapers.flat[scene.point_nodes[rows]], box, moveout)
+            points = np.flatnonzero((tapers > tuning.LEAST_TAPER * highest).ravel()[scene.point_nodes])
             inside = np.flatnonzero(tapers.ravel()[scene.trace_nodes])
             groups = ceil(len(inside) / _MOST_TRACES)
-            for rows in (np.ascontiguousarray(inside[first::groups]) for first in range(groups)):
-                yield (
-                    self._members(rows, scene.positions, tapers.flat[scene.trace_nodes[rows]], box, moveout),
-                    points,
+            for traces in (np.ascontiguousarray(inside[first::groups]) for first in range(groups)):
+                positions = np.concatenate([scene.points[points], scene.positions[traces]])
+                nodes = np.concatenate([scene.point_nodes[points], scene.trace_nodes[traces]])
+                yield _Patch(
+                    points, traces, positions - [side.start for side in box], tapers.take(nodes), moveout
                 )
 
-    def _moveout(self, box: Box) -> Array | None:
-        times = self._frames.starts + self._recipe.frame // 2
-        return None if self._steering is None else self._steering.moveout(box, times)
+    def _solve(self, patch: _Patch, neighbour: PatchModel | None) -> PatchModel:
+        scene, recipe, first = self._scene, self._recipe, len(patch.points)
+        targets, positions = patch.positions[:first], patch.positions[first:]
+        shifts = None if patch.moveout is None else terms(patch.positions, self._patches.size) @ patch.moveout
+        spectra = self._frames.analyse(scene.traces, patch.traces, None if shifts is None else shifts[first:])
 
-    def _members(
-        self, rows: Array, positions: Array, taper: Array, box: Box, moveout: Array | None
-    ) -> _Members:
-        local = positions[rows] - [side.start for side in box]
-        shifts = None if moveout is None else terms(local, self._patches.size) @ moveout
-        return _Members(rows, local, shifts, taper[:, None])
-
-    def _solve(self, traces: _Members, points: _Members) -> None:
-        scene, recipe = self._scene, self._recipe
-        spectra = self._frames.analyse(scene.traces, traces.rows, traces.shifts)
         parts = spectra.view(np.float32)
         energies = np.einsum("ntf,ntf->nt", parts, parts)
-        at_traces, at_points = balance.gains(energies, traces.positions, points.positions)
-        loudness = balance.loudness(energies / at_traces**2 if recipe.robust else np.ones_like(energies))
-        parts /= at_traces[:, :, None]
-        model = PatchModel(
-            spectra, traces.positions, loudness, self._waves, self._band, recipe, scene.window.poll
+        gains = balance.gains(energies, positions, targets)
+        parts /= gains[first:, :, None]
+        loudness = (
+            balance.loudness(energies / gains[first:] ** 2) if recipe.robust else np.ones_like(energies[:, 0])
         )
-        watched = np.flatnonzero((points.rows >= scene.probes.start) & bool(self._steps))
-        for step in range(recipe.iterations):
-            early = model.improve(step / max(1, recipe.iterations - 1), points.positions[watched])
-            if len(watched):  # only the first pass is watched, and it is not steered
-                rows = points.rows[watched] - scene.probes.start
-                weights = np.broadcast_to(points.taper[watched], early.shape[:2])
-                self._frames.add(
-                    self._steps[step], rows, None, early * at_points[watched, :, None], weights, weights
-                )
-        found = model.predict(points.positions)
-        error = found.variance + found.noise
-        variance = found.variance if scene.window.denoise else error
-        self._add(self._points, points, at_points, found.mean, _merit(found, error), variance)
-        variance = found.left_out_variance
-        self._add(self._left_out, traces, at_traces, found.left_out, _merit(found, variance), variance)
-        self._add(self._fitted, traces, at_traces, found.fitted, _merit(found, variance), variance)
 
-    def _add(
-        self, total: FrameSum, members: _Members, gains: Array, spectra: Array, merit: Array, variance: Array
-    ) -> None:
-        spectra.view(np.float32)[...] *= gains[:, :, None]
+        model = PatchModel(spectra, positions, loudness, self._waves, self._band, recipe, scene.window.poll)
+        steps = recipe.iterations
+        if neighbour:
+            model.start_from(neighbour)
+        for _ in range(0 if neighbour else steps // 2):
+            model.improve(0, targets[:0])
+        watched = np.flatnonzero((patch.points >= scene.probes.start) & bool(self._steps))
+        for step in range(steps):
+            early = model.improve(step / max(1, steps - 1), targets[watched])
+            if len(watched) and step < len(
+                self._steps
+            ):  # only the first pass is watched, and it is not steered
+                rows = patch.points[watched] - scene.probes.start
+                weights = np.broadcast_to(patch.taper[watched, None], early.shape[:2])
+                self._frames.add(self._steps[step], rows, None, early, weights, weights, gains[watched])
+        for _ in range(recipe.design.further):
+            if not model.is_improving():
+                break
+            model.improve(1, targets[:0])
+        self._add(patch, model.predict(targets), shifts, gains)
+        return model
+
+    def _add(self, patch: _Patch, found: Prediction, shifts: Array | None, gains: Array) -> None:
+        scene, first = self._scene, len(patch.points)
+        errors = found.variances.copy()
+        errors[:first] += found.noise
+        # A frame counts for more where it predicts a larger share of its own power.
+        floor = tuning.WEIGHT_FLOOR * found.power.max()
+        weights = patch.taper[:, None] * ((found.power + floor) / (errors + floor)) ** tuning.MERIT
+        variances = found.variances if scene.window.denoise else errors
+
+        left_out = patch.traces + len(scene.points)
+        rows = np.concatenate([patch.points, left_out, left_out + len(scene.traces)])
+        members = np.concatenate([np.arange(len(weights)), np.arange(first, len(weights))])
+        shifts = None if shifts is None else shifts[members]
         self._frames.add(
-            total, members.rows, members.shifts, spectra, members.taper * merit, variance * gains**2
+            self._sum, rows, shifts, found.spectra, weights[members], variances[members], gains[members]
         )
+        noise = (gains[first:] ** 2 * found.noise).sum(axis=1) * (
+            2 / self._recipe.frame / scene.traces.shape[1]
+        )
+        self._noise[0, patch.traces] += patch.taper[first:] * noise
+        self._noise[1, patch.traces] += patch.taper[first:]
 
 
-def _merit(found: Prediction, error: Array) -> Array:
-    """A frame counts for more where it predicts a larger share of its own power."""
-    floor = tuning.WEIGHT_FLOOR * found.power.max()
-    return (found.power + floor) / (error + floor)
+def _snake(counts: tuple[int, ...]) -> Array:
+    """The C-order numbers of a grid's cells, in an order in which each is beside the one before."""
+    order = np.zeros(1, int)
+    for count in counts:
+        steps = np.arange(count)
+        order = np.concatenate(
+            [cell * count + steps[:: (-1) ** turn] for turn, cell in enumerate(order.tolist())]
+        )
+    return order

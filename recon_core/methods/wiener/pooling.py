@@ -5,18 +5,23 @@ from math import ceil
 
 import numpy as np
 
-from recon_core.kernels.framing import smooth_rows
+from recon_core.kernels.framing import smooth_frames
 from recon_core.typing import Array
 
-_WIDTHS = 3.0  # beyond this many widths a weight is 1% of the largest, and is dropped
+_WIDTHS = 2.5  # beyond this many widths a weight is under 5% of the largest, and is dropped
 
 
 def over_frames(values: Array, width: float) -> Array:
-    """Along the first axis, which may be long."""
-    rows = np.ascontiguousarray(values, np.float32).reshape(len(values), -1)
+    """Along the second axis, which may be long."""
+    rows = np.ascontiguousarray(values, np.float32).reshape(*values.shape[:2], -1)
     pooled = np.zeros(rows.shape, np.float32)
-    smooth_rows(rows, _half_bell(width), pooled)
+    smooth_frames(rows, _half_bell(width), pooled)
     return pooled.reshape(values.shape)
+
+
+def over_knots(values: Array, width: float) -> Array:
+    """Along the first axis, which is short."""
+    return (_bell(len(values), width) @ values.reshape(len(values), -1)).reshape(values.shape)
 
 
 @lru_cache(128)
@@ -25,8 +30,8 @@ def _half_bell(width: float) -> Array:
 
 
 @lru_cache(128)
-def bell(count: int, width: float) -> Array:
-    """Each row holds the weights of a Gaussian mean about its own place. For frequencies, which are few."""
+def _bell(count: int, width: float) -> Array:
+    """Each row holds the weights of a Gaussian mean about its own place."""
     weights = np.exp(-0.5 * ((np.arange(count)[:, None] - np.arange(count)) / width) ** 2)
     weights[weights < 1e-5] = 0
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)

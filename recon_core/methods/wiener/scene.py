@@ -1,6 +1,7 @@
 """A window as the passes see it: what is known of its traces, and the points at which to predict."""
 
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 from scipy import fft, ndimage
@@ -33,7 +34,6 @@ class WindowScene:
         traces = self.band_limited(window.traces)
         self.traces = np.where(np.abs(traces) > 1e-9, traces, 0)  # no slow denormals
         self.energies = np.einsum("ij,ij->i", self.traces, self.traces) + 1e-20
-        self.power = np.einsum("ij,ij->j", self.traces, self.traces) / len(self.traces)
         self.positions = window.positions.astype(np.float64)
         self.trace_nodes = flat_nodes(window.positions, self.shape)
         self.on_node = (self.positions == np.rint(self.positions)).all(axis=1)
@@ -55,6 +55,15 @@ class WindowScene:
         centre = max(float(self._frequencies @ self._spectrum), 1 / _LONGEST_PERIOD)
         self.period: float = 2 ** (round(-3 * np.log2(centre)) / 3)
         """Of the dominant frequency, in samples. It is rounded so that windows can share dictionaries."""
+        self._block_starts = np.arange(0, window.samples, ceil(self.period))
+        self.block_lengths = np.diff(self._block_starts, append=window.samples).astype(np.float32)
+        """Errors and weights are held per *block* of samples, a dominant period long."""
+        self.block_centres = self._block_starts + self.block_lengths.astype(np.int64) // 2
+        self.power = self.block_power(self.traces).mean(axis=0)
+
+    def block_power(self, traces: Array) -> Array:
+        """(traces, blocks): the mean square."""
+        return np.add.reduceat(traces * traces, self._block_starts, axis=1) / self.block_lengths
 
     @cached_property
     def gaps(self) -> Array:

@@ -1,0 +1,40 @@
+"""Bursts that span several traces: fading zones of a fibre, or the traces at a source.
+
+To the model, a loud trace that its neighbours do not predict is erratic, and it is left out. That is right
+for a bad channel. But where a window's loud traces are seen to share their waveform with the traces next to
+them, one beside a hole probably reaches into that hole too.
+"""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from recon_core.methods.wiener import tuning
+from recon_core.methods.wiener.scene import WindowScene
+from recon_core.sampling.neighbours import linear_weights
+from recon_core.typing import Array
+
+
+def carried_over(scene: WindowScene, fitted: Array) -> tuple[Array, Array]:
+    """Some points, and what to add to them: a share of what `fitted` leaves out of the bursts beside them."""
+    bursts, shares = _bursts(scene)
+    wide = shares > tuning.LEAST_SHARED
+    if len(bursts) < 2 or shares.mean() < tuning.LEAST_SHARED:
+        return np.zeros(0, int), fitted[:0]
+    energies = scene.energies[bursts]
+    bursts = bursts[energies < tuning.LOUDEST_BURST * energies[wide].max()]
+    weights = linear_weights(scene.trace_nodes, scene.shape, scene.point_nodes)[:, bursts]
+    points = np.flatnonzero(np.diff(weights.indptr))
+    return points, shares.mean() * (weights[points] @ (scene.traces[bursts] - fitted[bursts]))
+
+
+def _bursts(scene: WindowScene) -> tuple[Array, Array]:
+    """The loud traces, and for each the largest share of it that a trace close by repeats."""
+    energies, around = scene.energies, tuning.BURST_SURROUNDINGS
+    if len(energies) < around or energies.max() < tuning.BURST * energies.min():
+        return np.zeros(0, int), np.zeros(0)
+    distances, nearest = KDTree(scene.positions).query(scene.positions, around)
+    loud = energies > tuning.BURST * np.median(energies[nearest], axis=1)
+    close = (distances > 0) & (distances <= tuning.BURST_REACH)
+    bursts = np.flatnonzero(loud & close.any(axis=1))
+    repeated = [(scene.traces[nearest[k, close[k]]] @ scene.traces[k]).max() for k in bursts]
+    return bursts, np.clip(repeated / energies[bursts], 0, 1)
