@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from recon_core.methods.auto import candidates, report
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.mwni.for_auto import AutoByMwni, suits
 from recon_core.methods.wiener import SECONDS_PER_SAMPLE, design
 from recon_core.methods.wiener.passes import Passes
 from recon_core.methods.wiener.scene import WindowScene, rank
@@ -21,6 +22,9 @@ class Auto(Method[AutoSpec]):
         candidates.run_all(passes)
         solution = passes.solution(self.steps(settings), with_bursts=not window.denoise)
         return replace(solution, tallies=report.tally(passes))
+
+    def for_job(self, sampling: Sampling) -> Method[AutoSpec]:
+        return AutoByMwni() if suits(sampling) else self
 
     def window_size(self, sampling: Sampling, settings: AutoSpec) -> WindowSize:
         return design.window_size(sampling)

@@ -59,7 +59,10 @@ def recipe(scene: WindowScene, designs: tuple[PassDesign, ...]) -> Recipe:
     frame = float(scene.window.frame)
     if not _FEWEST_PERIODS <= frame / scene.period <= _MOST_PERIODS:
         frame = _USUAL_PERIODS * scene.period
-    return design.recipe(scene, designs[scene.rank], frame)
+    chosen = designs[scene.rank]
+    if scene.window.denoise and chosen.steered:
+        chosen = replace(chosen, iterations=chosen.iterations + tuning.DENOISING_STEPS)
+    return design.recipe(scene, chosen, frame)
 
 
 def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:

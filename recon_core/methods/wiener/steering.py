@@ -67,7 +67,7 @@ class Steering:
         """A bound on the correlations' second derivative."""
 
     def moveouts(self, boxes: list[Box], times: Array) -> Array:
-        """(patches, terms, times): the coefficients of `terms` that best align neighbours in equal patches."""
+        """(patches, terms, times): the coefficients of `terms` that best align each of equal patches."""
         links = _links(tuple(side.stop - side.start for side in boxes[0]), tuning.ORDER)
         corners = np.ravel_multi_index(
             tuple(zip(*([side.start for side in box] for box in boxes), strict=True)), self._shape
@@ -103,7 +103,7 @@ class Steering:
         slope = (centre - low + (place - below) * (high - 2 * centre + low)) / spacing
 
         stiffness = self._stiffness.take(cell) * links.weights
-        outer = (links.difference[:, :, None] * links.difference[:, None]).reshape(len(links.weights), -1)
+        outer = (links.difference[:, :, None] * links.difference[:, None]).reshape(-1, count * count)
         parts = (
             stiffness.sum(axis=2, keepdims=True),
             slope * links.weights @ links.difference,
