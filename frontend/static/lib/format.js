@@ -13,7 +13,7 @@ export const amplitude = (value) => (value == null ? NONE : minus(String(Number(
 export const tidy = (value) => Number(value.toPrecision(12));
 /** The value of an axis as the output file has it, which may number it anew. */
 export const renumbered = ({ numbering }, value) =>
-  tidy(numbering ? numbering.anchor + numbering.factor * (value - numbering.anchor) : value);
+  numbering ? tidy(numbering.anchor + numbering.factor * (value - numbering.anchor)) : value;
 export const withUnit = (name, unit) => (unit ? `${name} (${unit})` : name);
 
 /** A file whose interval is not known yet counts samples. */

@@ -71,8 +71,8 @@ function jobButtons(dataset, editor, current, spec) {
   const form = (more) => navigate(withQuery("/new", { spec: JSON.stringify(spec(more)) }));
   const inSight = () => current.layout && trialInSight(current.layout, current.bench);
   const denoise = () => {
-    const geometry = editor.draft() && JSON.stringify(editor.draft());
-    navigate(withQuery(`${datasetPath(dataset.id)}/denoise`, { geometry }));
+    const [geometry, edit] = [spec().geometry, spec().edit].map((part) => JSON.stringify(part));
+    navigate(withQuery(`${datasetPath(dataset.id)}/denoise`, { geometry, edit }));
   };
   return [
     button("Trial on this view", () => form(inSight()), "", {

@@ -16,7 +16,7 @@ export function spectraCards(fan) {
     element.redraw = () => element.show(panels, pictures);
     const drawn = panels.map((panel, index) => ({ ...panel, picture: pictures[index] }));
     const { x, y } = pictures[0].region;
-    const last = (span) => renumbered(span, span.first + (span.count - 1) * span.step);
+    const last = (span) => tidy(renumbered(span, span.first + (span.count - 1) * span.step));
     const region = `${words(x.name)} ${renumbered(x, x.first)} to ${last(x)}, ${tidy(y.first)} to ${last(y)} ms`;
     fill(
       fk.caption,
