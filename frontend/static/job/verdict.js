@@ -1,20 +1,28 @@
 // The first thing on a job's page: what was done and how far to trust it.
 
 import { h } from "../lib/dom.js";
-import { count, decibels, gain } from "../lib/format.js";
+import { count, decibels, gain, words } from "../lib/format.js";
 import { warnings } from "../lib/widgets.js";
+import { withLabels } from "../trust/labels.js";
 
 const figure = (value, label) => h(".figure", h("b", value), h("span", label));
 
-export function verdict({ verdict: { level, text }, traces, holdout, reference, warnings: list }) {
+/** A report of release 0.1 has no headline, and does not tell moved traces from new ones. */
+export function verdict({ verdict: judged, traces, holdout, reference, warnings: list }) {
+  const { level, text, label = words(level), headline, headline_db: score } = judged;
+  const blind = holdout && !("headline" in judged);
+  const made = traces.new ?? traces.reconstructed;
   return h(
     "section.verdict",
     { "data-level": level, "aria-label": "Verdict" },
-    h(".words", h("p", h("strong", `${level[0].toUpperCase()}${level.slice(1)}. `), text), warnings(list)),
+    h(".words", h("p", h("strong", `${label}. `), text), withLabels(warnings(list))),
     h(
       ".figures",
-      figure(count(traces.reconstructed), "new traces"),
-      holdout && [
+      score != null && figure(decibels(score), headline),
+      made > 0 && figure(count(made), "new traces"),
+      traces.moved > 0 && figure(count(traces.moved), "moved"),
+      !made && traces.denoised > 0 && figure(count(traces.denoised), "de-noised"),
+      blind && [
         figure(decibels(holdout.snr_db), "blind SNR"),
         figure(gain(holdout.snr_db - holdout.baseline_snr_db), "over linear"),
       ],
