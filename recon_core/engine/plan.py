@@ -1,7 +1,7 @@
 """Cuts a job into tiles. The plan depends on the spec and the geometry, never on the number of workers."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, field
 from math import ceil
 from pathlib import Path
 
@@ -42,8 +42,17 @@ class Round:
     """Whether the round covers only a part of the data."""
 
 
-RoundPlanner = Callable[[JobData, TraceIndex, Settings, Array, float], list[Round]]
-"""Chooses the blind test's rounds, given `Plan.beyond` and the CPU seconds of the job itself."""
+@dataclass(frozen=True)
+class Checks:
+    """How a job's result is to be checked."""
+
+    rounds: Sequence[Round] = ()
+    compared: Array = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The nodes, sorted, whose estimates are kept to be compared with another method's."""
+
+
+CheckPlanner = Callable[[JobData, TraceIndex, Settings, Array, float], Checks]
+"""Chooses them, given `Plan.beyond` and the CPU seconds of the job itself."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +70,12 @@ class Plan:
     """(withheld, 2), by round: each round and a trace that it does not see, scored or not."""
     watched: Array
     """The nodes, sorted, on which the SNR against the reference is followed from step to step."""
+    compared: Array
+    """As in `Checks`."""
     beyond: Array
     """Per node: True outside the recorded traces, where an estimate is extrapolated."""
+    output_seconds: float
+    """The rough cost of the output's windows alone."""
     described: int
     """The entry of `windows` whose figures go into the report."""
     sampled: bool
@@ -84,6 +97,7 @@ class Plan:
             "sampling": asdict(settings.sampling),
             "size": asdict(settings.size),
             "warnings": settings.warnings,
+            "output_seconds": self.output_seconds,
             "described": self.described,
             "sampled": self.sampled,
         }
@@ -96,6 +110,7 @@ class Plan:
             "hidden": self.hidden,
             "withheld": self.withheld,
             "watched": self.watched,
+            "compared": self.compared,
             "beyond": self.beyond,
         }
         save_arrays(path, arrays, facts)
@@ -119,7 +134,9 @@ class Plan:
             hidden=stored["hidden"],
             withheld=stored["withheld"],
             watched=stored["watched"],
+            compared=stored["compared"],
             beyond=stored["beyond"],
+            output_seconds=facts["output_seconds"],
             described=facts["described"],
             sampled=facts["sampled"],
         )
@@ -130,7 +147,7 @@ def _with_tuples(values: Json) -> Json:
 
 
 def make_plan(
-    spec: SolveSpec, problem: JobData, plan_rounds: RoundPlanner, progress: Progress = no_progress
+    spec: SolveSpec, problem: JobData, plan_checks: CheckPlanner, progress: Progress = no_progress
 ) -> Plan:
     grid = problem.data.grid
     index = TraceIndex.of(grid)
@@ -139,7 +156,9 @@ def make_plan(
     widths = np.minimum(grid.shapes, settings.size.traces)
     seconds = np.array([settings.seconds(tuple(width)) for width in widths.tolist()])
     beyond = _beyond(problem.data.grid, index)
-    rounds = plan_rounds(problem, index, settings, beyond, float(seconds[windows[:, 1]].sum()))
+    output_seconds = float(seconds[windows[:, 1]].sum())
+    checks = plan_checks(problem, index, settings, beyond, output_seconds)
+    rounds = checks.rounds
     windows = np.concatenate([windows, *(_rows(n, t.gather, t.windows) for n, t in enumerate(rounds))])
     hidden = np.concatenate([_rows(), *(_rows(t.traces, n, t.holes) for n, t in enumerate(rounds))])
     volumes = np.prod(widths, axis=1) * problem.data.samples
@@ -153,7 +172,9 @@ def make_plan(
         hidden[np.argsort(hidden[:, 0])],
         np.concatenate([_rows(), *(_rows(n, t.withheld, 0) for n, t in enumerate(rounds))])[:, :2],
         _watched(problem, settings),
+        checks.compared,
         beyond,
+        output_seconds,
         described,
         any(each.sampled for each in rounds),
     )

@@ -40,6 +40,10 @@ class Surroundings:
         """(nodes, ...): a value of each neighbour, interpolated linearly."""
         return self._weights @ values
 
+    def weights_in(self, chosen: Array) -> Array:
+        """(neighbours,): the weight of each, summed over the nodes of a mask."""
+        return chosen.astype(np.float64) @ self._weights
+
     def baseline(self) -> Array:
         """(nodes, samples): linear interpolation."""
         return self.mean(self.samples)

@@ -9,7 +9,7 @@ import numpy as np
 from recon_core.storage import StoredArrays, save_arrays
 from recon_core.typing import Array
 
-SAMPLED_NODES = 5000
+_SAMPLED_NODES = 20_000
 
 
 @dataclass
@@ -18,8 +18,8 @@ class Account:
 
     sums: dict[str, Array] = field(default_factory=dict)
     peaks: dict[str, Array] = field(default_factory=dict)
-    sample: dict[str, Array] = field(default_factory=dict)
-    """Columns of a table, sorted by "nodes": all nodes, or a fair sample of `SAMPLED_NODES` of them."""
+    tables: dict[str, dict[str, Array]] = field(default_factory=dict)
+    """Each has columns, sorted by the one called "nodes": all that were offered, or a fair sample."""
 
     def add(self, sums: Mapping[str, Array | float]) -> None:
         for name, value in sums.items():
@@ -32,21 +32,19 @@ class Account:
         for name, value in peaks.items():
             self.peaks[name] = np.maximum(self.peaks.get(name, value), value)
 
-    def offer(self, columns: Mapping[str, Array]) -> None:
-        """Add rows to the sample. Those stay whose nodes come first in one fixed, scrambled order."""
-        if not columns:
-            return
-        joined = {
-            name: np.concatenate([self.sample.get(name, new[:0]), new]) for name, new in columns.items()
-        }
-        rows = np.argsort(_scrambled(joined["nodes"]))[:SAMPLED_NODES]
+    def offer(self, table: str, columns: Mapping[str, Array]) -> None:
+        """Add rows to a table. Those stay whose nodes come first in one fixed, scrambled order."""
+        held = self.tables.get(table, {})
+        joined = {name: np.concatenate([held.get(name, new[:0]), new]) for name, new in columns.items()}
+        rows = np.argsort(_scrambled(joined["nodes"]))[:_SAMPLED_NODES]
         rows = rows[np.argsort(joined["nodes"][rows])]
-        self.sample = {name: column[rows] for name, column in joined.items()}
+        self.tables[table] = {name: column[rows] for name, column in joined.items()}
 
     def merge(self, other: "Account") -> None:
         self.add(other.sums)
         self.raise_peaks(other.peaks)
-        self.offer(other.sample)
+        for table, columns in other.tables.items():
+            self.offer(table, columns)
 
     def arrays(self) -> dict[str, Array]:
         """For a store. Every name begins with "account/", so the store may hold other arrays too."""
@@ -62,7 +60,9 @@ class Account:
         for key in stored:
             if key.startswith("account/"):
                 _, group, name = key.split("/", 2)
-                account._groups()[group][name] = np.array(stored[key])
+                holder = account._groups().get(group)
+                holder = account.tables.setdefault(group, {}) if holder is None else holder
+                holder[name] = np.array(stored[key])
         return account
 
     def save(self, path: Path) -> None:
@@ -73,7 +73,7 @@ class Account:
         return cls.from_arrays(StoredArrays(path))
 
     def _groups(self) -> dict[str, dict[str, Array]]:
-        return {"sums": self.sums, "peaks": self.peaks, "sample": self.sample}
+        return {"sums": self.sums, "peaks": self.peaks, **self.tables}
 
 
 def _scrambled(nodes: Array) -> Array:

@@ -15,7 +15,6 @@ from recon_core.trust.snr import block_starts, block_times_ms
 from recon_core.typing import Array, Json
 
 _TRIANGLE = np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25  # smooths over neighbouring traces
-_LEAST_BLOCK = 24  # samples: about two periods
 _MAP_COLUMNS = 96
 _STEEPEST_SHIFT = 3  # samples per trace, up to which events in the removed noise are looked for
 _QUIET = 1e-4  # of the loudest cell's energy; below it the map is blank
@@ -23,7 +22,7 @@ _QUIET = 1e-4  # of the loudest cell's energy; below it the map is blank
 
 def removal_sums(grid: Grid, traces: Array, output: Array, removed: Array) -> dict[str, Array]:
     """For an `Account`: the maps of a run of neighbouring recorded traces, numbered as in `Grid.rows`."""
-    starts = block_starts(output.shape[1], _LEAST_BLOCK)
+    starts = block_starts(output.shape[1])
     output, removed = output.astype(np.float64), removed.astype(np.float64)
 
     def blocks(products: Array) -> Array:
@@ -38,6 +37,7 @@ def removal_sums(grid: Grid, traces: Array, output: Array, removed: Array) -> di
 
     columns = traces * _columns(grid) // len(grid.rows)
     parts = {
+        "input": blocks((output + removed) ** 2),
         "output": output_energy,
         "removed": removed_energy,
         "leaked": leaked,
@@ -63,12 +63,13 @@ def describe_removal(account: Account, grid: Grid, samples: int, dt: float) -> J
     mean_similarity = np.round(_ratio(similarity, cells).clip(0, 1), 3)
     centres = (np.arange(len(output)) + 0.5) * len(grid.rows) / len(output) + 0.5
     return {
+        "removed_share": _share(removed.sum(), account.sums["removal.input"].sum()),
         "noise_removed_share": _share(removed.sum() - lost, removed.sum() + signal - lost),
         "signal_lost_share": _share(lost, signal) if output.any() else float(removed.any()),
         "aligned_share": _share(aligned.sum(), removed.sum()),
         "leakage": {
             "traces": np.round(centres, 1).tolist(),
-            "times_ms": block_times_ms(samples, dt, _LEAST_BLOCK),
+            "times_ms": block_times_ms(samples, dt),
             "similarity": np.where(loud, mean_similarity, None).T.tolist(),  # type: ignore[call-overload]
         },
     }

@@ -9,8 +9,9 @@ from recon_core.engine.plan import Plan
 from recon_core.engine.problem import JobData, Reference
 from recon_core.engine.sums import TileResult
 from recon_core.trust.account import Account
+from recon_core.trust.evidence import Kind, MadeTraces
 from recon_core.trust.leakage import removal_sums
-from recon_core.trust.snr import energy, spectra
+from recon_core.trust.snr import energy, energy_by_frequency, energy_by_time
 from recon_core.typing import Array
 
 
@@ -19,14 +20,18 @@ class AccountedAssembly(Assembly):
 
     def __init__(self, plan: Plan, problem: JobData, tiles: Sequence[TileResult]) -> None:
         super().__init__(plan, problem, tiles)
-        self._reference = problem.reference
+        self._problem = problem
         self.account = Account()
 
     def estimates(self, nodes: Array) -> BlendedNodes:
         found = super().estimates(nodes)
-        self._count(found)
-        if self._reference:
-            self._score(found, self._reference)
+        made = MadeTraces.of(found, self.plan, self._problem)
+        self._count(found, made)
+        self._sample(found, made)
+        if len(self.plan.hidden):
+            self._profile(found, found.filled & (made.kinds != Kind.DENOISED))
+        if self._problem.reference:
+            self._score(found, made, self._problem.reference)
         return found
 
     def account_removal(self, traces: Array, output: Array, removed: Array) -> None:
@@ -34,34 +39,40 @@ class AccountedAssembly(Assembly):
         if len(traces):
             self.account.add(removal_sums(self.data.grid, traces, output, removed))
 
-    def _count(self, found: BlendedNodes) -> None:
-        nodes, samples, filled, around = found.nodes, found.samples, found.filled, found.surroundings
-        kept = self.data.grid.kept[nodes]
-        new = kept < 0
+    def _count(self, found: BlendedNodes, made: MadeTraces) -> None:
+        recorded = made.kinds == Kind.DENOISED
+        new, replaced = found.filled & ~recorded, found.filled & recorded
         self.account.add(
             {
-                "reconstructed": np.sum(new & filled),
-                "unreached": np.sum(new & ~found.reached),
-                "left_out": np.sum(found.reached & ~filled),
-                "new_energy": energy(samples) @ (new & filled),
-                "neighbours_energy": around.mean(energy(around.samples)) @ (new & filled),
+                "kinds": np.bincount(made.kinds[found.filled], minlength=len(Kind)),
+                "unreached": np.sum(~recorded & ~found.reached),
+                "left_out": np.sum(found.reached & ~found.filled),
+                "new_energy": made.estimate @ new,
+                "neighbours_energy": made.neighbours @ new,
+                "removed_energy": made.removed @ replaced,
+                "input_energy": made.neighbours @ replaced,
             }
         )
-        if (replaced := filled & ~new).any():
-            recorded = self.data.read(kept[replaced])
-            removed = recorded - samples[replaced]
-            self.account.add(
-                {"removed_energy": energy(removed).sum(), "input_energy": energy(recorded).sum()}
-            )
-        if found.uncertainty is not None and found.confidence is not None and filled.any():
-            errors = found.uncertainty[filled]
-            self.account.offer(
-                {"nodes": nodes[filled], "uncertainty": errors, "confidence": found.confidence[filled]}
-            )
-            self.account.raise_peaks({"uncertainty": errors.max()})
-            self.account.add({"estimated": filled.sum()})
 
-    def _score(self, found: BlendedNodes, reference: Reference) -> None:
+    def _sample(self, found: BlendedNodes, made: MadeTraces) -> None:
+        if not found.filled.any():
+            return
+        self.account.offer("made", made.rows(found.filled).columns())
+        self.account.raise_peaks({"variance": made.variance[found.filled].max()})
+        if (compared := found.filled & np.isin(found.nodes, self.plan.compared)).any():
+            self.account.offer(
+                "compared", {"nodes": found.nodes[compared], "samples": found.samples[compared]}
+            )
+
+    def _profile(self, found: BlendedNodes, new: Array) -> None:
+        """The energy of the new traces, and that which their neighbours lead one to expect."""
+        around = found.surroundings
+        weights = around.weights_in(new)
+        for name, spread in (("by_time", energy_by_time), ("by_frequency", energy_by_frequency)):
+            sums = [spread(found.samples[new]).sum(axis=0), weights @ spread(around.samples)]
+            self.account.add({name: np.array(sums)})
+
+    def _score(self, found: BlendedNodes, made: MadeTraces, reference: Reference) -> None:
         nodes, watched = found.nodes, self.plan.watched
         scored = found.filled & (reference.rows[nodes] >= 0)
         truth = reference.read(reference.rows[nodes[scored]])
@@ -71,10 +82,11 @@ class AccountedAssembly(Assembly):
         spans[np.searchsorted(watched, nodes[here])] = found.live_span[here]
         self.account.add(
             {
-                "reference.traces": scored.sum(),
-                "reference.unscored": np.sum(found.filled & ~scored),
+                "reference.kinds": np.bincount(made.kinds[scored], minlength=len(Kind)),
                 "reference.energy": np.array([energy(truth).sum(), energy(error).sum()]),
-                "reference.spectra": np.array([spectra(truth).sum(axis=0), spectra(error).sum(axis=0)]),
+                "reference.by_frequency": np.array(
+                    [energy_by_frequency(each).sum(axis=0) for each in (truth, error)]
+                ),
                 "reference.live_spans": spans,
             }
         )

@@ -1,20 +1,19 @@
 """Plans the blind test: rounds, each of which hides some traces and solves the windows around them."""
 
-from collections.abc import Iterator
-from functools import cache
-from itertools import islice, product
+from itertools import islice
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
 
-from recon_core.engine.plan import MAX_HISTORY_SAMPLES, Round
+from recon_core.engine.plan import MAX_HISTORY_SAMPLES, Checks, Round
 from recon_core.engine.problem import JobData, TraceIndex, targets
-from recon_core.engine.settings import Settings, gathers_with_holes, hole_masks
+from recon_core.engine.settings import Settings, hole_masks
 from recon_core.sampling.holes import combs_of, hole_shapes
 from recon_core.sampling.neighbours import enclosed
 from recon_core.sampling.windows import Box, Windows, box_nodes
+from recon_core.trust.blocks import Block, block_extent, spread_blocks
 from recon_core.trust.hiding import hide, hide_edges, hide_lines
+from recon_core.trust.yardstick import nodes_to_compare
 from recon_core.typing import Array
 
 _SHARE_OF_JOB = 0.18  # leaves room, within a quarter, for the scoring and for cheaper skipped windows
@@ -23,23 +22,20 @@ _QUICK_JOB_SECONDS = 0.5  # someone waits for such a job, so it settles for a ro
 _ENOUGH_TRACES = 64
 _ENOUGH_HOLES = 8
 _MOST_TRACES = 2000
-_MOST_REPEATS = 6
 _LEAST_BLOCKS = 8
 _WORTH_TESTING = 0.1  # the share of the holes from which their kind, edge or inner, gets a test of its own
 _THINNED_ALREADY = 0.25
 
 
-class _Block(NamedTuple):
-    """Neighbouring windows of one gather, which a round solves."""
-
-    gather: int
-    windows: Windows
-    box: Box
-    repeat: int
-    """How often the block has had its turn before."""
-
-
 def plan_rounds(
+    problem: JobData, index: TraceIndex, settings: Settings, beyond: Array, job_seconds: float
+) -> Checks:
+    """The `CheckPlanner` of every job."""
+    rounds = _rounds(problem, index, settings, beyond, job_seconds)
+    return Checks(rounds, nodes_to_compare(problem, settings, job_seconds))
+
+
+def _rounds(
     problem: JobData, index: TraceIndex, settings: Settings, beyond: Array, job_seconds: float
 ) -> list[Round]:
     """Rounds over the whole of a small job; on a large one, blocks of windows spread over the survey."""
@@ -53,7 +49,7 @@ def plan_rounds(
     hider = _Hider(problem, index, settings, beyond)
     rounds: list[Round] = []
     spent, traces, holes = 0.0, 0, 0
-    for block in islice(_blocks(problem, settings, span, hider.rng), 4 * _MOST_TRACES):
+    for block in islice(spread_blocks(grid, settings, span, hider.rng), 4 * _MOST_TRACES):
         window_seconds = settings.seconds(block.windows.size)
         seconds = prod(part.stop - part.start for part in block.box) * window_seconds
         limit = _seconds_allowed(job_seconds, traces, holes)
@@ -86,37 +82,6 @@ def _span(settings: Settings, affordable: float, gathers: int) -> int | None:
     return next(fitting, 1)
 
 
-def _blocks(
-    problem: JobData, settings: Settings, span: int | None, rng: np.random.Generator
-) -> Iterator[_Block]:
-    """Blocks of windows in a well-spread order, once per repeat: first those near holes, then the rest."""
-    grid, size = problem.data.grid, settings.size
-    gathers = np.flatnonzero(np.diff(grid.trace_starts) > 2)
-    gathers = rng.permutation(gathers)
-    gathers = gathers[np.argsort(~np.isin(gathers, gathers_with_holes(grid)), kind="stable")][:_MOST_TRACES]
-    layouts = [Windows(grid.shape(gather), size.traces, size.overlap) for gather in gathers.tolist()]
-    # Neighbouring blocks share a window, so that their zones meet.
-    hop = max(1, span - 1) if span else max(settings.sampling.shape)
-    tilings = [tuple(max(1, -(-(n - min(span or n, n)) // hop) + 1) for n in w.counts) for w in layouts]
-    starts = np.cumsum([0, *map(prod, tilings)])
-    # Steps of the golden ratio leave no long stretch of the survey out, wherever the list is cut off.
-    order = np.argsort(np.argsort((0.5 + np.arange(starts[-1]) * 0.6180339887498949) % 1))
-    repeats = min(_MOST_REPEATS, int(1 / settings.spec.holdout + 1e-9))
-
-    @cache
-    def holes_by_window(which: int) -> Array:
-        layout, empty = layouts[which], targets(grid, grid.nodes(gathers[which]), denoise=False)
-        return layout.count(empty.reshape(layout.shape)).reshape(layout.counts)
-
-    for near_holes, repeat, number in product((True, False), range(repeats), order):
-        which = int(np.searchsorted(starts, number, "right")) - 1
-        place = np.unravel_index(number - starts[which], tilings[which])
-        limits = zip(place, layouts[which].counts, strict=True)
-        block = tuple(slice(int(at) * hop, min(n, int(at) * hop + (span or n))) for at, n in limits)
-        if holes_by_window(which)[block].any() == near_holes:
-            yield _Block(int(gathers[which]), layouts[which], block, repeat)
-
-
 class _Hider:
     """Hides traces as the real holes lie: singly, in gaps, in every nth line, or at the edges."""
 
@@ -137,10 +102,10 @@ class _Hider:
         history = settings.steps * problem.data.samples
         self._most = min(_MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // history))
 
-    def round_in(self, block: _Block, number: int) -> Round:
+    def round_in(self, block: Block, number: int) -> Round:
         """Hide traces in the zone where this block's windows carry the most weight."""
         windows = block.windows
-        footprint, zone = zip(*map(_extent, windows.starts, windows.size, block.box), strict=True)
+        footprint, zone = block_extent(windows, block.box)
         nodes = self._grid.node_starts[block.gather] + box_nodes(footprint, windows.shape)
         traces, places = self._index.find(nodes)
         # An earlier job's traces are no truth, and would give away those that they were made from.
@@ -184,13 +149,3 @@ class _Hider:
 
 def _within(box: Box, outer: Box) -> Box:
     return tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(box, outer, strict=True))
-
-
-def _extent(starts: Array, width: int, part: slice) -> tuple[slice, slice]:
-    """Along one axis: the nodes under a run of windows, and within those, the zone to hide traces in."""
-    first, last = int(starts[part.start]), int(starts[part.stop - 1]) + width
-    before = int(starts[part.start - 1]) + width - first if part.start else 0
-    after = last - int(starts[part.stop]) if part.stop < len(starts) else 0
-    if part.stop - part.start == 1:  # a lone window may share every node with others
-        before, after = before // 2, after // 2
-    return slice(first, last), slice(before, last - first - after)

@@ -1,4 +1,6 @@
-"""Signal-to-noise ratios: overall, by frequency, and with an interval."""
+"""Signal-to-noise ratios: overall, by time and frequency, and with an interval."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
@@ -7,7 +9,9 @@ from recon_core.typing import Array
 
 LIMIT_DB = 150.0
 """Beyond what float32 can tell from an exact match; it stands in for infinity, which JSON lacks."""
-_BANDS = 48
+_MOST_BLOCKS = 48  # of time, or of frequency
+_LEAST_BLOCK = 24  # samples: about two periods
+_SILENT_BAND = 1e-6  # of the strongest band's energy
 _RESAMPLES = 1000
 _UNLIKENESS_DB = 1.0  # how far real holes differ from their copies, beyond chance, on field records
 
@@ -24,52 +28,58 @@ def energy(traces: Array) -> Array:
     return np.einsum("...t,...t->...", traces, traces, dtype=np.float64)
 
 
-def spectra(traces: Array) -> Array:
-    """The energy of each trace at each frequency."""
-    return np.abs(fft.rfft(traces.astype(np.float64, copy=False))) ** 2
-
-
-def block_starts(samples: int, least: int = 1) -> Array:
-    """The first sample of each block of time: about `least` samples or more, and a bounded number."""
-    count = int(np.clip(samples // least, 1, _BANDS))
+def block_starts(samples: int) -> Array:
+    """The first sample of each block of time."""
+    count = int(np.clip(samples // _LEAST_BLOCK, 1, _MOST_BLOCKS))
     return np.arange(count) * samples // count
 
 
-def block_times_ms(samples: int, dt: float, least: int = 1) -> list[float]:
+def block_times_ms(samples: int, dt: float) -> list[float]:
     """The middle of each block, from the first sample."""
-    edges = np.append(block_starts(samples, least), samples)
+    edges = np.append(block_starts(samples), samples)
     return np.round((edges[:-1] + edges[1:] - 1) / 2 * dt * 1000, 6).tolist()
 
 
-class Score:
-    """The energy of true traces and of their errors, gathered chunk by chunk, per frequency."""
+def energy_by_time(traces: Array) -> Array:
+    """(traces, blocks)."""
+    return np.add.reduceat(np.square(traces, dtype=np.float64), block_starts(traces.shape[1]), axis=1)
 
-    def __init__(self, samples: int, dt: float) -> None:
-        self.hertz = fft.rfftfreq(samples, dt)
-        self.traces = 0
-        self.totals = np.zeros(2)
-        self.spectra = np.zeros((2, len(self.hertz)))
 
-    def add(self, truth: Array, estimate: Array) -> None:
-        self.traces += len(truth)
-        for which, traces in enumerate((truth.astype(np.float64), truth.astype(np.float64) - estimate)):
-            self.totals[which] += energy(traces).sum()
-            self.spectra[which] += spectra(traces).sum(axis=0)
+def _bands(samples: int) -> list[Array]:
+    frequencies = np.arange(samples // 2 + 1)
+    return np.array_split(frequencies, min(_MOST_BLOCKS, len(frequencies)))
 
-    def snr_db(self) -> float:
-        return float(decibels(*self.totals))
 
-    def frequencies_hz(self) -> list[float]:
-        return [round(float(band.mean()), 3) for band in self._bands(self.hertz)]
+def band_frequencies_hz(samples: int, dt: float) -> list[float]:
+    return [round(float(band.mean() / (samples * dt)), 3) for band in _bands(samples)]
 
-    def snr_by_frequency(self) -> list[float | None]:
-        """None in bands 60 dB below the strongest, where a ratio means nothing."""
-        signal, error = np.array([band.sum(axis=-1) for band in self._bands(self.spectra)]).T
-        ratios = zip(decibels(signal, error), signal > 1e-6 * signal.max(), strict=True)
-        return [float(ratio) if strong else None for ratio, strong in ratios]
 
-    def _bands(self, values: Array) -> list[Array]:
-        return np.array_split(values, min(_BANDS, len(self.hertz)), axis=-1)
+def energy_by_frequency(traces: Array) -> Array:
+    """(traces, bands)."""
+    spectra = fft.rfft(traces.astype(np.float64, copy=False))
+    starts = [band[0] for band in _bands(traces.shape[1])]
+    return np.add.reduceat(spectra.real**2 + spectra.imag**2, starts, axis=1)
+
+
+def snr_by_frequency(signal: Array, error: Array) -> list[float | None]:
+    """From energies by band. None in bands so weak that a ratio means nothing."""
+    ratios = zip(decibels(signal, error), signal > _SILENT_BAND * signal.max(), strict=True)
+    return [float(ratio) if strong else None for ratio, strong in ratios]
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """The energy of two sets of traces, each (2, blocks)."""
+
+    by_time: Array
+    by_frequency: Array
+
+    @classmethod
+    def of(cls, first: Array, second: Array) -> "Profiles":
+        return cls(
+            np.array([energy_by_time(traces).sum(axis=0) for traces in (first, second)]),
+            np.array([energy_by_frequency(traces).sum(axis=0) for traces in (first, second)]),
+        )
 
 
 def interval_db(signal: Array, error: Array, groups: Array) -> list[float]:

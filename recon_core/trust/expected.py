@@ -1,0 +1,237 @@
+"""The SNR that the traces which a job made are expected to have.
+
+A method's own variance knows how hard each real hole is, but may be too large or too small throughout.
+The blind test knows the true error, but at other holes. So the variance is scaled by the ratio of the
+two on the hidden traces, and the true trace is taken to hold the estimate's energy plus the error's.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recon_core.trust.calibration import CALIBRATION, Calibration
+from recon_core.trust.evidence import Comparison, Evidence, HiddenTraces, Kind, MadeTraces
+from recon_core.trust.snr import decibels, interval_db
+from recon_core.typing import Array
+
+_TINY = np.finfo(np.float64).tiny
+_DEVIATIONS = 1.96  # each way, for an interval of 95%
+_MOST_DISCOUNTED_DB = 4.0  # of a surprise, only this much is discounted: the rest cannot be chance
+_MOST_OUTLIER_DB = 9.0  # one wild hidden trace must not decide everything
+_LEAST_SIGNAL_ERROR = 0.02  # of the variance: the noise is not known well enough to leave less
+_ONE_HOLE_DB = 1.5  # how far the error of one hole strays from what is expected of it
+_UNTESTED_DB = 1.5  # the deviation that is added where no blind test checks the variance
+_MOSTLY_EARLIER = 0.25
+
+
+@dataclass(frozen=True)
+class Energies:
+    """Per trace: the energy of the true trace, and of the estimate's error."""
+
+    truth: Array
+    error: Array
+
+    def snr_db(self, which: Array | slice = slice(None)) -> float:
+        return float(decibels(self.truth[which].sum(), self.error[which].sum()))
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """A row for each trace of `Evidence.made`."""
+
+    recorded: Energies
+    """Against what would have been recorded, noise included."""
+    signal: Energies | None
+    judged: Array
+    """The rows that the headline is about: the new and moved traces; if there are none, the de-noised."""
+    interval_db: list[float]
+    basis: str
+
+    @property
+    def snr_db(self) -> float:
+        return self.recorded.snr_db(self.judged)
+
+
+def expect(evidence: Evidence, constants: Calibration = CALIBRATION) -> Expectation | None:
+    """None if there is no evidence."""
+    made, hidden = evidence.made, evidence.hidden
+    if hidden is None and made.earlier_share.mean() > _MOSTLY_EARLIER:
+        return None  # the variance would measure how smooth our own estimates are
+    judged = made.kinds != Kind.DENOISED if (made.kinds != Kind.DENOISED).any() else made.kinds >= 0
+    if evidence.has_variance:
+        found = _from_variance(evidence, judged, constants)
+    elif evidence.comparison:
+        found = _from_yardstick(evidence, evidence.comparison, judged, constants)
+    elif hidden:
+        found = _from_blind_test(evidence, hidden, judged)
+    else:
+        return None
+    if hidden and made.earlier_share.any():
+        found = _with_inherited_error(found, made, hidden)
+    return _with_known_removal(found, made)
+
+
+def _from_variance(evidence: Evidence, judged: Array, constants: Calibration) -> Expectation:
+    made, hidden = evidence.made, evidence.hidden
+    noise = _noise(made, evidence.denoise)
+    surprise_db = outlier_db = 0.0
+    if hidden:
+        hidden_noise = hidden.noise if hidden.noise.any() else np.median(noise)
+        surprise_db, outlier_db = _surprise(hidden.error, hidden.variance + evidence.denoise * hidden_noise)
+    discounted = np.clip(surprise_db, -_MOST_DISCOUNTED_DB, _MOST_DISCOUNTED_DB)
+    usual_db = constants.offset_db + surprise_db - (1 - constants.surprise_weight) * discounted
+    wild_db = constants.outlier_weight * min(outlier_db, _MOST_OUTLIER_DB)
+    recorded, signal = _scaled(made, evidence.denoise, usual_db, wild_db, constants.shortfall_weight)
+    tame, _ = _scaled(made, evidence.denoise, usual_db, 0.0, 0.0)
+
+    taken_off_db = tame.snr_db(judged) - recorded.snr_db(judged)
+    from_sample = _ONE_HOLE_DB / np.sqrt(len(np.unique(hidden.holes))) if hidden else _UNTESTED_DB
+    deviations = [_spread_db(evidence, judged, constants), constants.wild_spread * taken_off_db, from_sample]
+    checked = (
+        f"calibrated on {len(hidden.error):,} hidden traces" if hidden else "with no blind test to check it"
+    )
+    basis = f"The method's own uncertainty at the traces that it made, {checked}."
+    return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), deviations), basis)
+
+
+def _surprise(error: Array, variance: Array) -> tuple[float, float]:
+    """In dB: the usual ratio of error to variance, and by how much a few traces raise the ratio of sums."""
+    known = (variance > 0) & (error > 0)
+    if not known.any():
+        return 0.0, 0.0
+    error, variance = error[known], variance[known]
+    usual = float(np.average(10 * np.log10(error / variance), weights=np.sqrt(variance)))
+    return usual, max(0.0, float(10 * np.log10(error.sum() / variance.sum())) - usual)
+
+
+def _noise(made: MadeTraces, denoise: bool) -> Array:
+    """The method's own figure; or else, when de-noising, what it took from a typical trace."""
+    replaced = made.kinds == Kind.DENOISED
+    if made.noise.any() or not denoise or not replaced.any():
+        return made.noise
+    return np.full(len(made.noise), np.median(made.removed[replaced]))
+
+
+def _scaled(
+    made: MadeTraces, denoise: bool, usual_db: float, wild_db: float, shortfall_weight: float
+) -> tuple[Energies, Energies | None]:
+    """Against the record and against the signal. Wild traces are noise, and count in the first alone."""
+    noise = _noise(made, denoise)
+    with_noise = made.variance + noise if denoise else made.variance
+    without_noise = np.maximum(with_noise - noise, (not denoise) * _LEAST_SIGNAL_ERROR * with_noise)
+    accounted_for = made.estimate + with_noise
+
+    def energies(variance: Array, gain_db: float, neighbours: Array) -> Energies:
+        # Energy that the neighbours have, and neither the estimate nor its variance, was missed unawares.
+        shortfall = np.maximum(np.sqrt(neighbours) - np.sqrt(accounted_for), 0) ** 2
+        error = variance * 10 ** (gain_db / 10) + shortfall_weight * shortfall
+        return Energies(made.estimate + error, error)
+
+    recorded = energies(with_noise, usual_db + wild_db, made.neighbours)
+    if not (denoise or noise.any()):
+        return recorded, None
+    # A de-noised trace is its own neighbour, and is rightly weaker than it was.
+    return recorded, energies(without_noise, usual_db, made.typical_neighbour * (made.kinds != Kind.DENOISED))
+
+
+def _from_yardstick(
+    evidence: Evidence, comparison: Comparison, judged: Array, constants: Calibration
+) -> Expectation:
+    made, hidden, other = evidence.made, evidence.hidden, comparison.made
+    of_other = _scaled(other, evidence.denoise, constants.offset_db, 0.0, constants.shortfall_weight)
+
+    def carried_over(theirs: Energies) -> Energies:
+        """Each kind of trace gets the error share that it has among the compared ones."""
+        error = theirs.error + comparison.distance
+        shares = np.zeros(len(made.kinds))
+        for kind in np.unique(made.kinds):
+            like = other.kinds == kind if (other.kinds == kind).any() else other.kinds >= 0
+            shares[made.kinds == kind] = error[like].sum() / max(theirs.truth[like].sum(), _TINY)
+        if len(error) == len(shares):
+            return Energies(theirs.truth, error)
+        return _shared_out(made, shares)
+
+    recorded = carried_over(of_other[0])
+    signal = None if of_other[1] is None else carried_over(of_other[1])
+    if hidden and evidence.regular:
+        # The test thins the data twice, and the job once: the job cannot do worse.
+        excess_db = decibels(hidden.recorded.sum(), hidden.error.sum()) - recorded.snr_db(judged)
+        recorded = Energies(recorded.truth, recorded.error * 10 ** (-max(0.0, float(excess_db)) / 10))
+    unseen_share = 1 - len(other.kinds) / max(len(made.kinds), len(other.kinds))
+    deviations = [constants.unlike_spread_db, _UNTESTED_DB / 2, _UNTESTED_DB * unseen_share]
+    basis = (
+        f"The method has no uncertainty, so {len(other.kinds):,} of its traces were compared with the "
+        "default method's, whose uncertainty is known."
+    )
+    return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), deviations), basis)
+
+
+def _from_blind_test(evidence: Evidence, hidden: HiddenTraces, judged: Array) -> Expectation:
+    made = evidence.made
+    shares = np.zeros(len(made.kinds))
+    for at_edge in (False, True):
+        like = hidden.at_edge == at_edge if (hidden.at_edge == at_edge).any() else hidden.error >= 0
+        share = hidden.error[like].sum() / max(hidden.recorded[like].sum(), _TINY)
+        shares[(made.kinds == Kind.EXTRAPOLATED) == at_edge] = share
+    recorded = _shared_out(made, shares)
+    shift_db = recorded.snr_db(judged) - float(decibels(hidden.recorded.sum(), hidden.error.sum()))
+    interval = [round(end + shift_db, 3) for end in interval_db(hidden.recorded, hidden.error, hidden.holes)]
+    basis = f"The blind test on {len(hidden.error):,} hidden traces, since the method has no uncertainty."
+    return Expectation(recorded, None, judged, interval, basis)
+
+
+def _shared_out(made: MadeTraces, shares: Array) -> Energies:
+    """Give each kind of trace its share of error, and more of it to those that came out too weak."""
+    truth, error = made.neighbours, np.zeros(len(shares))
+    shortfall = np.maximum(np.sqrt(truth) - np.sqrt(made.estimate), 0) ** 2
+    for kind in np.unique(made.kinds):
+        rows = made.kinds == kind
+        shape = shares[rows] * truth[rows] + shortfall[rows]
+        error[rows] = shape * (shares[rows] @ truth[rows] / max(shape.sum(), _TINY))
+    return Energies(truth, error)
+
+
+def _with_inherited_error(found: Expectation, made: MadeTraces, hidden: HiddenTraces) -> Expectation:
+    """A trace that is made from earlier estimates has their error too. The blind test did without them."""
+    share = hidden.error.sum() / max(hidden.recorded.sum(), _TINY)
+
+    def raised(energies: Energies) -> Energies:
+        inherited = made.earlier_share * share * energies.truth
+        most = np.maximum(energies.error, share * energies.truth)
+        return Energies(energies.truth, np.minimum(energies.error + inherited, most))
+
+    recorded = raised(found.recorded)
+    drop_db = found.snr_db - recorded.snr_db(found.judged)
+    weight = float(made.earlier_share[found.judged].mean())
+    low, high = found.interval_db
+    return replace(
+        found,
+        recorded=recorded,
+        signal=found.signal and raised(found.signal),
+        interval_db=[
+            round(low - drop_db - weight * _UNTESTED_DB, 3),
+            round(high - drop_db + weight * _UNTESTED_DB, 3),
+        ],
+        basis=f"{found.basis} Traces that an earlier job estimated were kept out of the test.",
+    )
+
+
+def _with_known_removal(found: Expectation, made: MadeTraces) -> Expectation:
+    """How far a de-noised trace lies from its record needs no estimate: it is the removed noise."""
+    replaced = made.kinds == Kind.DENOISED
+    truth = np.where(replaced, made.neighbours, found.recorded.truth)
+    recorded = Energies(truth, np.where(replaced, made.removed, found.recorded.error))
+    if not replaced.all():
+        return replace(found, recorded=recorded)
+    basis = f"Only de-noising was done, so the figure against the signal is the one to read. {found.basis}"
+    return replace(found, recorded=recorded, interval_db=[recorded.snr_db()] * 2, basis=basis)
+
+
+def _spread_db(evidence: Evidence, judged: Array, constants: Calibration) -> float:
+    unlike = 1.0 if evidence.regular else float(np.mean(evidence.made.kinds[judged] != Kind.INTERPOLATED))
+    return unlike * constants.unlike_spread_db + (1 - unlike) * constants.like_spread_db
+
+
+def _interval(snr_db: float, deviations: list[float]) -> list[float]:
+    half = _DEVIATIONS * float(np.linalg.norm(deviations))
+    return [round(snr_db - half, 3), round(snr_db + half, 3)]
