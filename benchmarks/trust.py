@@ -33,6 +33,7 @@ from recon_core.trust.snr import energy
 from recon_core.typing import Array, Json, no_progress
 
 _GROUPS = {"random, gaps": ("random", "gaps"), "regular, sparse, edge": ("regular", "sparse", "edge")}
+_OUTSIDE_SHARE = 0.15  # of the cases may lie outside their interval
 _SMALL_MISS_DB = 0.5  # the fit weighs misses above it by their size, and not by its square
 
 
@@ -92,7 +93,7 @@ def _outcome(case: Any, method: str, cache: Path | None) -> Outcome:
 
 
 def fit(outcomes: list[Outcome]) -> Calibration:
-    """First the figure, by its misses; then the interval, by the likelihood of those misses."""
+    """First the figure, by its misses; then the interval, by Gneiting and Raftery's interval score."""
 
     def misses(constants: Calibration) -> Array:
         return np.array([each.expectation(constants).snr_db - each.true_db for each in outcomes])
@@ -102,7 +103,8 @@ def fit(outcomes: list[Outcome]) -> Calibration:
 
     def interval_loss(constants: Calibration) -> float:
         widths = np.array([np.ptp(each.expectation(constants).interval_db) for each in outcomes])
-        return float(-stats.norm.logpdf(misses(constants), scale=widths / (2 * 1.96)).sum())
+        outside = np.maximum(np.abs(misses(constants)) - widths / 2, 0)
+        return float(np.sum(widths + 2 / _OUTSIDE_SHARE * outside))
 
     def best(start: Calibration, loss: Any, **bounds: tuple[float, float]) -> Calibration:
         def changed(values: Array) -> Calibration:
@@ -116,8 +118,9 @@ def fit(outcomes: list[Outcome]) -> Calibration:
 
     weights = dict.fromkeys(("surprise_weight", "outlier_weight", "shortfall_weight"), (0.0, 1.0))
     centred = best(CALIBRATION, miss_loss, offset_db=(-3.0, 3.0), **weights)
-    spreads = dict.fromkeys(("like_spread_db", "unlike_spread_db"), (0.5, 3.0))
-    return best(centred, interval_loss, wild_spread=(0.0, 1.0), **spreads)
+    # Seven records cannot show how far an eighth may stray, so the margins have a floor.
+    margins = dict.fromkeys(("like_margin_db", "unlike_margin_db"), (1.5, 4.0))
+    return best(centred, interval_loss, wild_margin=(0.2, 1.0), **margins)
 
 
 def _print_summary(halves: dict[str, list[Outcome]], constants: Calibration) -> None:

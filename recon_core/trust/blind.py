@@ -24,7 +24,8 @@ from recon_core.typing import Array, Json, Progress
 _CHUNK = 64  # traces whose histories are held at once
 _REGULAR_NOTE = (
     "The holes are regular, so the blind test thins the recorded traces again in the same way. That is a "
-    "harder problem, with wider gaps and more aliasing. The expected SNR allows for it; this figure does not."
+    "harder problem, with wider gaps and more aliasing, so its figure is too gloomy. The expected SNR "
+    "allows for that."
 )
 _DENOISE_NOTE = (
     "Hidden traces are compared with their recorded values, noise included, so the blind SNR cannot "

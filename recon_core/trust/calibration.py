@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Calibration:
-    offset_db: float = -0.7
+    offset_db: float = -0.74
     """Added to the method's variance: real holes have a few more neighbours than hidden traces do."""
-    surprise_weight: float = 0.68
+    surprise_weight: float = 0.6
     """How far the usual ratio of error to variance on hidden traces carries over to the real holes."""
-    outlier_weight: float = 1.0
+    outlier_weight: float = 0.99
     """The same for the error that a few badly missed traces add to it."""
-    shortfall_weight: float = 0.27
+    shortfall_weight: float = 0.28
     """The share that counts as error of the amplitude by which new traces fall short of their neighbours."""
-    like_spread_db: float = 0.7
-    """The standard deviation of the miss where the blind test copies the holes: random ones, and gaps."""
-    unlike_spread_db: float = 1.1
+    like_margin_db: float = 1.52
+    """Half the interval where the blind test copies the holes: random ones, and gaps."""
+    unlike_margin_db: float = 2.48
     """Where it cannot: regular holes, edges and moved traces."""
-    wild_spread: float = 0.3
-    """What each dB that outliers and the shortfall took off adds to that deviation."""
+    wild_margin: float = 0.2
+    """The margin for each dB that outliers and the shortfall took off."""
 
 
 CALIBRATION = Calibration()

@@ -15,12 +15,11 @@ from recon_core.trust.snr import decibels, interval_db
 from recon_core.typing import Array
 
 _TINY = np.finfo(np.float64).tiny
-_DEVIATIONS = 1.96  # each way, for an interval of 95%
 _MOST_DISCOUNTED_DB = 4.0  # of a surprise, only this much is discounted: the rest cannot be chance
 _MOST_OUTLIER_DB = 9.0  # one wild hidden trace must not decide everything
 _LEAST_SIGNAL_ERROR = 0.02  # of the variance: the noise is not known well enough to leave less
-_ONE_HOLE_DB = 1.5  # how far the error of one hole strays from what is expected of it
-_UNTESTED_DB = 1.5  # the deviation that is added where no blind test checks the variance
+_ONE_HOLE_DB = 2.5  # the margin that a test of a single hole leaves
+_UNTESTED_DB = 2.0  # the margin that is added where no blind test checks the variance
 _MOSTLY_EARLIER = 0.25
 
 
@@ -86,12 +85,12 @@ def _from_variance(evidence: Evidence, judged: Array, constants: Calibration) ->
 
     taken_off_db = tame.snr_db(judged) - recorded.snr_db(judged)
     from_sample = _ONE_HOLE_DB / np.sqrt(len(np.unique(hidden.holes))) if hidden else _UNTESTED_DB
-    deviations = [_spread_db(evidence, judged, constants), constants.wild_spread * taken_off_db, from_sample]
+    margins = [_margin_db(evidence, judged, constants), constants.wild_margin * taken_off_db, from_sample]
     checked = (
         f"calibrated on {len(hidden.error):,} hidden traces" if hidden else "with no blind test to check it"
     )
     basis = f"The method's own uncertainty at the traces that it made, {checked}."
-    return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), deviations), basis)
+    return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), margins), basis)
 
 
 def _surprise(error: Array, variance: Array) -> tuple[float, float]:
@@ -158,12 +157,12 @@ def _from_yardstick(
         excess_db = decibels(hidden.recorded.sum(), hidden.error.sum()) - recorded.snr_db(judged)
         recorded = Energies(recorded.truth, recorded.error * 10 ** (-max(0.0, float(excess_db)) / 10))
     unseen_share = 1 - len(other.kinds) / max(len(made.kinds), len(other.kinds))
-    deviations = [constants.unlike_spread_db, _UNTESTED_DB / 2, _UNTESTED_DB * unseen_share]
+    margins = [constants.unlike_margin_db, _UNTESTED_DB / 2, _UNTESTED_DB * unseen_share]
     basis = (
         f"The method has no uncertainty, so {len(other.kinds):,} of its traces were compared with the "
         "default method's, whose uncertainty is known."
     )
-    return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), deviations), basis)
+    return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), margins), basis)
 
 
 def _from_blind_test(evidence: Evidence, hidden: HiddenTraces, judged: Array) -> Expectation:
@@ -227,11 +226,12 @@ def _with_known_removal(found: Expectation, made: MadeTraces) -> Expectation:
     return replace(found, recorded=recorded, interval_db=[recorded.snr_db()] * 2, basis=basis)
 
 
-def _spread_db(evidence: Evidence, judged: Array, constants: Calibration) -> float:
+def _margin_db(evidence: Evidence, judged: Array, constants: Calibration) -> float:
     unlike = 1.0 if evidence.regular else float(np.mean(evidence.made.kinds[judged] != Kind.INTERPOLATED))
-    return unlike * constants.unlike_spread_db + (1 - unlike) * constants.like_spread_db
+    return unlike * constants.unlike_margin_db + (1 - unlike) * constants.like_margin_db
 
 
-def _interval(snr_db: float, deviations: list[float]) -> list[float]:
-    half = _DEVIATIONS * float(np.linalg.norm(deviations))
+def _interval(snr_db: float, margins: list[float]) -> list[float]:
+    """The margins have separate causes, and so add in quadrature."""
+    half = float(np.linalg.norm(margins))
     return [round(snr_db - half, 3), round(snr_db + half, 3)]

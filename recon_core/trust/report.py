@@ -62,7 +62,12 @@ class Assessment:
             "expected": self._expected,
             "version": version("seisrecon"),
             "spec": spec,
-            "traces": self._traces(beyond_reach),
+            "traces": {
+                "recorded": int(np.count_nonzero(data.grid.kept >= 0)),
+                "reconstructed": self._reconstructed(),
+                "unfilled": self.account.count("unreached") + self.account.count("left_out") + beyond_reach,
+            },
+            "origins": self._origins(),
             "pattern": settings.sampling.pattern,
             "amplitude_ratio": round(float(np.sqrt(sums["new_energy"] / around)), 4) if around else None,
             "removed_share": round(float(sums["removed_energy"] / had), 4) if had else None,
@@ -79,12 +84,9 @@ class Assessment:
     def _reconstructed(self) -> int:
         return sum(self._counts.values()) - self._counts[Kind.DENOISED]
 
-    def _traces(self, beyond_reach: int) -> Json:
+    def _origins(self) -> Json:
         counts, kept, earlier = self._counts, self.problem.data.grid.kept, self.problem.earlier
         return {
-            "recorded": int(np.count_nonzero(kept >= 0)),
-            "reconstructed": self._reconstructed(),
-            "unfilled": self.account.count("unreached") + self.account.count("left_out") + beyond_reach,
             "new": counts[Kind.INTERPOLATED] + counts[Kind.EXTRAPOLATED],
             "extrapolated": counts[Kind.EXTRAPOLATED],
             "moved": counts[Kind.MOVED],
@@ -192,7 +194,7 @@ class Assessment:
             "There was nothing to fill, so the traces come out as they went in. To add traces between "
             "them set `densify` on an axis; to remove noise set `denoise`.": idle,
             "There are too few recorded traces for a blind test.": untestable and not all_earlier,
-            "An earlier job estimated or de-noised every input trace, and its work cannot serve as the truth. "
+            "An earlier job estimated or de-noised every input trace, so none can serve as the truth. "
             "For a tested figure, do both steps in one job.": untestable and all_earlier,
             f"The reference has no live trace for {unscored:,} of the estimated ones, "
             "which were not scored.": unscored,

@@ -19,8 +19,8 @@ from recon_core.typing import Array
 _SHARE_OF_JOB = 0.18  # leaves room, within a quarter, for the scoring and for cheaper skipped windows
 _SMALL_JOB_SECONDS = 5.0  # what a small job may spend to hide enough traces
 _QUICK_JOB_SECONDS = 0.5  # someone waits for such a job, so it settles for a rougher figure
-_ENOUGH_TRACES = 64
-_ENOUGH_HOLES = 8
+_ENOUGH_TRACES = 32
+_ENOUGH_HOLES = 6
 _MOST_TRACES = 2000
 _LEAST_BLOCKS = 8
 _WORTH_TESTING = 0.1  # the share of the holes from which their kind, edge or inner, gets a test of its own
@@ -68,7 +68,7 @@ def _seconds_allowed(job_seconds: float, traces: int, holes: int) -> float:
     share = _SHARE_OF_JOB * job_seconds
     if traces >= _ENOUGH_TRACES and holes >= _ENOUGH_HOLES:
         return share
-    if job_seconds <= _QUICK_JOB_SECONDS and traces >= _ENOUGH_TRACES / 4 and holes >= _ENOUGH_HOLES / 2:
+    if job_seconds <= _QUICK_JOB_SECONDS and traces >= _ENOUGH_TRACES / 2 and holes >= _ENOUGH_HOLES / 2:
         return 2 * _QUICK_JOB_SECONDS
     return max(share, _SMALL_JOB_SECONDS)
 

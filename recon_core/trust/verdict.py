@@ -86,8 +86,8 @@ def _corrects_traces(spec: Json) -> bool:
 
 def _against_signal(report: Json) -> bool:
     """Whether the output is meant to hold the signal alone: it is de-noised, or most of it was moved."""
-    expected, traces = report["expected"], report["traces"]
-    replaced = traces["denoised"] + traces["moved"] > traces["recorded"] - traces["denoised"]
+    expected, origins = report["expected"], report["origins"]
+    replaced = origins["denoised"] + origins["moved"] > report["traces"]["recorded"] - origins["denoised"]
     return bool(expected and expected["signal_snr_db"] is not None and replaced)
 
 
@@ -232,7 +232,7 @@ def _traces(count: int) -> str:
 
 
 def _what_was_done(report: Json) -> Iterator[str]:
-    traces = report["traces"]
+    traces = report["traces"] | report["origins"]
     beyond = f" ({traces['extrapolated']:,} extrapolated)" if traces["extrapolated"] else ""
     unmoved = traces["recorded"] - traces["earlier"]
     beside = [f"{unmoved:,} recorded"] * bool(unmoved)
@@ -269,7 +269,7 @@ def _how_well(report: Json) -> Iterator[str]:
     if traces["reconstructed"] and not report["holdout"] and not _covered(report):
         if expected:
             yield "No blind test checked that figure."
-        elif traces["earlier"] == traces["recorded"] > 0:
+        elif report["origins"]["earlier"] == traces["recorded"] > 0:
             yield "The input holds only our own estimates, so there is no truth to test against."
         else:
             yield "Nothing was tested, so there is no evidence of its quality."

@@ -124,7 +124,7 @@ def test_losing_to_the_baseline_is_said():
 def test_a_regular_pattern_is_said_to_make_it_gloomy():
     data = plane_waves(48, [(40, 0.1, 1)], samples=96)
     report = reconstruct(data, np.arange(48) % 2 == 0, dt=DT, method="linear", holdout=0.1).report
-    assert any("too gloomy" in warning for warning in report["warnings"])
+    assert "too gloomy" in report["holdout"]["note"]
     assert report["holdout"]["snr_db"] == report["holdout"]["baseline_snr_db"]
 
 

@@ -10,6 +10,7 @@ import { linkedSpectra } from "../workbench/spectra.js";
 import { withPictures } from "../workbench/stage.js";
 import { DISPLAY, extent } from "../workbench/state.js";
 import { workbench } from "../workbench/workbench.js";
+import { pairOf } from "./pair.js";
 import { differenceChoices, differencePanel } from "./panels.js";
 
 const UNLINKED = "These jobs do not cover the same places, so each section has its own axes and scale.";
@@ -46,9 +47,11 @@ function linkedViews(results, signal) {
     ...differenceChoices(shared).map(([layer]) => [layer, differencePanel(layer).title]),
   ];
   let layer = choices.some(([key]) => key === query().get("show")) ? query().get("show") : "output";
+  const pair = pairOf(results);
   const panels = () => {
     const own = layer === "output";
     const blank = own || layer === "input" ? undefined : differencePanel(layer).blank;
+    if (pair.panels) return pair.panels(layer, blank);
     const shown = results.map(({ base, name, letter: short }, index) => ({
       name: short,
       title: name,
@@ -69,7 +72,7 @@ function linkedViews(results, signal) {
     panels,
     map: { base, layer: "output" },
     title: "Comparison",
-    extras: labelled("Show", choice),
+    extras: [labelled("Show", choice), pair.choice],
     signal,
   });
   return [bench, linkedSpectra(bench, panels, signal)];

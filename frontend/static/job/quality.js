@@ -2,6 +2,7 @@
 
 import { curvesCard } from "../plots/cards.js";
 import { MUTED, SERIES } from "../plots/plotly.js";
+import { comparedCards, EXPECTED, trustCards } from "../trust/cards.js";
 
 export const BASELINE = { name: "Linear, blind", colour: MUTED, dash: "dash" };
 
@@ -48,6 +49,8 @@ function byFrequency(jobs) {
     x: score.frequencies_hz,
     y: score.snr_by_frequency,
   }));
+  const expected = jobs.length === 1 && jobs[0].report.expected?.by_frequency;
+  if (expected) series.unshift({ ...EXPECTED, x: expected.frequencies_hz, y: expected.snr_db });
   const blind = jobs.find(({ report }) => report.holdout)?.report.holdout;
   const shared = jobs.every(
     ({ report }) => !report.holdout || report.holdout.baseline_snr_db === blind.baseline_snr_db,
@@ -59,9 +62,11 @@ function byFrequency(jobs) {
 
 /** `jobs` are {name, report}. There are no cards if nothing was scored. */
 export function qualityCards(jobs) {
-  if (!scores(jobs).length) return [];
+  const trust = jobs.length === 1 ? trustCards(jobs[0].report) : comparedCards(jobs);
+  if (!scores(jobs).length) return trust;
   const note = jobs.length === 1 ? jobs[0].report.holdout?.note : null;
   return [
+    ...trust,
     curvesCard("SNR by iteration", byIteration(jobs), note),
     curvesCard(
       "SNR by frequency",

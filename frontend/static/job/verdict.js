@@ -8,10 +8,10 @@ import { withLabels } from "../trust/labels.js";
 const figure = (value, label) => h(".figure", h("b", value), h("span", label));
 
 /** A report of release 0.1 has no headline, and does not tell moved traces from new ones. */
-export function verdict({ verdict: judged, traces, holdout, reference, warnings: list }) {
+export function verdict({ verdict: judged, traces, origins, holdout, reference, warnings: list }) {
   const { level, text, label = words(level), headline, headline_db: score } = judged;
   const blind = holdout && !("headline" in judged);
-  const made = traces.new ?? traces.reconstructed;
+  const made = origins?.new ?? traces.reconstructed;
   return h(
     "section.verdict",
     { "data-level": level, "aria-label": "Verdict" },
@@ -20,8 +20,8 @@ export function verdict({ verdict: judged, traces, holdout, reference, warnings:
       ".figures",
       score != null && figure(decibels(score), headline),
       made > 0 && figure(count(made), "new traces"),
-      traces.moved > 0 && figure(count(traces.moved), "moved"),
-      !made && traces.denoised > 0 && figure(count(traces.denoised), "de-noised"),
+      origins?.moved > 0 && figure(count(origins.moved), "moved"),
+      !made && origins?.denoised > 0 && figure(count(origins.denoised), "de-noised"),
       blind && [
         figure(decibels(holdout.snr_db), "blind SNR"),
         figure(gain(holdout.snr_db - holdout.baseline_snr_db), "over linear"),

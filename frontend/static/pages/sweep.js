@@ -1,4 +1,4 @@
-// The jobs of a sweep, ranked by blind SNR as they finish.
+// The jobs of a sweep, ranked by expected SNR as they finish.
 
 import { loadJobs, loadReport } from "../job/load.js";
 import { idsIn, picker } from "../job/picker.js";
@@ -29,7 +29,7 @@ function head(sweep, cancel) {
   );
   const meta = dotted(...new Set(jobs.map((job) => job.dataset_name)), plural(jobs.length, "job"));
   return pageHead(
-    h("h1", parameter ? `Sweep of ${parameter}` : "Jobs by blind SNR"),
+    h("h1", parameter ? `Sweep of ${parameter}` : "Jobs by expected SNR"),
     meta,
     cancel,
     parameter && again,

@@ -80,7 +80,11 @@ function profileCard(title, label, x, y, note) {
 function leakageCard({ leakage }) {
   return mapCard("Leakage", {
     across: { title: "Recorded trace, in the output's order", values: leakage.traces },
-    down: { title: "Time from the first sample (ms)", values: leakage.times_ms, style: { autorange: "reversed" } },
+    down: {
+      title: "Time from the first sample (ms)",
+      values: leakage.times_ms,
+      style: { autorange: "reversed" },
+    },
     z: leakage.similarity,
     scale: { colorscale: "Viridis", zmin: 0, zmax: MOST_SIMILARITY, colorbar: colourBar("Local similarity") },
     note: "Where the removed noise resembles the output, signal went with it. Chance alone gives up to about 0.2.",
@@ -91,7 +95,10 @@ function summaryCard({ expected, denoising }) {
   const part = (name, kind) => kind && [name, `${decibels(kind.snr_db)}, ${plural(kind.traces, "trace")}`];
   const figure = (name, value) => value != null && [name, decibels(value)];
   const ofExpected = expected && [
-    ["Expected SNR", `${decibels(expected.snr_db)}, likely ${expected.interval_db.map(decibels).join(" to ")}`],
+    [
+      "Expected SNR",
+      `${decibels(expected.snr_db)}, likely ${expected.interval_db.map(decibels).join(" to ")}`,
+    ],
     figure("Against the signal alone", expected.signal_snr_db),
     figure("Traces and times balanced", expected.balanced_snr_db),
     figure("A tenth of the traces are below", expected.worst_tenth_snr_db),
@@ -116,7 +123,24 @@ export function trustCards(report) {
     summaryCard(report),
     place && placeCard(place, geometry),
     offset && profileCard("Expected SNR by offset", "Offset", offset.offsets, offset.snr_db),
-    time && profileCard("Expected SNR by time", "Time from the first sample (ms)", time.times_ms, time.snr_db),
+    time &&
+      profileCard("Expected SNR by time", "Time from the first sample (ms)", time.times_ms, time.snr_db),
     denoising && leakageCard(denoising),
+  ].filter(Boolean);
+}
+
+/** The expected SNR of several jobs, overlaid. `jobs` are {name, report}. */
+export function comparedCards(jobs) {
+  const overlay = (title, label, key, along) => {
+    const series = jobs.flatMap(({ name, report }, index) => {
+      const profile = report.expected?.[key];
+      const colour = SERIES[index % SERIES.length];
+      return profile ? [{ name, colour, x: profile[along], y: profile.snr_db }] : [];
+    });
+    return series.length > 0 && curvesCard(title, { labels: [label, "SNR (dB)"], series }, LEVELS);
+  };
+  return [
+    overlay("Expected SNR by time", "Time from the first sample (ms)", "by_time", "times_ms"),
+    overlay("Expected SNR by frequency", "Frequency (Hz)", "by_frequency", "frequencies_hz"),
   ].filter(Boolean);
 }
