@@ -41,7 +41,7 @@ class AccountedAssembly(Assembly):
 
     def _count(self, found: BlendedNodes, made: MadeTraces) -> None:
         recorded = made.kinds == Kind.DENOISED
-        new, replaced = found.filled & ~recorded, found.filled & recorded
+        new = found.filled & ~recorded
         self.account.add(
             {
                 "kinds": np.bincount(made.kinds[found.filled], minlength=len(Kind)),
@@ -49,8 +49,6 @@ class AccountedAssembly(Assembly):
                 "left_out": np.sum(found.reached & ~found.filled),
                 "new_energy": made.estimate @ new,
                 "neighbours_energy": made.neighbours @ new,
-                "removed_energy": made.removed @ replaced,
-                "input_energy": made.neighbours @ replaced,
             }
         )
 

@@ -53,11 +53,14 @@ class Assessment:
             notes.append("Blind test: SNR {:.1f} dB; linear interpolation {:.1f} dB".format(*scores))
         return notes
 
-    def report(self, spec: Json, warnings: Sequence[str] = (), beyond_reach: int = 0) -> Json:
-        """`spec` and `warnings` come from the caller; `beyond_reach` counts holes that the grid left out."""
+    def report(
+        self, spec: Json, warnings: Sequence[str] = (), beyond_reach: int = 0, changes: Sequence[str] = ()
+    ) -> Json:
+        """`beyond_reach` counts holes that the grid left out; `changes` are as `judge` takes them."""
         settings, sums, data = self.plan.settings, self.account.sums, self.problem.data
         method = self._method()
-        around, had = sums.get("neighbours_energy"), sums.get("input_energy")
+        around = sums.get("neighbours_energy")
+        denoising = describe_removal(self.account, data.grid, data.samples, self.problem.dt)
         report: Json = {
             "expected": self._expected,
             "version": version("seisrecon"),
@@ -70,14 +73,14 @@ class Assessment:
             "origins": self._origins(),
             "pattern": settings.sampling.pattern,
             "amplitude_ratio": round(float(np.sqrt(sums["new_energy"] / around)), 4) if around else None,
-            "removed_share": round(float(sums["removed_energy"] / had), 4) if had else None,
-            "denoising": describe_removal(self.account, data.grid, data.samples, self.problem.dt),
+            "removed_share": denoising and denoising["removed_share"],
+            "denoising": denoising,
             "holdout": self.blind.report if self.blind else None,
             "reference": self._reference(),
             "uncertainty": self._uncertainty(),
             "method": method,
         }
-        verdict, faults = judge(report)
+        verdict, faults = judge(report, changes)
         own = [*settings.warnings, *method.pop("warnings", []), *self._warnings(verdict)]
         return {"verdict": verdict, **report, "warnings": list(dict.fromkeys([*faults, *own, *warnings]))}
 

@@ -4,7 +4,7 @@ Each rule looks at one aspect of the job and returns its faults. A fault has the
 and the warning that explains it, so no warning can speak against the level or against another.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,11 +45,15 @@ class _Score:
     tested: bool
 
 
-def judge(report: Json) -> tuple[Json, list[str]]:
-    """The report's `verdict`, and the warnings that explain it, the most serious first."""
+def judge(report: Json, changes: Sequence[str] = ()) -> tuple[Json, list[str]]:
+    """The report's `verdict`, and the warnings that explain it, the most serious first.
+
+    `changes` tell what was done to the recorded traces before the solve: "Edited traces: 3 killed".
+    """
+    done = [*_what_was_done(report), *(f"{change.rstrip('.')}." for change in changes)]
     if not report["traces"]["reconstructed"] and not report["denoising"]:
-        label = "Not graded" if _corrects_traces(report["spec"]) else UNCHANGED
-        text = " ".join([*_what_was_done(report), "There is no estimate to grade."])
+        label = "Not graded" if changes else UNCHANGED
+        text = " ".join([*done, "There is no estimate to grade."])
         return {"level": "untested", "label": label, "text": text, "headline": None, "headline_db": None}, []
     score = _score(report)
     faults = [*_score_faults(report, score), *_test_faults(report), *_denoising_faults(report)]
@@ -61,7 +65,7 @@ def judge(report: Json) -> tuple[Json, list[str]]:
     verdict = {
         "level": level,
         "label": "Not tested" if level == "untested" else level.capitalize(),
-        "text": " ".join([*_what_was_done(report), *_how_well(report)]),
+        "text": " ".join([*done, *_how_well(report)]),
         "headline": headline,
         "headline_db": figure,
     }
@@ -74,14 +78,6 @@ def headline_db(report: Json) -> float | None:
         return report["verdict"]["headline_db"]
     score = report["reference"] or report["holdout"]
     return score["snr_db"] if score else None
-
-
-def _corrects_traces(spec: Json) -> bool:
-    """Whether the job was asked for edits, statics or gains. The Python calls have no such keys."""
-    edit, statics = spec.get("edit", {}), spec.get("statics", {})
-    asked = [edit.get(key) for key in ("auto", "kill", "reverse")]
-    asked += [statics.get(key) for key in ("headers", "residual")]
-    return any(asked) or spec.get("balance", "none") != "none"
 
 
 def _against_signal(report: Json) -> bool:
@@ -215,7 +211,7 @@ def _denoising_faults(report: Json) -> Iterator[_Fault]:
             f"{found['aligned_share']:.0%} of the removed noise lines up from trace to trace. Look at it: "
             "unless it is coherent noise that you meant to remove, whole events were lost.",
         )
-    elif removed > _NEARLY_ALL:
+    elif _removes_random_noise(report) and removed > _NEARLY_ALL:
         yield _Fault(
             "good",
             f"De-noising took {removed:.0%} of the recorded energy. Check in the removed noise that the "
