@@ -1,10 +1,33 @@
-"""Spoils traces in the five ways that `edit.auto` looks for."""
+"""Field records, and the faults and noise that the benchmarks of editing and de-noising add to them."""
+
+from pathlib import Path
 
 import numpy as np
 
+from benchmarks.field import FIELD, field_module
+from recon_core.segy import SegyFile, create_segy, scan
 from recon_core.typing import Array
 
 KINDS = ("noisy", "weak", "spiky", "mono-frequency", "reversed")
+
+
+def field_records() -> dict[str, tuple[Array, float]]:
+    """By name: the samples, with time last, and their interval."""
+    cases = field_module("cases")
+    records = {case.name.split("-")[0]: (case.truth, case.dt) for case in (*cases.load(), *cases.load_wide())}
+    for name, dt in (("land_18shots", 0.002), ("marine_swell_shot", 0.004)):
+        records[name] = np.load(FIELD / "extra" / f"{name}.npy"), dt
+    for name in ("land_crooked_shot.su", "nearsurface_gather.sgy"):
+        file = scan(FIELD / "extra" / name)
+        records[Path(name).stem] = file.read_traces(np.arange(file.trace_count)), file.dt
+    return records
+
+
+def write_record(path: Path, record: Array, dt: float, offsets: Array | None = None) -> SegyFile:
+    """Each line of the record's last spatial axis becomes a field record."""
+    line, channel = np.indices((record[..., 0].size // record.shape[-2], record.shape[-2]))
+    words = {"field_record": 1 + line, "channel": 1 + channel, "offset": 0 if offsets is None else offsets}
+    return scan(create_segy(path, words, record.astype(np.float32), dt))
 
 
 def spoil(traces: Array, dt: float, share: float, rng: np.random.Generator) -> tuple[Array, dict[int, str]]:

@@ -38,7 +38,7 @@ def ground_roll_of(
     frames, slots = frames_for(traces)[0], slots - slots[0]
     spectra = frames.analyse(traces)
     inside = fan.weights(int(slots[-1]) + 1, fft.rfftfreq(frames.length, dt), _ALIASES)
-    band = slice(0, int(np.flatnonzero(inside.any(axis=0)).max(initial=0)) + 1)
+    band = slice(0, int(np.flatnonzero(inside.any(axis=0)).max(initial=0)) + 1 + _NEARBY[2] // 2)
     recorded = spectra[..., band].copy()
     slow = _within_fan(recorded, slots, inside[:, None, band])
     spectra[:] = 0
