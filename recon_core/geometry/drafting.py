@@ -56,7 +56,8 @@ def draft_survey(
         raise ReconError(
             "`geometry.target` names a file, but none came with the job. Supply it with the data."
         )
-    proposal, placement = resolve(keys, geometry, target)
+    proposal, completed = resolve(keys, geometry, target)
+    keys, placement = completed.keys, completed.placement
     moves = true_positions and geometry.positions != "binned"
     spec = proposal.spec.model_copy(update={"positions": "true" if moves else "binned"})
     axes = [Axis.of(axis) for axis in spec.axes or ()]

@@ -1,16 +1,21 @@
 """The value of any geometry key on every trace: header words, and keys derived from the coordinates."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from recon_core.errors import ReconError
-from recon_core.geometry.lattice import thin
+from recon_core.geometry.channels import CHANNEL_KEYS, ChannelPlan, find_plan
+from recon_core.geometry.lattice import SAMPLE, distinct, thin
 from recon_core.geometry.plane import MapFrame
 from recon_core.segy import SegyFile
 from recon_core.spec.geometry import DERIVED_KEYS, ByteKey, Key
 from recon_core.spec.words import WORDS
 from recon_core.typing import Array
+
+Rows = Array | slice
+ALL = slice(None)
 
 POINTS = ("source", "group", "cdp")
 COORDINATES = tuple(f"{point}_{part}" for point in POINTS for part in "xy")
@@ -59,9 +64,18 @@ class Keys:
         self.frame = frame or MapFrame()
         self.live = np.asarray(file.live) if live is None else live
         self._ranges: dict[Key, tuple[float, float]] = {}
+        self._blanks: dict[str, Array] = {}
 
-    def word(self, key: Key, rows: Array | slice = slice(None)) -> Array:
-        """A header word as the file has it, scaled."""
+    def in_frame(self, frame: MapFrame) -> "Keys":
+        """The same file in another frame, sharing what has been found out about it."""
+        other = copy(self)
+        other.frame = frame
+        return other
+
+    def word(self, key: Key, rows: Rows = ALL) -> Array:
+        """A header word as the file has it, scaled, or a number that follows from the channel."""
+        if key in CHANNEL_KEYS:
+            return self.channel_plan.values(str(key), self.file.column("channel", rows))
         return self.file.column(key, rows)
 
     def word_range(self, key: Key) -> tuple[float, float]:
@@ -87,6 +101,8 @@ class Keys:
             return self.has_midpoints
         if key in COORDINATES:
             return self.has_point(str(key)[:-2])
+        if key in CHANNEL_KEYS:
+            return self.is_set("channel")
         if is_derived(key):
             return key == "trace" or self.has_vectors
         return self.is_set(key) or (key == "offset" and self.has_vectors)
@@ -136,60 +152,77 @@ class Keys:
         slack = 0.03 * distances + ratio + 2 * self.quantum("source_x")
         return ratio if ratio and np.mean(np.abs(distances - ratio * offsets) <= slack) >= 0.9 else None
 
-    def point(self, name: str) -> Array:
+    def point(self, name: str, rows: Rows = ALL) -> Array:
         """Map positions of "source", "group" or "cdp", as complex numbers."""
-        points = self.word(f"{name}_x") + 1j * self.word(f"{name}_y")
-        points[self.blank(name)] = complex(np.nan, np.nan)
+        x = self.word(f"{name}_x", rows)
+        points = np.empty(len(x), np.complex128)
+        points.real, points.imag = x, self.word(f"{name}_y", rows)
+        points[self.blank(name)[rows]] = complex(np.nan, np.nan)
         return points
 
     def blank(self, name: str) -> Array:
         """The traces whose point is (0, 0) because nobody set it."""
-        if not self.has_point(name):
-            return np.zeros(len(self.live), bool)
-        zero = (self.word(f"{name}_x") == 0) & (self.word(f"{name}_y") == 0)
-        if (zero & self.live).any():
-            return zero & (not self._origin_is_near(name, self.live & ~zero))
-        return zero
+        if name not in self._blanks:
+            zero = np.zeros(len(self.live), bool)
+            if self.has_point(name):
+                zero = self.word(f"{name}_x") == 0
+                zero[zero] = self.word(f"{name}_y", np.flatnonzero(zero)) == 0
+                if (zero & self.live).any() and self._origin_is_near(name, self.live & ~zero):
+                    zero[:] = False
+            self._blanks[name] = zero
+        return self._blanks[name]
 
-    def midpoints(self) -> Array:
+    def midpoints(self, rows: Rows = ALL) -> Array:
         if self.has_vectors:
-            return (self.point("source") + self.point("group")) / 2
+            return (self.point("source", rows) + self.point("group", rows)) / 2
         for name in ("cdp", "group", "source"):
             if self.has_point(name):
-                return self.point(name)
+                return self.point(name, rows)
         raise ReconError(
             "Midpoints need coordinates, but the source, group and CDP coordinates are 0 on every trace. "
             "Choose other keys in `geometry`."
         )
 
-    def vectors(self) -> Array:
+    def vectors(self, rows: Rows = ALL) -> Array:
         """From source to receiver, on the map."""
         if not self.has_vectors:
             raise ReconError(
                 "Offset vectors and azimuths need source and receiver coordinates (bytes 73-88), but this "
                 "file does not set them apart. Choose other keys in `geometry`, such as offset."
             )
-        return self.point("group") - self.point("source")
+        return self.point("group", rows) - self.point("source", rows)
 
-    def values(self, key: Key) -> Array:
+    @cached_property
+    def channel_plan(self) -> ChannelPlan:
+        """Found from a few of the shots, by their receivers' positions or else their offsets."""
+        if not self.file.varies("channel") or not (self.has_vectors or self.is_set("offset")):
+            return ChannelPlan()
+        shots = self.word("field_record" if self.file.varies("field_record") else "source_x")
+        numbers = distinct(shots[self.live])
+        few = thin(numbers, max(1, SAMPLE * len(numbers) // int(self.live.sum())))
+        rows = np.flatnonzero(self.live & np.isin(shots, few))
+        vectors = self.vectors(rows) if self.has_vectors else self.word("offset", rows) + 0j
+        known = np.isfinite(vectors)
+        return find_plan(shots[rows][known], self.word("channel", rows)[known], vectors[known])
+
+    def values(self, key: Key, rows: Rows = ALL) -> Array:
         if key == "offset" and not self.is_set("offset") and self.has_vectors:
             key = "distance"
-        if key in ("midpoint_x", "midpoint_y"):
-            turned = (self.midpoints() - self.frame.origin) / self.frame.direction
+        if key in MIDPOINT_KEYS:
+            turned = (self.midpoints(rows) - self.frame.origin) * self.frame.direction.conjugate()
             return np.ascontiguousarray(turned.real if key == "midpoint_x" else turned.imag)
-        if key != "trace" and is_derived(key):
-            return self._from_vectors(key)
-        values = self.word(key).astype(np.float64, copy=False)
+        if key in (*OFFSET_KEYS, "azimuth") and key != "offset":
+            return self._from_vectors(key, self.vectors(rows))
+        values = self.word(key, rows).astype(np.float64, copy=False)
         if key in COORDINATES:
-            values[self.blank(str(key)[:-2])] = np.nan
+            values[self.blank(str(key)[:-2])[rows]] = np.nan
         values[np.abs(values) > 1e15] = np.nan
         return values
 
-    def _from_vectors(self, key: Key) -> Array:
-        vectors = self.vectors()
+    def _from_vectors(self, key: Key, vectors: Array) -> Array:
         if key == "azimuth":
             return np.round(90 - np.angle(vectors, deg=True), 9) % 360
-        turned = vectors / self.frame.direction
+        turned = vectors * self.frame.direction.conjugate()
         if key in ("offset_x", "offset_y"):
             return np.ascontiguousarray(turned.real if key == "offset_x" else turned.imag)
         return np.abs(vectors) if key == "distance" else np.copysign(np.abs(vectors), turned.real)

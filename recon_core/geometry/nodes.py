@@ -105,6 +105,15 @@ def on_axes(placement: Placement, axes: Sequence[Axis]) -> Array:
 def lay_nodes(
     placement: Placement, axes: Sequence[Axis], gather_by: Sequence[Key], select: Sequence[RangeSpec]
 ) -> Extents:
+    """`node_extents`, unless the grid would be absurdly empty or too large."""
+    extents = node_extents(placement, axes, gather_by, select)
+    _check_size(extents.shapes.astype(np.float64), axes, gather_by, len(placement.rows))
+    return extents
+
+
+def node_extents(
+    placement: Placement, axes: Sequence[Axis], gather_by: Sequence[Key], select: Sequence[RangeSpec]
+) -> Extents:
     """A selection crops the axes that it names; one by another key crops every axis to its traces."""
     known = {*gather_by, *(axis.key for axis in axes)}
     crop = any(limits.key not in known or limits.key in ("azimuth", "trace") for limits in select)
@@ -113,8 +122,7 @@ def lay_nodes(
         for axis, column in zip(axes, placement.columns, strict=True)
     ]
     firsts, sizes = (np.column_stack(parts) for parts in zip(*ranges, strict=True))
-    _check_size(sizes, axes, gather_by, len(placement.rows))
-    return Extents(firsts, sizes.astype(np.int64))
+    return Extents(firsts, np.minimum(sizes, 2**62).astype(np.int64))
 
 
 def _node_range(

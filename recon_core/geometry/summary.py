@@ -157,5 +157,6 @@ def describe(survey: Survey, proposal: Proposal, counts: dict[str, int], file: S
         "nodes": len(survey.node_rows),
         "positions": survey.spec.positions,
         "counts": counts,
+        "candidates": proposal.candidates,
         "spec": survey.spec.model_dump(mode="json", exclude_none=True),
     }

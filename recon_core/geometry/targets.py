@@ -63,7 +63,7 @@ def requested_traces(draft: Draft, target: Keys | None) -> Requested | None:
         return Requested(len(added.own_rows), added.placement, added.places, added.own_rows, added.words)
     if target is None:
         return None
-    target.frame = draft.keys.frame
+    target = target.in_frame(draft.keys.frame)
     gather_by, axes = draft.spec.gather_by or [], [axis.key for axis in draft.axes]
     try:
         if unset := [key for key in (*gather_by, *axes) if draft.keys.has(key) and not target.has(key)]:

@@ -16,13 +16,17 @@ DERIVED_KEYS = (
     "distance",
     "signed_offset",
     "azimuth",
+    "component",
+    "cable",
+    "cable_channel",
 )
 """The keys that are computed, not read from one header word."""
 
 _KEY_HELP = (
     "A header word such as inline, crossline, cdp, channel, field_record, offset or group_x; trace for "
     "file order; a key derived from the coordinates (midpoint_x, midpoint_y, offset_x, offset_y, "
-    'distance, signed_offset, azimuth); or any word by its place, as {"byte": 221, "type": "int32"}.'
+    "distance, signed_offset, azimuth) or from the order of the channels (component, cable, "
+    'cable_channel); or any word by its place, as {"byte": 221, "type": "int32"}.'
 )
 _KEY_UNIT = unit("the key's unit")
 

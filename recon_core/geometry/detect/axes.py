@@ -62,7 +62,10 @@ def complete_axes(
         )
         if bins and axis.key in MIDPOINT_KEYS and (centres := bins.centres(axis.key, keys.frame)):
             low, high, width = round(centres[0], 3), centres[1], centres[2]
-            column = np.clip(column, low - 0.499 * width, high + 0.499 * width)
+            within = np.clip(column, low - 0.499 * width, high + 0.499 * width)
+            column = np.where(
+                placement.live | (np.abs(within - column) <= limits.BIN_EDGE * width), within, column
+            )
             natural.append(Lattice(tidy(width), low))
             found.append(_merged_bins(natural[-1], axis.step) or own(axis))
         else:

@@ -28,6 +28,8 @@ def find_bins(keys: Keys) -> BinGrid | None:
     if (fitted := _fit(pair, numbers, midpoints, centres, keys.quantum("source_x"))) is None:
         return None
     grid, own = fitted
+    if len(rows) < limits.SPARSEST_GRID * grid.lines[0].count * grid.lines[1].count:
+        return None  # the words are coordinates again, in whole units
     cdp = keys.word("cdp", rows[own]).astype(np.float64)
     return replace(grid, cdp=_cdp_rule(cdp, _indices(grid, [column[own] for column in numbers])))
 

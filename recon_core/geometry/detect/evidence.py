@@ -1,10 +1,11 @@
 """Questions about the headers of the live traces, from whose answers a layout is recognised."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from recon_core.geometry.keys import Keys, is_derived, is_numbered
+from recon_core.geometry.detect.words import as_stored
+from recon_core.geometry.keys import ALL, Keys, Rows, is_derived, is_numbered
 from recon_core.geometry.lattice import bulk_range, common_divisor, number_groups
 from recon_core.geometry.plane import covers_area, stations
 from recon_core.spec.geometry import Key
@@ -18,11 +19,13 @@ class Evidence:
         self.keys = keys
         self.rows = rows
         self.size = int(np.count_nonzero(rows))
+        self._chosen: Rows = ALL if self.size == len(rows) else np.flatnonzero(rows)
         self._counts: dict[frozenset[Key], int] = {}
         self._stations: dict[str, Array] = {}
+        self._areas: dict[str, bool] = {}
 
     def values(self, key: Key) -> Array:
-        return np.nan_to_num(self.keys.values(key)[self.rows], copy=False)
+        return np.nan_to_num(self.keys.values(as_stored(self.keys, key), self._chosen), copy=False)
 
     def varies(self, *keys: Key) -> bool:
         """Whether every one of the keys takes several values."""
@@ -69,12 +72,14 @@ class Evidence:
         """The distinct points of "source", "group", "midpoint" or "vector"."""
         if name not in self._stations:
             readers = {"midpoint": self.keys.midpoints, "vector": self.keys.vectors}
-            points = readers[name]() if name in readers else self.keys.point(name)
-            self._stations[name] = stations(np.round(points[self.rows], 6))
+            points = readers.get(name, partial(self.keys.point, name))(self._chosen)
+            self._stations[name] = stations(np.round(points, 6))
         return self._stations[name]
 
     def covers_area(self, name: str) -> bool:
-        return covers_area(self.stations(name), self.keys.quantum("source_x"))
+        if name not in self._areas:
+            self._areas[name] = covers_area(self.stations(name), self.keys.quantum("source_x"))
+        return self._areas[name]
 
     def main_coordinate(self, *points: str) -> str | None:
         """The coordinate that changes most, of the first of the points that moves."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from recon_core.geometry import thresholds as limits
 from recon_core.geometry.detect.evidence import Evidence
-from recon_core.geometry.detect.layouts import Layout
+from recon_core.geometry.detect.layouts import KeyChoice
 from recon_core.geometry.keys import Keys, fixes_ends, is_numbered, key_names
 from recon_core.geometry.lattice import thin
 from recon_core.geometry.placing import find_gathers
@@ -14,21 +14,21 @@ from recon_core.spec.geometry import Key
 from recon_core.typing import Array
 
 
-def layout_for_target(keys: Keys, target: Keys, layout: Layout) -> Layout:
+def keys_for_target(keys: Keys, target: Keys, choice: KeyChoice) -> KeyChoice:
     """The dataset's own keys if they mean the same places in the target, and else its coordinates."""
     placed = target.has_midpoints and keys.has_midpoints and target.has_vectors == keys.has_vectors
-    if fixes_ends(layout.keys) or not placed or _keys_agree(keys, target, layout):
-        return layout
+    if fixes_ends(choice.keys) or not placed or _keys_agree(keys, target, choice):
+        return choice
     facts = Evidence(keys, keys.live)
     # A key that separates traces recorded at one place, such as their component, still has to.
     ends = ("source_x", "source_y", "group_x", "group_y", "cdp_x", "cdp_y")
-    gather_by = [key for key in layout.gather_by if facts.count(*ends, key) > facts.count(*ends)]
+    gather_by = [key for key in choice.gather_by if facts.count(*ends, key) > facts.count(*ends)]
     axes = _coordinate_axes(facts)
     reason = (
-        f"{key_names(layout.keys, ' and ')} would not place the target's traces where its coordinates do, "
+        f"{key_names(choice.keys, ' and ')} would not place the target's traces where its coordinates do, "
         f"so both files are placed by {key_names(axes, ' and ')}."
     )
-    return replace(layout, reason=reason, axes=axes, gather_by=gather_by, warnings=[])
+    return replace(choice, reason=reason, axes=axes, gather_by=gather_by, warnings=[])
 
 
 def _coordinate_axes(facts: Evidence) -> list[Key]:
@@ -47,13 +47,13 @@ def _coordinate_axes(facts: Evidence) -> list[Key]:
     return ["signed_offset"] if facts.shares_midpoint else [source, "signed_offset"]
 
 
-def _keys_agree(keys: Keys, target: Keys, layout: Layout) -> bool:
-    if not all(map(target.has, layout.keys)) or "trace" in layout.keys:
+def _keys_agree(keys: Keys, target: Keys, choice: KeyChoice) -> bool:
+    if not all(map(target.has, choice.keys)) or "trace" in choice.keys:
         return False
-    if not any(map(is_numbered, layout.keys)) and not layout.gather_by:
+    if not any(map(is_numbered, choice.keys)) and not choice.gather_by:
         return True
-    (values, ends), (their_values, their_ends) = (_sample(each, layout.keys) for each in (keys, target))
-    gathers = len(layout.gather_by)
+    (values, ends), (their_values, their_ends) = (_sample(each, choice.keys) for each in (keys, target))
+    gathers = len(choice.gather_by)
     if gathers and np.any(find_gathers(their_values[:, :gathers], values[:, :gathers]) < 0):
         return False
     rounding = 2 * (keys.quantum("source_x") + target.quantum("source_x"))

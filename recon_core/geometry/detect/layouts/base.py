@@ -1,25 +1,17 @@
-"""What the recognisers share: their result, their thresholds, and the choice of a line's axis."""
+"""What the recognisers share: their result and the choice of a line's axis."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from recon_core.geometry import thresholds as limits
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.keys import is_numbered
-from recon_core.geometry.lattice import above_group_minimum, measured_lattice, spacings
 from recon_core.spec.geometry import Key
-
-DISTINCT = 0.9
-"""Keys that tell this share of the traces apart place them; the rest are duplicates."""
-TOLERABLE = 0.3
-"""The same, for keys that nothing else improves on."""
-
-MANY_GATHERS = 8
-"""From this many regular gathers on, their neighbours are worth a second axis."""
 
 
 @dataclass(frozen=True)
-class Layout:
+class KeyChoice:
     """The keys of a geometry, and why they were chosen."""
 
     kind: str
@@ -27,6 +19,10 @@ class Layout:
     axes: list[Key]
     gather_by: list[Key] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubt: float = 0.0
+    """What it costs before it is weighed: the more, the less the headers speak for it."""
+    regularises: bool = False
+    """Whether its purpose is to move traces onto a grid that the acquisition never had."""
 
     @property
     def keys(self) -> list[Key]:
@@ -48,7 +44,7 @@ def spread_keys(facts: Evidence) -> list[Key | None]:
 
 
 def line_axis(
-    facts: Evidence, candidates: list[Key | None], gather_by: list[Key], least: float = TOLERABLE
+    facts: Evidence, candidates: list[Key | None], gather_by: list[Key], least: float = limits.TOLERABLE
 ) -> Key | None:
     """The first key that tells the traces of a gather apart, or else the one that does it best."""
     measures = [key for key in candidates if key is not None and not is_numbered(key) and facts.varies(key)]
@@ -60,26 +56,7 @@ def line_axis(
         spreads = share > facts.distinctness(*gather_by) and (key in measures or facts.occupancy(key) >= 0.02)
         if spreads and share > 1.03 * most:
             best, most = key, share
-    if best is None or best in measures:
-        return best
-    return next((key for key in measures[:2] if _renumbered(facts, best, key, gather_by)), best)
-
-
-def _renumbered(facts: Evidence, number: Key, measure: Key, gather_by: list[Key]) -> bool:
-    """Whether the numbers run on unbroken where the measured positions show that traces were taken out."""
-    groups, values = facts.groups(*gather_by), facts.values(measure)
-    if np.ptp(spacings(facts.values(number), groups)) > 0:
-        return False
-    lattice = measured_lattice(values, groups, facts.keys.quantum(measure), 1)
-    if lattice is None or facts.count(*gather_by, measure) < facts.count(*gather_by, number):
-        return False
-    steps = above_group_minimum(values, groups) / lattice.step
-    if np.abs(steps - np.rint(steps)).max() > 0.2:
-        return False
-    if facts.is_prestack:  # the gap that a split spread leaves at its source is no loss
-        offsets = facts.values("signed_offset" if facts.keys.has_vectors else "offset")
-        groups = 2 * groups + (offsets > 0)
-    return bool((spacings(values, groups) > 1.5 * lattice.step).any())
+    return best
 
 
 def sources_advance(facts: Evidence, shot: str = "field_record") -> bool:

@@ -2,12 +2,10 @@
 
 import numpy as np
 
+from recon_core.geometry import thresholds as limits
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts.base import (
-    DISTINCT,
-    MANY_GATHERS,
-    TOLERABLE,
-    Layout,
+    KeyChoice,
     gather_word,
     line_axis,
     offset_keys,
@@ -23,7 +21,7 @@ _DEEPEST_WELL = 50_000
 """In metres or feet."""
 
 
-def borehole(facts: Evidence) -> Layout | None:
+def borehole(facts: Evidence) -> KeyChoice | None:
     for depth, moving, fixed in (("group_elevation", "group", "source"), ("source_depth", "source", "group")):
         if facts.count(depth) < 3 or np.ptp(facts.values(depth)) > _DEEPEST_WELL:
             continue
@@ -35,40 +33,45 @@ def borehole(facts: Evidence) -> Layout | None:
                 facts.values(depth)
             )
         for gather_by in ([], [f"{fixed}_x", f"{fixed}_y"], ["field_record"], ["channel"]):
-            fits = facts.distinctness(*gather_by, depth) >= DISTINCT
+            fits = facts.distinctness(*gather_by, depth) >= limits.DISTINCT
             if in_well and fits and facts.size >= 3 * facts.count(*gather_by):
                 reason = f"{depth} changes from trace to trace more than the position on the map does."
-                return Layout("VSP", reason, [depth], list(gather_by))
+                return KeyChoice("VSP", reason, [depth], list(gather_by))
     return None
 
 
-def shots(facts: Evidence) -> Layout | None:
+def shots(facts: Evidence) -> KeyChoice | None:
     """Several shots along a line, unless the file holds a few CMP or receiver gathers picked from them."""
     shot = _shot_key(facts)
     if shot is None or facts.is_stacked_line or facts.size < 1.5 * (count := facts.count(shot)):
         return None
     axis = line_axis(facts, ["channel", *spread_keys(facts)], [shot])
-    if axis is None or (count > facts.count("cdp") > 1 and facts.size < MANY_GATHERS * count):
+    if axis is None or (count > facts.count("cdp") > 1 and facts.size < limits.MANY_GATHERS * count):
         return None
     if not facts.is_prestack:
         if shot == "field_record" and count >= 3 and facts.occupancy(shot) >= 0.6:
-            return stacked_cube(facts, shot, axis, TOLERABLE) if facts.forms_grid(shot, axis, 0.15) else None
+            return (
+                stacked_cube(facts, shot, axis, limits.TOLERABLE)
+                if facts.forms_grid(shot, axis, 0.15)
+                else None
+            )
         if axis != "channel":
             return None
     whole_shots_missing = count >= 4 and facts.occupancy(shot) < 1
     if (
-        (count >= MANY_GATHERS or whole_shots_missing)
+        (count >= limits.MANY_GATHERS or whole_shots_missing)
         and axis in ("channel", "offset")
         and facts.occupancy(shot) >= 0.3
         and facts.forms_grid(shot, axis, 0.15)
         and sources_advance(facts, shot)
     ):
         reason = f"The source advances evenly with {shot} over {count:,} shots, each ordered by {axis}."
-        return Layout("shot x channel", reason, [shot, axis])
+        return KeyChoice("shot x channel", reason, [shot, axis])
     if facts.size < 4 * count and (receivers := receiver_gathers(facts)):
         return receivers
     reason = f"{shot} splits the file into {count:,} shots, each ordered by {key_name(axis)}."
-    return Layout("shot gathers", reason, [axis], [shot])
+    stacked = not facts.is_prestack and shot != "field_record"
+    return KeyChoice("shot gathers", reason, [axis], [shot], doubt=limits.CONTRARY_DOUBT * stacked)
 
 
 def _shot_key(facts: Evidence) -> str | None:
@@ -84,7 +87,7 @@ def _one_source(facts: Evidence) -> bool:
     return facts.keys.has_point("source") and len(facts.stations("source")) == 1
 
 
-def receiver_gathers(facts: Evidence) -> Layout | None:
+def receiver_gathers(facts: Evidence) -> KeyChoice | None:
     receiver = facts.main_coordinate("group")
     if not facts.keys.has_point("source") or not facts.is_prestack:
         return None
@@ -95,10 +98,10 @@ def receiver_gathers(facts: Evidence) -> Layout | None:
     if axis is None or len(facts.stations("source")) < 2:
         return None
     reason = f"The source moves past {count:,} fixed receiver position(s), in the order of {key_name(axis)}."
-    return Layout(f"receiver {gather_word(count)}", reason, [axis], gather_by)
+    return KeyChoice(f"receiver {gather_word(count)}", reason, [axis], gather_by)
 
 
-def cmp_gathers(facts: Evidence) -> Layout | None:
+def cmp_gathers(facts: Evidence) -> KeyChoice | None:
     if not facts.is_prestack:
         return None
     for key in ("cdp", "crossline", "inline", facts.main_coordinate("cdp")):
@@ -107,12 +110,12 @@ def cmp_gathers(facts: Evidence) -> Layout | None:
         few_receivers = facts.keys.has_point("group") and 3 * len(facts.stations("group")) < count
         if few_receivers or (axis := line_axis(facts, offset_keys(facts), [key], least=0.7)) is None:
             continue
-        if count >= MANY_GATHERS and facts.occupancy(key) >= 0.3 and _shares_offsets(facts, key, axis):
+        if count >= limits.MANY_GATHERS and facts.occupancy(key) >= 0.3 and _shares_offsets(facts, key, axis):
             reason = f"{count:,} values of {key} share one regular set of offsets."
-            return Layout("CMP x offset", reason, [key, axis])
-        return Layout(
-            "CMP gathers", f"{key} splits the file into {count:,} gathers of offsets.", [axis], [key]
-        )
+            return KeyChoice("CMP x offset", reason, [key, axis])
+        reason = f"{key} splits the file into {count:,} gathers of offsets."
+        areal = facts.keys.has_point("cdp") and facts.covers_area("cdp")
+        return KeyChoice("CMP gathers", reason, [axis], [key], doubt=limits.CONTRARY_DOUBT * areal)
     return None
 
 
@@ -121,7 +124,7 @@ def _shares_offsets(facts: Evidence, key: Key, axis: Key) -> bool:
     return lattice is not None and not lattice.staggered and facts.occupancy(key, axis) >= 0.15
 
 
-def one_gather(facts: Evidence) -> Layout | None:
+def one_gather(facts: Evidence) -> KeyChoice | None:
     """A single shot or CMP gather."""
     many_shots = facts.varies("field_record") or (
         facts.keys.has_point("source") and len(facts.stations("source")) > 1
@@ -133,10 +136,14 @@ def one_gather(facts: Evidence) -> Layout | None:
         and (many_shots or (one_cdp and not facts.varies("channel")))
     ):
         if facts.shares_midpoint and (axis := line_axis(facts, offset_keys(facts), [])):
-            return Layout("CMP gather", f"The traces share one CDP and differ in {key_name(axis)}.", [axis])
+            return KeyChoice(
+                "CMP gather", f"The traces share one CDP and differ in {key_name(axis)}.", [axis]
+            )
     elif not many_shots and (facts.is_prestack or not facts.varies("cdp")):
         numbered = ["channel"] if facts.varies("channel") else ["cdp"]
         axis = line_axis(facts, [*numbered, *spread_keys(facts)], [])
         if axis not in (None, "cdp"):
-            return Layout("shot gather", f"The traces share one shot and differ in {key_name(axis)}.", [axis])
+            return KeyChoice(
+                "shot gather", f"The traces share one shot and differ in {key_name(axis)}.", [axis]
+            )
     return None

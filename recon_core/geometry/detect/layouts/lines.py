@@ -1,20 +1,25 @@
 """Recognises a single row of traces."""
 
+from recon_core.geometry import thresholds as limits
 from recon_core.geometry.detect.evidence import Evidence
-from recon_core.geometry.detect.layouts.base import Layout, line_axis
+from recon_core.geometry.detect.layouts.base import KeyChoice, line_axis
 from recon_core.geometry.keys import key_name
 from recon_core.spec.geometry import Key
 
 
-def line(facts: Evidence) -> Layout | None:
+def line(facts: Evidence) -> KeyChoice | None:
     numbers: list[Key | None] = ["cdp", "crossline", "inline", "source_point", "field_record", "channel"]
     axis = line_axis(facts, [*numbers, facts.main_coordinate("cdp", "group", "source"), "offset"], [])
     if axis is None:
         return None
-    return Layout("2-D line", f"{key_name(axis)} takes {facts.count(axis):,} values along one line.", [axis])
+    reason = f"{key_name(axis)} takes {facts.count(axis):,} values along one line."
+    one_cmp = (
+        facts.varies("offset") and facts.shares_midpoint and not facts.varies("cdp") and axis != "offset"
+    )
+    return KeyChoice("2-D line", reason, [axis], doubt=2 * limits.CONTRARY_DOUBT * one_cmp)
 
 
-def sequence(facts: Evidence) -> Layout | None:
+def sequence(facts: Evidence) -> KeyChoice | None:
     for key in ("line_sequence", "file_sequence"):
         if (
             facts.varies(key)
@@ -23,5 +28,5 @@ def sequence(facts: Evidence) -> Layout | None:
         ):
             reason = f"Only {key} orders the traces, and it has gaps."
             warning = f"{reason} They are taken for missing traces. Set `geometry.axes` if that is wrong."
-            return Layout("2-D line", reason, [key], warnings=[warning])
+            return KeyChoice("2-D line", reason, [key], warnings=[warning], doubt=limits.CONTRARY_DOUBT)
     return None

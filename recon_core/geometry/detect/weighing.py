@@ -1,0 +1,178 @@
+"""Weighs a choice of keys by what its grid does to the traces, and by how alike its neighbours are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon_core.geometry import thresholds as limits
+from recon_core.geometry.detect.completion import Completed, complete
+from recon_core.geometry.detect.layouts import KeyChoice
+from recon_core.geometry.detect.neighbours import Spacing, likeness, links_along, spacing
+from recon_core.geometry.keys import Keys, is_numbered
+from recon_core.geometry.lattice import distinct
+from recon_core.geometry.nodes import Axis, Extents, locate, node_extents, on_axes
+from recon_core.limits import MAX_GRID_NODES
+from recon_core.spec.geometry import GeometrySpec
+from recon_core.typing import Array, Json
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A choice of keys, with what it would do to the live traces."""
+
+    choice: KeyChoice
+    spec: GeometrySpec
+    gathers: int
+    shape: tuple[int, ...]
+    kept: int
+    moved: int
+    nodeless: int
+    """Live traces whose node another has, or that lie off the grid."""
+    invented: int
+    """Nodes on which the file has no trace, live or dead."""
+    likeness: list[float | None]
+    """Per axis; None where no trace has a neighbour."""
+    spacings: list[Spacing | None]
+    twins: tuple[Array, Array] | None
+    """If traces share nodes: some rows, and a label for the node of each."""
+
+    @property
+    def traces(self) -> int:
+        return self.kept + self.moved + self.nodeless
+
+    @property
+    def outcome(self) -> tuple[object, ...]:
+        """Equal for keys that only name the same grid in other words."""
+        sizes = sorted(size for size in self.shape if size > 1)
+        return self.gathers, *sizes, self.kept, self.moved, self.nodeless, self.invented
+
+    @property
+    def misplaced(self) -> int:
+        return sum(each.misplaced for each in self.spacings if each)
+
+    @property
+    def unrelated_axis(self) -> int | None:
+        """An axis that does not run through space: it counts components, or lines that lie far apart."""
+        if len(self.shape) == 1:
+            return None
+        if same_place := [axis for axis, each in enumerate(self.spacings) if each and not each.pace]:
+            return same_place[0]
+        own, others = self.likeness[0], [each for each in self.likeness[1:] if each is not None]
+        if own is None or not others or not is_numbered(self.choice.axes[0]):
+            return None
+        unlike, few = own < max(others) - limits.UNLIKE, self.shape[0] < limits.MANY_GATHERS
+        across, along = self.spacings[:2]
+        if across is None or along is None:
+            return 0 if unlike and few and self.choice.kind == "3-D cube" and not across else None
+        far = across.pace > limits.LINES_UNRELATED * along.pace
+        return 0 if (far and few) or (unlike and (far or (along.even and not across.even))) else None
+
+    @property
+    def faults(self) -> float:
+        """The part of the cost that other keys could remove."""
+        moved = 0 if self.choice.regularises else self.moved / self.traces
+        empty = not self.choice.regularises and self.invented > limits.MOSTLY_INVENTED * self.traces
+        nodeless = limits.NODELESS_COST + limits.NODELESS_SHARE_COST * self.nodeless / self.traces
+        misplaced = limits.MISPLACED_COST * (1 + min(self.misplaced / self.traces, 1))
+        return (
+            nodeless * (self.nodeless > 0)
+            + misplaced * (self.misplaced > 0)
+            + limits.MOVED_COST * moved
+            + limits.MISPLACED_COST * (empty + (self.unrelated_axis is not None))
+        )
+
+    @property
+    def cost(self) -> float:
+        """0 for a complete grid of the standard's own keys whose neighbours are the same."""
+        if self.choice.regularises:  # moving traces and filling holes are its purpose
+            return self.choice.doubt + self.faults
+        alike = max((each for each in self.likeness if each is not None), default=0.0)
+        invented = self.invented / (self.invented + self.traces)
+        scattered = self.gathers > 1 and self.traces < limits.FEWEST_IN_GATHER * self.gathers
+        return (
+            self.choice.doubt
+            + self.faults
+            + limits.INVENTED_COST * invented
+            + limits.UNLIKE_COST * (1 - alike)
+            + limits.SCATTERED_COST * scattered
+        )
+
+    def describe(self) -> Json:
+        spec = self.spec.model_dump(mode="json", exclude_none=True)
+        if not self.nodeless:  # the keys alone give this grid again
+            spec = {"gather_by": spec["gather_by"], "axes": [{"key": axis["key"]} for axis in spec["axes"]]}
+        return {
+            "kind": self.choice.kind,
+            "reason": self.choice.reason,
+            "spec": spec | ({"duplicates": "append"} if self.nodeless else {}),
+            "gathers": self.gathers,
+            "shape": list(self.shape),
+            "kept": self.kept,
+            "moved": self.moved,
+            "appended": self.nodeless,
+            "invented": self.invented,
+            "likeness": [None if each is None else round(each, 2) for each in self.likeness],
+            "cost": round(self.cost, 2),
+        }
+
+
+def weigh(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> tuple[Candidate, Completed]:
+    completed = complete(keys, geometry, choice)
+    axes = [Axis.of(axis) for axis in completed.spec.axes or ()]
+    placement = completed.placement.subset(on_axes(completed.placement, axes))
+    extents = node_extents(placement, axes, (), ())
+    size = float(np.prod(extents.shapes.astype(np.float64), axis=1).sum())
+    if size > MAX_GRID_NODES:
+        return _hopeless(keys, choice, completed, extents, size), completed
+    nodes, indices, shifts = locate(placement.columns, placement.gathers, axes, extents)
+    off_node = (np.abs(shifts) > [axis.tolerance(completed.keys) for axis in axes]).any(axis=1)
+    order = np.flatnonzero(placement.live)
+    # A regularisation uses every trace in a node's cell, so only those at one very place are rivals.
+    weights = np.sqrt([0.02, 0.03, 0.05, 0.07])[: len(axes)]
+    order = order[np.argsort(nodes[order] + shifts[order] @ weights)]
+    first = np.diff(nodes[order], prepend=-1) > 0
+    alone = first | (choice.regularises & np.append(True, np.diff(shifts[order], axis=0).any(axis=1)))
+    twins = None if alone.all() else (placement.rows[order], np.cumsum(alone))
+    moved, standing = int(np.count_nonzero(off_node[order[alone]])), order[first]
+    likenesses, spacings = [], []
+    for number, axis in enumerate(axes):
+        strides = np.prod(extents.shapes[:, number + 1 :], axis=1)[placement.gathers[standing]]
+        along = indices[standing, number].astype(np.int64)
+        links = links_along(placement.rows[standing], nodes[standing], along, strides)
+        likenesses.append(likeness(keys, links))
+        spacings.append(spacing(keys, axis.key, links))
+    candidate = Candidate(
+        choice=choice,
+        spec=completed.spec,
+        gathers=len(extents.shapes),
+        shape=tuple(extents.shapes.max(axis=0).tolist()),
+        kept=int(alone.sum()) - moved,
+        moved=moved,
+        nodeless=int(np.count_nonzero(keys.live) - alone.sum()),
+        invented=int(size) - len(distinct(nodes)),
+        likeness=likenesses,
+        spacings=spacings,
+        twins=twins,
+    )
+    return candidate, completed
+
+
+def _hopeless(
+    keys: Keys, choice: KeyChoice, completed: Completed, extents: Extents, size: float
+) -> Candidate:
+    """A grid too large to number. It is chosen only if nothing else fits, and is then refused by its size."""
+    shape, unknown = tuple(extents.shapes.max(axis=0).tolist()), [None] * len(choice.axes)
+    live = int(np.count_nonzero(keys.live))
+    return Candidate(
+        choice,
+        completed.spec,
+        len(extents.shapes),
+        shape,
+        0,
+        0,
+        live,
+        int(size),
+        [*unknown],
+        [*unknown],
+        None,
+    )
