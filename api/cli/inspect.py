@@ -21,11 +21,14 @@ def inspect(
     quick: Annotated[bool, Option("--quick", help="Read headers only: zero traces count as live.")] = False,
 ) -> None:
     """Show a file's layout, header ranges, proposed geometry and warnings."""
-    from api.cli.local_files import read_spec, scan_file
+    from api.cli.local_files import read_spec, scan_companion, scan_file
     from api.cli.terminal import console, plain
 
     job = read_spec(spec)
-    found = _examine(scan_file(file, job.read, headers_only=quick), job)
+    dataset, target = scan_file(file, job.read, headers_only=quick), None
+    if job.geometry.target is not None:
+        target = scan_companion(Path(job.geometry.target), dataset)
+    found = _examine(dataset, job, target)
     if as_json:
         print(json.dumps(found, indent=2, allow_nan=False))
         return
@@ -36,7 +39,7 @@ def inspect(
             screen.print("".join(f"  {plain(line)}\n" for line in lines))
 
 
-def _examine(file: "SegyFile", job: "JobSpec") -> "Json":
+def _examine(file: "SegyFile", job: "JobSpec", target: "SegyFile | None") -> "Json":
     """A file that needs input is no failure here: this is where its user finds out what to give."""
     from recon_core.errors import NeedsInputError, ReconError
     from recon_core.pipeline.survey import survey_for
@@ -47,7 +50,7 @@ def _examine(file: "SegyFile", job: "JobSpec") -> "Json":
     except NeedsInputError as error:
         needs.append({"key": error.key, "message": str(error)})
     try:
-        survey = survey_for(job, file)
+        survey = survey_for(job, file, target)
         geometry, warnings = survey.describe(), warnings + survey.warnings
     except ReconError as error:
         needs.append({"key": getattr(error, "key", "geometry"), "message": str(error)})
@@ -66,6 +69,7 @@ def _sections(path: Path, found: "Json", text: bool) -> Iterator[tuple[str, list
     yield "Textual header", found["text_header"].splitlines() if text else []
     yield "Header words that are not zero", [_range_line(word) for word in found["headers"]]
     yield "Geometry", list(_geometry_lines(found["geometry"])) if found["geometry"] else []
+    yield "Other geometries that fit", list(_candidate_lines(found["geometry"] or {}))
     yield "Warnings", found["warnings"]
     yield "Needed before a job can run", [need["message"] for need in found["needs"]]
 
@@ -103,3 +107,15 @@ def _geometry_lines(geometry: "Json") -> Iterator[str]:
         yield f"Axis {axis['name']}: {axis['nodes']:,} nodes from {span}, in steps of {step}"
     yield f"Grid: {geometry['nodes']:,} nodes; {_counted(geometry['counts'])}"
     yield f"As a spec: {json.dumps({'geometry': geometry['spec']})}"
+
+
+def _candidate_lines(geometry: "Json") -> Iterator[str]:
+    """The first candidate is the one that was chosen; its figures are shown for comparison."""
+    for number, candidate in enumerate(geometry.get("candidates", ())):
+        effects = _counted({name: candidate[name] for name in ("kept", "moved", "appended", "invented")})
+        alike = max((each for each in candidate["likeness"] if each is not None), default=None)
+        effects += "" if alike is None else f"; likeness of neighbours {alike:.2f}"
+        yield f"{candidate['kind']}{'' if number else ' (chosen)'}: {effects}"
+        if number:
+            yield f"  {candidate['reason']}"
+            yield f"  To use it: {json.dumps({'geometry': candidate['spec']})}"

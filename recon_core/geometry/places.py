@@ -38,11 +38,7 @@ def with_places(
     words = None if fixes_ends(survey.keys) or not len(empty) else NodeWords(survey, keys)
     for first in range(0, len(empty), _BATCH_NODES):
         batch = empty[first : first + _BATCH_NODES]
-        found = (
-            _from_words(keys, words._positions(words.query(batch)).__getitem__)
-            if words
-            else _from_axes(survey, batch)
-        )
+        found = _from_words(keys, words.positions(batch).__getitem__) if words else _from_axes(survey, batch)
         _put(nodes, batch, found)
     if len(unplaced := np.flatnonzero(blank[grid.rows])):
         gathers = np.searchsorted(grid.trace_starts, unplaced, side="right") - 1

@@ -69,7 +69,3 @@ def _require_live_traces(file: SegyFile) -> None:
             "code 2, all zero, NaN or infinite). There is nothing to reconstruct from. Check the export, "
             "and `read.sample_format` if the samples were misread."
         )
-
-
-def coordinate_scale(keys: Keys) -> float | None:
-    return keys.coordinate_scale
