@@ -72,6 +72,7 @@ class LineageStep(BaseModel):
     dataset: str
     dataset_name: str
     spec: Json
+    verdict: str | None = Field(None, description="The level of its verdict, once it has one.")
 
 
 class DatasetFile(BaseModel):
@@ -167,6 +168,9 @@ class JobSummary(BaseModel):
     started_at: datetime | None
     finished_at: datetime | None
     verdict: Json | None = Field(None, description="The report's `verdict`: `level` and `text`.")
+    poor_steps: list[int] = Field(
+        description="The earlier steps of its lineage, from 1, with a poor verdict. Its own judges it alone."
+    )
     expected_snr_db: float | None = Field(None, description="The report's `expected.snr_db`: the headline.")
     expected_interval_db: list[float] | None = Field(None, description="The report's `expected.interval_db`.")
     blind_snr_db: float | None = Field(None, description="The report's `holdout.snr_db`.")
@@ -196,12 +200,14 @@ class JobChange(Model):
     tags: Tags | None = Field(None, description="They replace the job's tags.")
 
 
-class Estimate(BaseModel, extra="allow"):
+class Estimate(BaseModel):
     """What a job will take. In a chain, this is the first step."""
 
+    output_traces: int
     output_bytes: int
     disk_bytes: int = Field(description="The most that it holds in the data folder at once, output included.")
     cpu_seconds: float = Field(description="Of all workers together.")
+    checked: bool = Field(description="False if the job is too large to check in full before it is planned.")
     free_bytes: int = Field(description="In the data folder, less what jobs under way still need.")
 
 

@@ -24,10 +24,15 @@ def _job_fields(job: Job) -> Json:
     seconds_left = None
     if job.status == "running" and job.started_at is not None and job.progress > 0.03:  # past the plan
         seconds_left = round(max(time.time() - job.started_at, 0) * (1 - job.progress) / job.progress, 1)
-    names = {"dataset": job.dataset_id, "chain": job.chain_id, "batch": job.batch_id}
-    return (
-        job.as_dict() | job.summary | names | {"seconds_left": seconds_left, "task": lineage.task(job.spec)}
-    )
+    derived = {
+        "dataset": job.dataset_id,
+        "chain": job.chain_id,
+        "batch": job.batch_id,
+        "task": lineage.task(job.spec),
+        "poor_steps": lineage.poor_steps(job),
+        "seconds_left": seconds_left,
+    }
+    return job.as_dict() | job.summary | derived
 
 
 def show_job_summary(job: Job) -> schemas.JobSummary:

@@ -91,7 +91,10 @@ def check(store: Store, given: JobSpec) -> Checked:
         files = inputs.open_inputs(store, first, {id: dataset.read for id, dataset in datasets.items()})
     except inputs.NotScannedError:
         return checked
-    return replace(checked, estimate=capacity.require_room(store, first, files))
+    dataset = datasets[first.dataset or ""]
+    if "geometry" not in dataset.description and not inputs.is_small(files.dataset):
+        return checked
+    return replace(checked, estimate=capacity.require_room(store, first, files, dataset))
 
 
 def _earlier(session: Session, owner: str, key: str | None, fingerprint: str) -> Job | None:

@@ -62,11 +62,11 @@ def main(megabytes: float = 100) -> None:
             for method in ("pocs", "wiener", "auto")
         }
 
-    print_header("Cube, MB", "`seisrecon run --threads 1`, s", "Service, s", "Ratio", "Aim")
-    print_row(f"{megabytes:g}", f"{direct:.1f}", f"{served:.1f}", f"{served / direct:.2f}", "at most 1.15")
-    print_header("128 traces of 512 samples, by", "Median of 3, s", "Slowest, s", "Aim")
+    print_header("Cube, MB", "`seisrecon run --threads 1`, s", "Service, s", "Ratio")
+    print_row(f"{megabytes:g}", f"{direct:.1f}", f"{served:.1f}", f"{served / direct:.2f}")
+    print_header("128 traces of 512 samples, by", "Median of 3, s", "Slowest, s")
     for method, times in small.items():
-        print_row(f"`{method}`", f"{statistics.median(times):.2f}", f"{max(times):.2f}", "at most 2")
+        print_row(f"`{method}`", f"{statistics.median(times):.2f}", f"{max(times):.2f}")
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def _accepts(url):
 
 
 @contextmanager
-def postgres(port, user, password, database):
+def postgres(port, user, password, database, **settings):
     """The URL of an empty database on a new server. PostgreSQL refuses root, so root runs it as nobody."""
     initdb, server = postgres_program("initdb"), postgres_program("postgres")
     account = {"user": "nobody"} if os.geteuid() == 0 else {}
@@ -79,7 +79,8 @@ def postgres(port, user, password, database):
         run = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **account}
         options = ["-U", user, "--pwfile", "password", "--auth", "scram-sha-256", "-E", "UTF8", "--no-sync"]
         subprocess.run([initdb, "-D", "data", "--locale", "C", *options], check=True, **run)
-        options = ["-h", "127.0.0.1", "-p", str(port), "-k", "", "-c", "fsync=off"]
+        options = ["-h", "127.0.0.1", "-p", str(port), "-k", ""]
+        options += [f"--{name}={value}" for name, value in ({"fsync": "off"} | settings).items()]
         process = subprocess.Popen([server, "-D", "data", *options], **run)
         try:
             url = f"postgresql://{user}:{password}@127.0.0.1:{port}"

@@ -47,6 +47,17 @@ def write_long_line(path):
     return write_line(path, traces=1500, samples=512)
 
 
+def split(path, folder, counts):
+    """The traces of a line as files of so many each, under its file header. Their names count from 8."""
+    content, paths = Path(path).read_bytes(), []
+    traces = np.frombuffer(content[3600:], np.uint8).reshape(sum(counts), -1)
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, some in enumerate(np.split(traces, np.cumsum(counts)[:-1]), 8):
+        paths.append(folder / f"{number}.sgy")
+        paths[-1].write_bytes(content[:3600] + some.tobytes())
+    return paths
+
+
 def read_traces(path):
     with segyio.open(path, ignore_geometry=True) as file:
         return file.trace.raw[:]

@@ -171,6 +171,9 @@ class Service(Command):
     def get(self, path, **params):
         return expect(self.client.get(path, params=params), 200)
 
+    def post(self, path, json=None, status=201):
+        return expect(self.client.post(path, json=json), status)
+
     def upload(self, path, name=None, *, wait=True):
         """The id of a new dataset, by default once its scan has ended."""
         with open(path, "rb") as file:
@@ -194,6 +197,10 @@ class Service(Command):
         found = self.wait(job, **pace)
         assert found["status"] == "succeeded", f"{found['status']}: {found['error']}\n{self.output[-3000:]}"
         return found
+
+    def ended(self, path):
+        """A batch or an export, once it has ended."""
+        return self._poll(path, lambda found: found["status"] in ENDED)
 
     def run(self, spec):
         return self.succeeded(self.submit(spec))

@@ -7,13 +7,12 @@ from recon_core.errors import ReconError
 from recon_core.spec import JobSpec
 from recon_core.typing import Json
 from worker.store import Store
-from worker.store.tables import ACTIVE, Job
+from worker.store.tables import ACTIVE, Dataset, Job
 
 
-def require_room(store: Store, spec: JobSpec, files: pipeline.Inputs) -> Json:
+def require_room(store: Store, spec: JobSpec, files: pipeline.Inputs, dataset: Dataset) -> Json:
     """The job's estimate, with the `free_bytes` that it may count on. Raises what planning would."""
-    pipeline.check_job(spec, files)
-    estimate = {"disk_bytes": 0, "output_bytes": 0, "cpu_seconds": 0.0}
+    estimate = pipeline.estimate_job(spec, files, dataset.description.get("geometry")).describe()
     still_to_write = select(func.sum(Job.disk_bytes * (1 - Job.progress))).where(Job.status.in_(ACTIVE))
     with store.database.read() as session:
         promised = int(session.scalar(still_to_write) or 0)

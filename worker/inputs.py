@@ -21,6 +21,7 @@ from worker.store.folder import remove, sync
 from worker.store.tables import Dataset, Job, JobInput, new_id
 
 _INDEX, _INDEX_OF_FIRST_RELEASE = "headers", "index"
+_TRACES_IN_A_REQUEST = 300_000  # their geometry takes about a second
 
 
 class NotScannedError(ConflictError):
@@ -92,6 +93,11 @@ def open_scanned(store: Store, dataset: Dataset) -> SegyFile:
     if dataset.error is not None and not dataset.description:
         raise ConflictError(dataset.error)
     return open_file(store, dataset.id, ReadSpec.parse(dataset.read))
+
+
+def is_small(file: SegyFile) -> bool:
+    """Whether a request may work out its geometry. For a larger file only workers do."""
+    return file.trace_count <= _TRACES_IN_A_REQUEST
 
 
 def assess(file: SegyFile, saved: GeometrySpec) -> Json:

@@ -35,8 +35,14 @@ def lineage(job: Job) -> list[Json]:
         "dataset": job.dataset_id,
         "dataset_name": job.dataset_name,
         "spec": job.spec,
+        "verdict": (job.summary.get("verdict") or {}).get("level"),
     }
     return [*job.earlier, own]
+
+
+def poor_steps(job: Job) -> list[int]:
+    """The numbers of the earlier steps that were judged poor. No later verdict can make up for one."""
+    return [number for number, step in enumerate(job.earlier, 1) if step.get("verdict") == "poor"]
 
 
 def output_dataset(session: Session, job: Job, owner: str, size: int = 0) -> Dataset:

@@ -15,7 +15,9 @@ from api.listing import ListQuery, page
 from api.openapi import BINARY as BINARY
 from api.openapi import FILE_BODY, conflict
 from api.showing import show_dataset
-from recon_core.pipeline.survey import survey_for
+from recon_core.errors import ReconError, SpecError
+from recon_core.geometry.size import PREVIEW_NODES
+from recon_core.pipeline.survey import survey_size
 from recon_core.spec import GeometrySpec, JobSpec, ReadSpec
 from recon_core.typing import Json
 from worker import inputs, schedule, sources
@@ -25,8 +27,6 @@ from worker.store import Store, fetch
 from worker.store.tables import Dataset, DatasetStatus, Job
 
 router = APIRouter(tags=["Datasets"])
-
-_TRACES_IN_A_REQUEST = 300_000  # whose geometry takes about a second to work out
 
 
 class UploadQuery(ReadSpec):
@@ -107,6 +107,8 @@ def change_dataset(
     """
     store, before = queue.store, queue.store.get(Dataset, id)
     require_owner(user, before)
+    if change.geometry is not None and change.geometry.target is not None:
+        raise SpecError([("geometry.target", "A target cannot be saved with a dataset. Give it in the job.")])
     if before.job_id and not before.size_bytes:
         raise ConflictError("The job that makes this dataset has not succeeded. Change it once that has.")
     overrides = change.model_dump(
@@ -140,12 +142,15 @@ def _reassess(store: Store, id: str, overrides: Json, change: schemas.DatasetCha
         if not any(row.packed for row in sources.file_rows(store, id)[1]):
             receiving.probe_first(sources.files_of(store, id), read)
         return None
-    if file.trace_count > _TRACES_IN_A_REQUEST:
+    if not inputs.is_small(file):
         return None
-    found = inputs.assess(file, saved)
-    if change.geometry is not None and overrides["geometry"] and "geometry" not in found["description"]:
-        survey_for(JobSpec(geometry=saved), file)  # raises the reason
-    return found
+    try:
+        if survey_size(JobSpec(geometry=saved), file).nodes > PREVIEW_NODES:
+            return None
+    except ReconError:
+        if change.geometry is not None and overrides["geometry"]:
+            raise
+    return inputs.assess(file, saved)
 
 
 @router.delete("/datasets/{id}", status_code=204, responses=conflict("A queued or running job reads it."))

@@ -8,8 +8,18 @@ from tests.service_fixtures import Service
 
 @pytest.fixture(scope="session")
 def open_service(tmp_path_factory):
-    with Service(tmp_path_factory.mktemp("service"), max_upload_bytes=400_000_000) as service:
+    """Its import folder is `field`, and its export folder `delivery`, both in `service.folder`."""
+    folder = tmp_path_factory.mktemp("service")
+    for name in ("field", "delivery"):
+        (folder / name).mkdir()
+    named = {"import_dirs": f"field={folder / 'field'}", "export_dirs": f"delivery = {folder / 'delivery'},"}
+    with Service(folder, max_upload_bytes=400_000_000, **named) as service:
         yield service
+
+
+@pytest.fixture
+def service(open_service):
+    return open_service
 
 
 @pytest.fixture(scope="session")

@@ -8,11 +8,6 @@ from tests.service_data import QUICK, assert_output, traces_without_service, wri
 from tests.service_fixtures import expect, wait_until
 
 
-@pytest.fixture
-def service(open_service):
-    return open_service
-
-
 def stored(service, dataset):
     return (service.data_dir / "datasets" / dataset / "data").read_bytes()
 

@@ -18,11 +18,6 @@ from tests.service_data import (
 from tests.service_fixtures import expect, wait_until
 
 
-@pytest.fixture
-def service(open_service):
-    return open_service
-
-
 def test_a_job_gives_what_the_command_line_gives(service, line_file, finished_job):
     expected = traces_without_service(line_file, QUICK)
     assert len(expected) == 48

@@ -54,7 +54,7 @@ def test_previews_do_not_pile_up_on_disk(service, cube):
             service.get(f"/datasets/{dataset}/views", geometry=geometry)["dimensions"][1]["size"]
             == 15 * densify + 1
         )
-    assert len(list((service.data_dir / "datasets" / dataset / "views").iterdir())) == 6
+    assert len(list((service.data_dir / "cache" / dataset).iterdir())) == 6
     for geometry in ("{", "[]", '{"axes": [{"key": "crosline"}]}'):
         expect(service.client.get(f"/datasets/{dataset}/views", params={"geometry": geometry}), 422)
 

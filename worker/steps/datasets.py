@@ -1,6 +1,7 @@
 """The steps that make a dataset ready: unpack it, and scan it at once or in parts."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO
 
 from sqlalchemy import delete, update
@@ -12,6 +13,7 @@ from recon_core.pipeline.result import ResultFolder
 from recon_core.segy import ScanPlan, SegyFile
 from recon_core.spec import GeometrySpec, ReadSpec
 from recon_core.typing import Progress
+from recon_core.views.previews import cached_survey
 from worker import archives, inputs, schedule, sources
 from worker.errors import DISK_FULL
 from worker.inputs import Indexes
@@ -79,11 +81,11 @@ def scan(store: Store, step: Step, progress: Progress) -> Record:
     dataset, indexes = _open(store, step)
     _remove_archives(indexes)
     if file := indexes.open() or _from_its_job(store, dataset, indexes):
-        return _assessed(dataset, file)
+        return _assessed(store, dataset, file)
     paths, names = indexes.files.paths, indexes.files.names
     plan = segy.plan_scan(paths, indexes.read, names)
     if len(plan.parts) == 1:
-        return _assessed(dataset, indexes.keep(segy.scan(paths, indexes.read, progress, names=names)))
+        return _assessed(store, dataset, indexes.keep(segy.scan(paths, indexes.read, progress, names=names)))
     indexes.parts.mkdir(parents=True, exist_ok=True)
     plan.save(indexes.parts / "plan")
     return lambda session, step: schedule.split_scan(session, step, [part.bytes for part in plan.parts])
@@ -107,7 +109,7 @@ def merge_scan(store: Store, step: Step, progress: Progress) -> Record:
         plan = ScanPlan.load(indexes.parts / "plan")
         file = indexes.keep(segy.merge_scan(plan, indexes.files.paths, indexes.parts, indexes.read, progress))
     remove(indexes.parts)
-    return _assessed(dataset, file)
+    return _assessed(store, dataset, file)
 
 
 def _open(store: Store, step: Step) -> tuple[Dataset, Indexes]:
@@ -136,8 +138,12 @@ def _scan_again(session: Session, step: Step) -> None:
     schedule.start_scan(session, fetch(session, Dataset, step.dataset_id or ""))
 
 
-def _assessed(dataset: Dataset, file: SegyFile) -> Record:
-    found = inputs.assess(file, GeometrySpec.parse(dataset.geometry))
+def _assessed(store: Store, dataset: Dataset, file: SegyFile) -> Record:
+    saved = GeometrySpec.parse(dataset.geometry)
+    found = inputs.assess(file, saved)
+    if dataset.listed and not inputs.is_small(file):
+        with suppress(ReconError):  # there is no grid, or it is too large to draw
+            cached_survey(store.folder.cache / dataset.id, file, saved)  # so that no view has to build it
 
     def record(session: Session, step: Step) -> None:
         session.execute(update(Dataset).filter_by(id=dataset.id).values(progress=1.0, **found))

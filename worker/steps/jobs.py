@@ -3,14 +3,14 @@
 import os
 import time
 
-from sqlalchemy import select, update
+from sqlalchemy import update
 from sqlalchemy.orm import Session
 
 from recon_core import pipeline
 from recon_core.pipeline.result import DOWNLOADS, ResultFolder
 from recon_core.spec import JobSpec
 from recon_core.typing import Json, Progress
-from worker import capacity, inputs, schedule
+from worker import capacity, inputs, lineage, schedule
 from worker.schedule import Record
 from worker.store import Store, fetch
 from worker.store.folder import remove, sync
@@ -20,13 +20,16 @@ from worker.store.tables import Dataset, DatasetFile, Job, Step
 def plan(store: Store, step: Step, progress: Progress) -> Record:
     job = store.get(Job, step.job_id or "")
     spec, reads = JobSpec.parse(job.spec), inputs.saved_reads(store, job)
-    for id in reads:
-        inputs.require_usable(store.get(Dataset, id), spec)
+    datasets = {id: store.get(Dataset, id) for id in reads}
+    for dataset in datasets.values():
+        inputs.require_usable(dataset, spec)
     files = inputs.open_inputs(store, spec, reads, progress)
     work = store.folder.work / job.id
     if step.attempts == 1:
         remove(work)  # what an earlier release left, or a job that is started again
-    disk_bytes = job.disk_bytes or capacity.require_room(store, spec, files)["disk_bytes"]
+    disk_bytes = (
+        job.disk_bytes or capacity.require_room(store, spec, files, datasets[job.dataset_id])["disk_bytes"]
+    )
     work.mkdir(exist_ok=True)
     tasks = pipeline.plan_tasks(spec, files, work, progress)
     sync(*work.rglob("*"), work, work.parent)
@@ -34,6 +37,7 @@ def plan(store: Store, step: Step, progress: Progress) -> Record:
     def record(session: Session, step: Step) -> None:
         current = fetch(session, Job, job.id)
         current.disk_bytes = disk_bytes
+        current.earlier = datasets[job.dataset_id].lineage  # by now it has the verdicts
         schedule.finish_plan(session, step, current, tasks)
 
     return record
@@ -68,11 +72,11 @@ def assemble(store: Store, step: Step, progress: Progress) -> Record:
         remove(result)  # there only if an attempt crashed between the rename and its commit
         os.rename(temporary.path, result)
         sync(result.parent)
-        if awaited := session.scalar(select(Dataset).filter_by(job_id=job.id)):
-            awaited.size_bytes = size
-            session.execute(update(DatasetFile).filter_by(dataset_id=awaited.id).values(size_bytes=size))
         current = fetch(session, Job, job.id)
         current.summary = summary
+        if awaited := lineage.dataset_of(session, current):
+            awaited.size_bytes, awaited.lineage = size, lineage.lineage(current)
+            session.execute(update(DatasetFile).filter_by(dataset_id=awaited.id).values(size_bytes=size))
         schedule.end_job(session, current, "succeeded")
 
     return record

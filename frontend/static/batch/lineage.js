@@ -5,16 +5,18 @@ import { datasetPath, get, jobPath, poll } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { refill } from "../lib/listing.js";
+import { badge } from "../lib/widgets.js";
 import { portable, settingsText } from "./steps.js";
 
-function stepItem({ job, name, task, spec, now }, number, currentId) {
+function stepItem({ job, name, task, spec, verdict, now }, number, currentId) {
   const attributes = {
     title: `${name}\n${settingsText(portable(spec))}`,
     "aria-current": job === currentId && "step",
   };
   const label = `${number}. ${words(task)}`;
-  if (now === null) return h("li", h("span.muted", attributes, `${label} (deleted)`));
-  return h("li", h("a", { href: jobPath(job), ...attributes }, label), now && statusCell(now));
+  const level = verdict && badge(verdict);
+  if (now === null) return h("li", h("span.muted", attributes, `${label} (deleted)`), level);
+  return h("li", h("a", { href: jobPath(job), ...attributes }, label), now ? statusCell(now) : level);
 }
 
 export function lineageItems(lineage, currentId) {

@@ -48,10 +48,11 @@ function finding({ jobs }) {
 }
 
 function runTable({ steps, runs }) {
-  const stepCell = (job) =>
-    job
-      ? h("a.step-result", { href: jobPath(job.id), title: job.name }, statusCell(job), expectedText(job, ""))
-      : h("span.muted", "Deleted");
+  const stepCell = (job) => {
+    if (!job) return h("span.muted", "Deleted");
+    const state = active(job) || job.started_at ? statusCell(job) : h("span.muted", "Not run");
+    return h("a.step-result", { href: jobPath(job.id), title: job.name }, state, expectedText(job, ""));
+  };
   const row = (run) => {
     const kept = [...Array(steps.length - run.jobs.length), ...run.jobs];
     const name = h("a.name", { href: datasetPath(run.dataset), title: run.dataset_name }, run.dataset_name);

@@ -88,5 +88,5 @@ export function describedJob(job, exportUrl) {
     done && button("Use as input", useAsInput, "", { title: "Make the output a dataset, with no copy" }),
     done && file("output", "Download SEG-Y", ".button.primary"),
   );
-  return [head, lineageStrip(job), done && exportStatus(path)];
+  return [head, h(".row.spread.provenance", lineageStrip(job), done && exportStatus(path))];
 }

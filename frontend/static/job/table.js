@@ -4,7 +4,7 @@ import { tagLinks } from "../batch/tags.js";
 import { datasetPath, jobPath } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { decibels, duration, gain, moment, NONE } from "../lib/format.js";
-import { table } from "../lib/widgets.js";
+import { badge, table } from "../lib/widgets.js";
 import { runTime } from "./header.js";
 import { statusCell } from "./progress.js";
 
@@ -15,6 +15,9 @@ export function expectedText({ expected_snr_db: snr, expected_interval_db: inter
   if (snr == null) return none;
   return h("b", { title: interval && `Expected SNR, likely ${interval.map(decibels).join(" to ")}` }, decibels(snr));
 }
+
+/** A job's verdict judges its own step alone. */
+const poorSteps = ({ poor_steps: steps }) => steps.length > 0 && badge("poor", `Step ${steps.join(", ")} poor`);
 
 export const jobLink = (job) => h("a.name", { href: jobPath(job.id), title: job.name }, job.name);
 
@@ -31,7 +34,7 @@ export const COLUMNS = {
       h("a.name.subtle", { href: datasetPath(job.dataset), title: job.dataset_name }, job.dataset_name),
   ],
   method: ["Method", (job) => job.method],
-  status: ["Result", statusCell],
+  status: ["Result", (job) => h("span.row", statusCell(job), poorSteps(job))],
   expected: ["Expected SNR", (job) => expectedText(job), true],
   blind: ["Blind SNR", (job) => decibels(job.blind_snr_db), true],
   margin: ["Over linear", (job) => (margin(job) === null ? NONE : gain(margin(job))), true],
