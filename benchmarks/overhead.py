@@ -16,13 +16,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.scale import SPECS
 from benchmarks.synthetic import cube_shape, write_cube
 from benchmarks.tables import print_header, print_row
 from tests.service_data import read_traces, write_line
 from tests.service_fixtures import SEISRECON, Service
 
-SPEC = SPECS["medium"]
+SPEC = {"method": {"name": "pocs", "iterations": 20}}
 
 
 def timed(work: Callable[[], object]) -> float:

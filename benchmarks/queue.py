@@ -28,7 +28,7 @@ from worker.store.tables import Job, Step
 from worker.supervisor import Supervisor
 
 TILE_SECONDS = 3.0  # what the plan aims at in a large job
-TAKEN, JOBS, PROCESSES = 200, 4, 4
+TAKEN, JOBS, PROCESSES = 100, 5, 4
 BUSY_SHARE = 0.7  # of the lock's time; beyond it, waiting for the lock grows fast
 
 
@@ -42,7 +42,9 @@ def add_jobs(store: Store, tiles: int) -> None:
             session.flush()
             session.add(plan := Step(kind="plan", job_id=job.id))
             session.flush()
-            schedule.finish_plan(session, plan, job, [Task(TILE_SECONDS, 0)] * (tiles // JOBS))
+            schedule.finish_plan(
+                session, plan, job, schedule.tile_steps([Task(TILE_SECONDS, 0)] * (tiles // JOBS))
+            )
 
 
 def finish(session: Session, step: Step) -> None:
@@ -98,7 +100,7 @@ def tiles_per_second(settings: Settings) -> float:
 def measure(name: str, settings: Settings, waiting: int) -> None:
     store, added = Store.open(settings), 0
     with Supervisor(Queue(store), workers=0):
-        for count in (waiting // 100, waiting):
+        for count in (waiting // 50, waiting):
             add_jobs(store, count - added)
             added = count
             tile, heartbeat = lock_seconds(store, take_tiles), lock_seconds(store, beat)
@@ -114,7 +116,7 @@ def measure(name: str, settings: Settings, waiting: int) -> None:
             )
 
 
-def main(waiting: int = 200_000) -> None:
+def main(waiting: int = 100_000) -> None:
     print_header(
         *("Database", "Tiles waiting", "Lock per tile, ms", "Per heartbeat, ms"),
         *(f"Tiles a second, {PROCESSES} processes", "Workers that it can feed"),

@@ -168,7 +168,7 @@ class Service(Command):
     def use_token(self, token):
         self.client.headers["Authorization"] = f"Bearer {token}"
 
-    def get(self, path, **params):
+    def get(self, path, /, **params):
         return expect(self.client.get(path, params=params), 200)
 
     def post(self, path, json=None, status=201):

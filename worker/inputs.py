@@ -105,7 +105,10 @@ def assess(file: SegyFile, saved: GeometrySpec) -> Json:
     description: Json = {"file": file.describe(), "text_header": file.text_header}
     warnings, missing = list(file.warnings), None
     if not file.live.any():
-        error = "The file has no live trace: all are dead, zero or auxiliary. Upload one with recorded data."
+        error = (
+            "The file has no live trace: all are dead, zero or auxiliary. It can serve only as a "
+            "`geometry.target`; to reconstruct, upload one with recorded data."
+        )
         return {"status": "failed", "error": error, "needs": None, "description": description}
     try:
         description["proposal"] = geometry.propose(file).describe()
@@ -128,7 +131,12 @@ def assess(file: SegyFile, saved: GeometrySpec) -> Json:
 
 
 def require_usable(dataset: Dataset, spec: JobSpec) -> None:
-    """Refuse a dataset whose scan failed, unless the job reads it in another way."""
+    """Refuse a dataset whose scan failed, unless the job reads it in another way.
+
+    A target needs only its headers, and a preplot has no live trace.
+    """
+    if dataset.id == spec.geometry.target and dataset.description and dataset.id != spec.dataset:
+        return
     read_anew = dataset.id == spec.dataset and spec.read != ReadSpec.parse(dataset.read)
     if dataset.status == "failed" and not read_anew:
         raise ReconError(f"Dataset {dataset.id} cannot be used. {dataset.error}")

@@ -12,9 +12,10 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from sqlalchemy import case, delete, exists, func, insert, select, update
+from sqlalchemy import case, delete, exists, func, insert, select, text, update
 from sqlalchemy.orm import Session
 
+from recon_core.typing import Json
 from worker.settings import Settings
 from worker.store import fetch
 from worker.store.tables import (
@@ -37,6 +38,8 @@ if TYPE_CHECKING:  # the supervisor and the health check load no solver
 _BYTES_PER_SECOND = 200e6  # of a scan or a copy; it only tells small steps from large ones
 _RETRY_GROWTH = 3  # each wait over the one before: the default five attempts span two minutes
 _LAST_GROWTH = 4  # later waits are all as long as the fifth
+_STEPS_AIMED_AT = 20_000  # 40 for each of 500 workers, so that few idle at the end
+_FEW_STEPS = 500
 _STAGES = {"plan": "planning", "tile": "solving", "assemble": "assembling"}
 _PLAN_SHARE, _TILES_SHARE, _ASSEMBLY_SHARE = 0.02, 0.9, 0.07  # of the progress bar; success fills the rest
 _SCAN_PARTS_SHARE = 0.9
@@ -75,7 +78,7 @@ def split_scan(session: Session, step: Step, part_bytes: Sequence[int]) -> None:
         {"kind": "scan_part", "dataset_id": dataset.id, "tile": number, "cost": size / _BYTES_PER_SECOND}
         for number, size in enumerate(part_bytes)
     ]
-    session.execute(insert(Step), parts)
+    _add_steps(session, parts)
     session.delete(step)
 
 
@@ -144,28 +147,44 @@ def _advance(session: Session, job: Job, assembled: float = 0.0) -> None:
     job.progress = max(job.progress, _PLAN_SHARE + _TILES_SHARE * solved + _ASSEMBLY_SHARE * assembled)
 
 
-def finish_plan(session: Session, step: Step, job: Job, tasks: Sequence["Task"]) -> None:
-    """To the queue every task is a tile, whether it solves or writes a part of the output."""
-    costs = [max(float(task.seconds), 1e-6) for task in tasks]
-    job.tiles, job.cost, job.first_open_tile = len(costs), sum(costs), 0
-    tiles = [
-        {"kind": "tile", "job_id": job.id, "tile": number, "cost": cost, "needs_tiles": int(task.after)}
-        for number, (task, cost) in enumerate(zip(tasks, costs, strict=True))
-    ]
-    if tiles:
-        session.execute(insert(Step), tiles)
+def tile_steps(tasks: Sequence["Task"]) -> list[Json]:
+    """The columns of a job's steps. To the queue every task is a tile, whether it solves or writes.
+
+    In a very large job, neighbours that wait for the same tiles share a step. So the queue's work stays
+    bounded, and steps grow longer with the number of workers that the job can keep busy.
+    """
+    longest = sum(task.seconds for task in tasks) / _STEPS_AIMED_AT if len(tasks) > _STEPS_AIMED_AT else 0.0
+    steps: list[Json] = []
+    for number, task in enumerate(tasks):
+        cost = max(float(task.seconds), 1e-6)
+        if not steps or steps[-1]["needs_tiles"] != task.after or steps[-1]["cost"] >= longest:
+            steps.append({"tile": number, "tile_count": 0, "cost": 0.0, "needs_tiles": int(task.after)})
+        steps[-1]["tile_count"] += 1
+        steps[-1]["cost"] += cost
+    return steps
+
+
+def finish_plan(session: Session, step: Step, job: Job, steps: Sequence[Json]) -> None:
+    job.tiles, job.cost = sum(each["tile_count"] for each in steps), sum(each["cost"] for each in steps)
+    job.first_open_tile = 0
+    _add_steps(session, [{"kind": "tile", "job_id": job.id, **each} for each in steps])
     _go_on(session, step, job)
 
 
+def _add_steps(session: Session, steps: Sequence[Json]) -> None:
+    if steps:
+        session.execute(insert(Step), steps)
+    if len(steps) > _FEW_STEPS and session.get_bind().dialect.name == "postgresql":
+        session.execute(text("ANALYZE steps"))  # until it knows how many there are, it reads them all
+
+
 def finish_tile(session: Session, step: Step, job: Job, seconds: float) -> None:
-    job.tiles_done += 1
+    if step.tile == job.first_open_tile:
+        later = select(Step.tile).where(Step.job_id == job.id, Step.serial > step.serial)
+        job.first_open_tile = session.scalar(later.order_by(Step.serial).limit(1)) or job.tiles
+    job.tiles_done += step.tile_count
     job.cost_done += step.cost
     job.spent += seconds
-    if step.tile == job.first_open_tile:
-        later = (
-            select(Step.tile).where(Step.job_id == job.id, Step.serial > step.serial).order_by(Step.serial)
-        )
-        job.first_open_tile = session.scalar(later.limit(1)) or job.tiles
     _go_on(session, step, job)
 
 

@@ -73,7 +73,7 @@ def test_nothing_outside_an_import_folder_can_be_named(service, folder, parts, l
         ([f"{inside}/door/line.sgy"], "leads out"),
         ([inside], "leads out"),
         ([f"field/{line_file}"], "cannot be read"),
-        ([f"{inside}/8.sgy\0"], "control character"),
+        ([f"{inside}/8.sgy\n"], "control character"),
         ([f"{inside}/pipe.sgy"], "not an ordinary file"),
         ([f"{inside}/8.sgy", f"{inside}/./8.sgy"], "twice"),
     ]:

@@ -71,6 +71,14 @@ def test_separate_workers_share_the_embedded_broker(tmp_path, line_file):
         assert not is_alive(process)
 
 
+def test_health_names_what_is_wrong(tmp_path, open_service):
+    assert open_service.cli("health") == "Healthy."
+    assert "no data folder" in refusal(tmp_path / "unmounted", "health", status=1)
+    assert not (tmp_path / "unmounted").exists()
+    gone = f"field={tmp_path / 'unmounted'}"
+    assert "folder field" in refusal(open_service.data_dir, "health", status=1, import_dirs=gone)
+
+
 def test_a_port_in_use_gets_a_plain_message(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -1,6 +1,7 @@
 """The order of turns, on a real database with no workers."""
 
 import time
+from itertools import accumulate
 
 import pytest
 
@@ -9,7 +10,7 @@ from worker import janitor, schedule, turns
 from worker.queue import Queue
 from worker.settings import Settings
 from worker.store import Store
-from worker.store.tables import Dataset, Job, JobInput
+from worker.store.tables import Batch, Dataset, Job, JobInput
 
 
 @pytest.fixture
@@ -28,6 +29,11 @@ def add_job(session, name, *, age=0.0, dataset="d"):
     return job
 
 
+def tiles_of(costs):
+    """A cost may be a pair, with the number of tiles that must be done before."""
+    return schedule.tile_steps([Task(*cost) if isinstance(cost, tuple) else Task(cost, 0) for cost in costs])
+
+
 def take_turns(session, jobs, costs, count, seconds=0.0):
     """Run `count` steps; each is written as its job's name and its kind's first letter."""
     taken = []
@@ -37,7 +43,7 @@ def take_turns(session, jobs, costs, count, seconds=0.0):
         schedule.claim(session, step, "me", 0)
         taken.append(job.name + step.kind[0])
         if step.kind == "plan":
-            schedule.finish_plan(session, step, job, [Task(cost, 0) for cost in costs[job.name]])
+            schedule.finish_plan(session, step, job, tiles_of(costs[job.name]))
         elif step.kind == "tile":
             schedule.finish_tile(session, step, job, seconds)
         else:
@@ -125,3 +131,54 @@ def test_a_job_with_no_worker_left_does_not_stay_running(tmp_path):
     assert status_after(janitor.IDLE_ROUNDS + 1) == "running"
     janitor.take_back(store, "me", None)
     assert [status_after(janitor.IDLE_ROUNDS - 1), status_after(1)] == ["running", "queued"]
+
+
+def test_a_tile_waits_for_those_it_needs_and_later_ones_pass_it(session):
+    job = add_job(session, "a")
+    take_turns(session, [job], {"a": [1, 1, (1, 2), 1]}, 1)
+    held = []
+    while step := turns.next_step(session):
+        schedule.claim(session, step, "me", 0)
+        held.append(step)
+    assert [step.tile for step in held] == [0, 1, 3]
+    schedule.finish_tile(session, held[1], job, 0)
+    assert (turns.count_ready(session, 9), turns.next_step(session)) == (0, None)
+    schedule.finish_tile(session, held[0], job, 0)
+    assert turns.next_step(session).tile == 2
+
+
+def test_a_huge_job_has_a_bounded_number_of_steps():
+    costs = [(0.1, number - 500) if number % 1000 == 999 else 3.0 for number in range(200_000)]
+    steps = tiles_of(costs)
+    assert len(steps) < 21_000
+    assert [step["tile"] for step in steps] == [0, *accumulate(step["tile_count"] for step in steps)][:-1]
+    assert [step["tile"] for step in steps if step["needs_tiles"]] == list(range(999, 200_000, 1000))
+
+
+def test_a_batch_takes_one_turn_and_does_its_jobs_in_order(session):
+    session.add(batch := Batch(name="", owner="", steps=[]))
+    jobs = [add_job(session, name) for name in "abc"]
+    jobs[0].batch_id = jobs[1].batch_id = batch.id
+    costs = {"a": [9] * 2, "b": [9] * 2, "c": [9] * 9}
+    assert take_turns(session, jobs, costs, 10) == "ap cp at ct at ct aa ct bp ct"
+
+
+def test_a_long_scan_lets_jobs_take_turns(session):
+    session.add(dataset := Dataset(name="", owner="", size_bytes=10**12, created_at=0))
+    session.flush()
+    schedule.start_scan(session, dataset)
+    schedule.split_scan(session, turns.next_step(session), [10**8] * 100)
+    schedule.claim(session, turns.next_step(session), "me", 0)
+    job = add_job(session, "a")
+    assert turns.next_step(session).job_id == job.id
+
+
+def test_attempts_after_an_error_come_ever_later(session):
+    add_job(session, "a")
+    step, waits = turns.next_step(session), []
+    for _ in range(4):
+        schedule.claim(session, step, "me", 0)
+        schedule.retry(session, step, "it broke", Settings(), wait=True)
+        assert turns.next_step(session) is None
+        waits.append(step.not_before - time.time())
+    assert waits == pytest.approx([3, 9, 27, 81], abs=1)

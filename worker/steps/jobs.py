@@ -2,6 +2,7 @@
 
 import os
 import time
+from functools import partial
 
 from sqlalchemy import update
 from sqlalchemy.orm import Session
@@ -31,14 +32,14 @@ def plan(store: Store, step: Step, progress: Progress) -> Record:
         job.disk_bytes or capacity.require_room(store, spec, files, datasets[job.dataset_id])["disk_bytes"]
     )
     work.mkdir(exist_ok=True)
-    tasks = pipeline.plan_tasks(spec, files, work, progress)
+    steps = schedule.tile_steps(pipeline.plan_tasks(spec, files, work, progress))
     sync(*work.rglob("*"), work, work.parent)
 
     def record(session: Session, step: Step) -> None:
         current = fetch(session, Job, job.id)
         current.disk_bytes = disk_bytes
         current.earlier = datasets[job.dataset_id].lineage  # by now it has the verdicts
-        schedule.finish_plan(session, step, current, tasks)
+        schedule.finish_plan(session, step, current, steps)
 
     return record
 
@@ -49,7 +50,11 @@ def solve_tile(store: Store, step: Step, progress: Progress) -> Record:
     work, started = store.folder.work / job.id, time.thread_time()
     if not work.exists():
         return _start_again
-    pipeline.run_task(work, step.tile, _inputs(store, job), progress)
+    files = _inputs(store, job)
+    for done in range(step.tile_count):
+        pipeline.run_task(
+            work, step.tile + done, files, partial(_share_of_run, progress, done, step.tile_count)
+        )
     seconds = time.thread_time() - started
     return lambda session, step: schedule.finish_tile(session, step, fetch(session, Job, job.id), seconds)
 
@@ -80,6 +85,10 @@ def assemble(store: Store, step: Step, progress: Progress) -> Record:
         schedule.end_job(session, current, "succeeded")
 
     return record
+
+
+def _share_of_run(progress: Progress, done: int, count: int, share: float) -> None:
+    progress((done + share) / count)
 
 
 def _start_again(session: Session, step: Step) -> None:

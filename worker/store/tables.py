@@ -246,6 +246,7 @@ class Step(Base):
     dataset_id: Mapped[str | None] = mapped_column(ForeignKey("datasets.id", ondelete="CASCADE"))
     export_id: Mapped[str | None] = mapped_column(ForeignKey("exports.id", ondelete="CASCADE"))
     tile: Mapped[int | None]  # or the part of a scan
+    tile_count: Mapped[int] = mapped_column(default=1)  # in a very large job, a step is a run of tiles
     cost: Mapped[float] = mapped_column(default=0.0)
     created_at: Mapped[float] = mapped_column(default=time.time)
     attempts: Mapped[int] = mapped_column(default=0)

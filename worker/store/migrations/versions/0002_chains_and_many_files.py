@@ -115,6 +115,7 @@ def _index_steps() -> None:
     op.drop_index("ix_steps_lease", "steps")
     with op.batch_alter_table("steps") as steps:
         steps.add_column(sa.Column("export_id", sa.Text()))
+        steps.add_column(_required("tile_count", INTEGER, "1"))
         steps.add_column(_required("needs_tiles", INTEGER, "0"))
         steps.add_column(_required("not_before", sa.Double(), "0"))
         steps.create_foreign_key("fk_steps_export", "exports", ["export_id"], ["id"], ondelete="CASCADE")
