@@ -46,6 +46,7 @@ def test_the_alaska_stack_with_half_its_traces_out_comes_back_complete(page, tmp
     expect(card(page, "Text header")).to_contain_text("LINE    L31")
     page.get_by_role("button", name="New job").click()
     page.get_by_label("Method", exact=True).select_option("pocs")
+    page.get_by_label("Blind test").fill("0")
     page.get_by_role("button", name="Run job").click()
     settle(page, ".verdict")
     expect(card(page, "Verdict")).to_contain_text("267new traces")

@@ -18,7 +18,8 @@ export function gridViews(dataset, signal, editor, fan) {
   const warn = (list) => fill(cautions, list.length > 0 && notice("caution", warnings([...new Set(list)])));
   warn(dataset.warnings);
 
-  async function show(geometry) {
+  /** `passing` is for a look at the traces in another order, which is neither a draft nor warned of. */
+  async function show(geometry, passing = false) {
     const draft = { geometry: geometry && JSON.stringify(geometry) };
     const layout = await get(base, draft, nextRequest()).catch((error) => {
       if (!current.layout) fill(view, h(".card", empty("No grid yet", NO_GRID)));
@@ -27,7 +28,7 @@ export function gridViews(dataset, signal, editor, fan) {
     const axesOf = (shown) => shown?.dimensions.map(({ name }) => name).join();
     if (current.layout && axesOf(layout) !== axesOf(current.layout))
       remember({ at: null, along: null, across: null, slice: null, x: null, y: null });
-    remember(draft);
+    if (!passing) remember(draft);
     const [panel, own] = [{ name: "Input", title: "Input", layer: "input", base, query: draft }, nextBench()];
     const bench = workbench({
       layout,
@@ -38,9 +39,9 @@ export function gridViews(dataset, signal, editor, fan) {
       signal: own,
       ...(editor && { lead: editor.toggle, tools: editor.tools, overlays: [editor.overlay(own)] }),
     });
-    editor?.attach(bench, layout, panel, own);
+    editor?.attach(bench, layout, { ...panel, passing }, own);
     Object.assign(current, { layout, bench });
-    warn([...dataset.file.warnings, ...layout.warnings]);
+    if (!passing) warn([...dataset.file.warnings, ...layout.warnings]);
     fill(view, bench);
     current.spectra = layout.time.unit && linkedSpectra(bench, () => [panel], own, fan);
     fill(spectra, current.spectra);

@@ -20,6 +20,7 @@ const SCOPES = [
   ["receiver", "Receiver, everywhere", ["group_x", "group_y"]],
   ["source", "Whole shot", ["field_record", "source_x", "source_y"]],
 ];
+const SHOT_ORDER = { gather_by: ["field_record"], axes: [{ key: "channel" }] };
 const MOST_LISTED = 300;
 
 /** The edits of one dataset, with their undo. */
@@ -74,13 +75,15 @@ function traceAxis({ x }) {
   return { start: x.first + (step - x.step) / 2, step, size: x.count };
 }
 
+const report = (error) => aborted(error) || toast(error.message);
 const entryCount = (edit) => ACTIONS.reduce((sum, action) => sum + (edit[action]?.length ?? 0), 0);
 
 /**
  * `toggle` and `tools` go into a workbench, with `overlay(signal)`; `attach` then joins the two.
- * `spec()` gives the `edit` for a job, and `run()` starts one.
+ * `spec()` gives the `edit` for a job, and `run()` starts one. `look(geometry)` shows the traces in
+ * another order, or with null in that of the job.
  */
-export function traceEditor(dataset, run) {
+export function traceEditor(dataset, { run, look }) {
   let [tool, bench] = ["kill", null];
   const store = editStore(dataset.id, sync);
   const spec = () => (Object.keys(store.get()).length ? store.get() : undefined);
@@ -94,6 +97,16 @@ export function traceEditor(dataset, run) {
     type: "checkbox",
     onchange: () => store.set({ ...store.get(), auto: auto.checked }),
   });
+  const byShot = h("input", {
+    type: "checkbox",
+    onchange: () => look(byShot.checked ? SHOT_ORDER : null).catch(report),
+  });
+  const order = h(
+    "label.control",
+    { title: "Only for the display: a job keeps its grid" },
+    byShot,
+    "By shot",
+  );
   const undo = button("Undo", store.undo, "", { title: "Ctrl+Z" });
   const entries = h(".scroll.edit-list", { onclick: (event) => event.stopPropagation() }); // The menu stays open.
   const add = (lists) => store.set({ ...store.get(), ...joined(store.get(), lists) });
@@ -107,7 +120,7 @@ export function traceEditor(dataset, run) {
   const tools = h(
     ".toolbar.edit-tools",
     { hidden: !spec(), role: "group", "aria-label": "Trace editing" },
-    h(".row", choice, scope, h("label.control", { title: autoHint }, auto, "Find bad traces")),
+    h(".row", choice, scope, order, h("label.control", { title: autoHint }, auto, "Find bad traces")),
     h(".row", undo, lists, apply),
   );
   const toggle = button("Edit traces", () => {
@@ -132,8 +145,12 @@ export function traceEditor(dataset, run) {
     if (bench?.isConnected) bench.change();
   }
 
-  function attach(given, layout, { base, query }, signal) {
+  function attach(given, layout, { base, query, passing }, signal) {
     bench = given;
+    const shotWords = ["field_record", "channel"];
+    const inShotOrder = String(layout.dimensions.map(({ name }) => name)) === String(shotWords);
+    byShot.checked = passing;
+    order.hidden = !passing && (inShotOrder || !shotWords.every((word) => layout.words.includes(word)));
     const offered = SCOPES.filter(
       ([, , keys]) => !keys.length || keys.some((key) => layout.words.includes(key)),
     );
@@ -147,7 +164,6 @@ export function traceEditor(dataset, run) {
       const { selections } = await get(`${base}/picks`, request, signal);
       if (selections.length) store.set(toggled(store.get(), tool, selections));
     }
-    const report = (error) => aborted(error) || toast(error.message);
     pickByDrag(bench.plot, picking, (ends) => pick(ends).catch(report), signal);
     const onkeydown = ({ key, ctrlKey, metaKey, target }) => {
       if (key === "z" && (ctrlKey || metaKey) && !target.matches("input, textarea")) store.undo();

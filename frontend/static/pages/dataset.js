@@ -112,7 +112,10 @@ export async function show(main, id, signal) {
     edit: edits.spec(),
     ...more,
   });
-  const edits = traceEditor(dataset, () => submit(spec()));
+  const edits = traceEditor(dataset, {
+    run: () => submit(spec()),
+    look: (geometry) => views.show(geometry ?? editor.draft(), Boolean(geometry)),
+  });
   const views = gridViews(dataset, signal, edits);
   const editor = geometryEditor(dataset, context, draftInAddress(), views.show, signal);
   const readFirst = dataset.needs?.startsWith("read");
