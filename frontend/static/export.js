@@ -11,9 +11,11 @@ import { moment, whereabouts } from "./lib/format.js";
 import { decodePacket } from "./lib/packet.js";
 import { card, dotted, pageHead } from "./lib/widgets.js";
 import { plotCard } from "./plots/cards.js";
+import { fanOf } from "./plots/fan.js";
 import { mapFigure, uncertaintyFigure } from "./plots/map.js";
 import { marksKey } from "./plots/marks.js";
 import { gapKey, sectionsFigure } from "./plots/sections.js";
+import { velocityCard } from "./survey/velocities.js";
 import { spectraCards } from "./workbench/spectra.js";
 import { resolution, withPictures } from "./workbench/stage.js";
 import { readState } from "./workbench/state.js";
@@ -55,7 +57,7 @@ function sectionCards() {
     });
 }
 
-const [spectra, map, uncertainty] = [spectraCards(), picture("map"), picture("uncertainty")];
+const [spectra, map, uncertainty] = [spectraCards(() => fanOf(report)), picture("map"), picture("uncertainty")];
 document.title = `${job.name} · QC`;
 fill(
   document.querySelector("main"),
@@ -89,7 +91,7 @@ fill(
           note: uncertaintyNote(report.uncertainty, uncertainty),
         }),
     ),
-    h(".grid", methodCards(report.method)),
+    h(".grid", velocityCard(report), methodCards(report.method)),
     h(".grid", recordCards(report)),
   ),
 );

@@ -15,6 +15,7 @@ from api.dependencies import JobResult
 from api.routes.pages import PLOTLY
 from recon_core import views
 from recon_core.pipeline.result import ResultFolder
+from recon_core.spec import JobSpec
 from recon_core.typing import Json
 
 _IMPORT = re.compile(r'(?<= from ")\.[^"]+(?=";)')
@@ -43,6 +44,7 @@ def page(result: JobResult, scene: views.Scene, view: QcView) -> str:
             "created_at": datetime.fromtimestamp(job.created_at, UTC).isoformat(),
         },
         "report": json.loads(ResultFolder(result.folder).download("report").read_bytes()),
+        "schema": JobSpec.model_json_schema(),
         "layout": layout,
         "difference": third,
         "display": view.display,

@@ -4,6 +4,7 @@ import { remember } from "../lib/address.js";
 import { datasetPath, get } from "../lib/api.js";
 import { fill, h, latest } from "../lib/dom.js";
 import { empty, loading, notice, warnings } from "../lib/widgets.js";
+import { withLabels } from "../trust/labels.js";
 import { linkedSpectra } from "../workbench/spectra.js";
 import { workbench } from "../workbench/workbench.js";
 
@@ -15,7 +16,8 @@ export function gridViews(dataset, signal, editor, fan) {
   const [view, spectra, cautions] = [h(".view", h(".card", loading())), h("div"), h("div")];
   const [nextRequest, nextBench] = [latest(signal), latest(signal)];
   const current = {};
-  const warn = (list) => fill(cautions, list.length > 0 && notice("caution", warnings([...new Set(list)])));
+  const warn = (list) =>
+    fill(cautions, list.length > 0 && notice("caution", withLabels(warnings([...new Set(list)]))));
   warn(dataset.warnings);
 
   /** `passing` is for a look at the traces in another order, which is neither a draft nor warned of. */

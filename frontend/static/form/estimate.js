@@ -4,6 +4,7 @@ import { post } from "../lib/api.js";
 import { aborted, debounce, fill, h, latest } from "../lib/dom.js";
 import { bytes, duration } from "../lib/format.js";
 import { message } from "../lib/widgets.js";
+import { withLabels } from "../trust/labels.js";
 
 const PAUSE = 500; // In ms.
 
@@ -37,7 +38,7 @@ export function estimatePanel(signal) {
       fill(element, estimate ? figures(estimate, jobs) : h("p.help", "No estimate until the file is read."));
     } catch (error) {
       if (aborted(error)) return;
-      fill(element, h("p.problem", message(`This job cannot run as it is. ${error.message}`)));
+      fill(element, h("p.problem", withLabels(message(`This job cannot run as it is. ${error.message}`))));
     }
     element.classList.remove("stale");
   }

@@ -10,6 +10,7 @@ import { fill, h } from "../lib/dom.js";
 import { differences } from "../lib/paths.js";
 import { card, empty, notice, pageHead, table, warnings } from "../lib/widgets.js";
 import { SERIES } from "../plots/plotly.js";
+import { withLabels } from "../trust/labels.js";
 
 const LETTERS = "ABCD";
 
@@ -68,6 +69,7 @@ export async function show(main, _, signal) {
     "dataset",
     "method",
     "status",
+    "expected",
     "blind",
     "margin",
     jobs.some((job) => job.spec.reference) && "reference",
@@ -98,6 +100,6 @@ export async function show(main, _, signal) {
     ),
     spectra,
     h(".grid", qualityCards(results)),
-    h(".grid", differencesCard(results), cautions.length > 0 && card("Warnings", null, warnings(cautions))),
+    h(".grid", differencesCard(results), cautions.length > 0 && card("Warnings", null, withLabels(warnings(cautions)))),
   );
 }

@@ -14,9 +14,12 @@ import { query, remember, setTitle } from "../lib/address.js";
 import { get, jobPath, patch, poll, post, PREFIX, withQuery } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { button, card, message, notice, select, toast } from "../lib/widgets.js";
+import { fanOf } from "../plots/fan.js";
 import { loadPlotly } from "../plots/plotly.js";
 import { findingCards } from "../survey/findings.js";
 import { jobTabs, showsStacks, stackViews } from "../survey/stacks.js";
+import { velocityCard } from "../survey/velocities.js";
+import { withLabels } from "../trust/labels.js";
 import { pointerOverlay } from "../workbench/pointer.js";
 import { linkedSpectra } from "../workbench/spectra.js";
 import { viewQuery } from "../workbench/state.js";
@@ -72,7 +75,7 @@ async function follow(main, job, signal) {
 function showEnded(main, job) {
   const cause =
     job.status === "failed"
-      ? notice("error", h("div", h("strong", "This job failed. "), message(job.error)))
+      ? notice("error", h("div", h("strong", "This job failed. "), withLabels(message(job.error))))
       : notice("info", "This job was cancelled, so it has no result.");
   fill(main, describedJob(job), cause, h(".grid", specCard(job.spec), notesCard(job)));
 }
@@ -103,7 +106,6 @@ function views(job, report, layout, signal) {
     overlays: [pointerOverlay(({ pointed }) => pointed)],
     signal,
   });
-  const fan = { velocity: report.conditioning?.noise?.velocity, spacing: report.spec.noise?.trace_spacing };
   const exportUrl = () =>
     withQuery(`${PREFIX}${base}/qc`, {
       ...viewQuery(bench.state),
@@ -115,7 +117,7 @@ function views(job, report, layout, signal) {
   return {
     bench,
     exportUrl,
-    cards: linkedSpectra(bench, panels, signal, () => fan),
+    cards: linkedSpectra(bench, panels, signal, () => fanOf(report)),
     traces: { bench, layout, base },
     uncertainty: layout.uncertainty && uncertaintyCard(bench, layout, base, report.uncertainty, signal),
   };
@@ -138,7 +140,7 @@ async function showResult(main, job, signal) {
     reviewCard(job, report, parts?.traces),
     findingCards(job, report, signal),
     h(".grid", qualityCards([{ name: job.name, report }]), parts?.uncertainty),
-    h(".grid", methodCards(report.method)),
+    h(".grid", velocityCard(report), methodCards(report.method)),
     h(".grid", recordCards(report), notesCard(job)),
   );
 }

@@ -6,6 +6,11 @@ const NYQUIST = 0.5; // In cycles per trace.
 const MOST_WRAPS = 3; // Of an aliased edge. More would hatch the whole panel.
 const LINE = { color: "#ffffff", width: 1.4 };
 
+export const fanOf = ({ conditioning, spec }) => ({
+  velocity: conditioning?.noise?.velocity,
+  spacing: spec.noise?.trace_spacing,
+});
+
 /** The metres in one step of the wavenumber axis, which is that of the finest panel. */
 function spacingOf(panels, fan) {
   const spacings = panels.map(({ picture }) => picture.spacing).filter(Boolean);
