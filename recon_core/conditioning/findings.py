@@ -11,7 +11,7 @@ from recon_core.conditioning.editing.edits import Edits
 from recon_core.conditioning.editing.search import Suspects, find_bad_traces, find_suspects
 from recon_core.conditioning.lines import Lines, find_lines
 from recon_core.conditioning.moveout import Moveout
-from recon_core.conditioning.stations import Stations, find_stations, have_fold
+from recon_core.conditioning.stations import Stations, find_stations, have_fold, share_pairs
 from recon_core.conditioning.surface.alignment import Alignment
 from recon_core.conditioning.surface.gains import log_gains
 from recon_core.conditioning.surface.pilots import Pilots
@@ -61,15 +61,16 @@ class Findings:
 
     def estimate(self, moveout: Moveout, progress: Progress) -> None:
         spec, alignment = self.spec, None
+        by_station = spec.edit.auto and not share_pairs(self.ends, self.rows)
         if spec.edit.auto:
             find_bad_traces(self.file, self.lines, self.edits, lambda share: progress(share / 2))
-            for stations in self._ends_with_fold:
-                bad_stations.kill_mostly_bad(self.edits, stations, self.rows)
         else:
             self.suspects = find_suspects(self.file, self.lines, self.edits)
-        if spec.statics.residual or (spec.edit.auto and self._has_pilots):
-            alignment = self._align(moveout, progress)
-        if spec.edit.auto:
+        for stations in self._ends_with_fold if by_station else ():
+            bad_stations.kill_mostly_bad(self.edits, stations, self.rows)
+        if spec.statics.residual or (by_station and self._has_pilots):
+            alignment = self._align(moveout, by_station, progress)
+        if by_station:
             self._judge_stations(alignment)
         if spec.balance == "surface":
             self.gains_db = self._gains_db()
@@ -123,7 +124,7 @@ class Findings:
                 "coordinates or CDP numbers. These headers do not show that. Turn it off."
             )
 
-    def _align(self, moveout: Moveout, progress: Progress) -> Alignment | None:
+    def _align(self, moveout: Moveout, polarity: bool, progress: Progress) -> Alignment | None:
         grid, edits, samples_per_ms = self.survey.grid, self.edits, 1 / (1000 * self.file.dt)
         assert grid.trace_midpoints is not None
         traces = np.flatnonzero(~edits.killed[self.rows] & np.isfinite(grid.trace_midpoints))
@@ -138,7 +139,7 @@ class Findings:
         alignment = Alignment(
             pilots, self.ends, delays, listed_signs, self.spec.statics.max_ms * samples_per_ms
         )
-        alignment.search(polarity=self.spec.edit.auto)
+        alignment.search(polarity)
         return alignment
 
     def _judge_stations(self, alignment: Alignment | None) -> None:

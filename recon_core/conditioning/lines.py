@@ -17,6 +17,7 @@ _LONG_ENOUGH = 8
 """Traces on a typical line. Of orders that reach it, the first is taken; else the one with the longest."""
 _LONGEST_GAP = 12
 """Steps. Traces further apart than this are not neighbours."""
+_MOST_COINCIDENT = 0.25
 _SPACINGS_MEASURED = 100_000
 
 
@@ -92,6 +93,12 @@ class _Order:
         return np.concatenate([[0], ends, [len(self.traces)]])
 
     @property
+    def mixes_components(self) -> bool:
+        """Whether traces often stand at one place, as the components of a receiver do."""
+        steps = self.steps[~self.breaks]
+        return bool(np.count_nonzero(steps == 0) > _MOST_COINCIDENT * len(steps))
+
+    @property
     def typical_length(self) -> float:
         """Of the line that a trace is on."""
         lengths = np.diff(self.starts)
@@ -117,13 +124,15 @@ def find_lines(keys: Keys, survey: Survey) -> Lines:
 
 def _orders(keys: Keys, survey: Survey) -> Iterator[_Order]:
     if survey.grid.trace_offsets is not None:
-        yield _by_shot(keys, np.asarray(survey.grid.rows))
+        by_shot = _by_shot(keys, np.asarray(survey.grid.rows))
+        if not by_shot.mixes_components:
+            yield by_shot
     for axis in reversed(range(len(survey.axes))):
         yield _along_axis(survey, axis)
 
 
 def _by_shot(keys: Keys, rows: Array) -> _Order:
-    shots = [keys.word(name, rows) for name in ("source_x", "source_y", "field_record")]
+    shots = [keys.word(name, rows) for name in ("trace_id", "source_x", "source_y", "field_record")]
     traces = np.lexsort((rows, keys.word("channel", rows), *shots))
     rows = rows[traces]
     breaks = np.any([np.diff(column[traces]) != 0 for column in shots], axis=0)
@@ -151,7 +160,7 @@ def _in_usual_steps(distances: Array, breaks: Array) -> Array:
     """The usual step is that of the closest quarter of the pairs, so that holes do not lengthen it."""
     within = distances[~breaks & (distances > 0)]
     if not len(within):
-        return np.full(len(distances), np.inf)
+        return np.where(distances > 0, np.inf, 0)
     close = np.quantile(within, 0.25, method="lower")
     return np.asarray(distances / np.median(within[within <= 1.5 * close]))
 

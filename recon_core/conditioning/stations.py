@@ -1,5 +1,6 @@
 """Which source station and which receiver station each trace belongs to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from recon_core.typing import Array
 
 _LEAST_MEAN_FOLD = 2.0
 """Positions that recur less often than this are a towed receiver's, not stations."""
+_MOST_TRACES_PER_PAIR = 1.5
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,12 @@ def find_stations(keys: Keys) -> tuple[Stations, Stations]:
 def have_fold(stations: Stations) -> bool:
     """Whether there are several, and they have several traces each: only then can they be told apart."""
     return 1 < len(stations) <= int(np.count_nonzero(stations.of_rows >= 0)) / _LEAST_MEAN_FOLD
+
+
+def share_pairs(ends: Sequence[Stations], rows: Array) -> bool:
+    """Whether most pairs of a source and a receiver have several traces, as with several components."""
+    pairs = ends[0].of_rows[rows].astype(np.int64) * len(ends[1]) + ends[1].of_rows[rows]
+    return len(rows) > _MOST_TRACES_PER_PAIR * len(np.unique(pairs))
 
 
 def _stations(keys: Keys, kind: str, point: str, number: str) -> Stations:

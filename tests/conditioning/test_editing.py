@@ -121,6 +121,20 @@ def test_a_stack_is_examined_along_its_line(tmp_path):
     assert np.flatnonzero(found.corrections.reversed).tolist() == [9]
 
 
+def test_components_of_one_receiver_are_not_compared_with_each_other(tmp_path):
+    line = Shots.line(1)
+    three = Shots(line.sources, np.repeat(line.receivers, 3))
+    traces = three.traces() * np.array([20, -1, 0.5])[three.channel % 3, None]
+    file = three.write(tmp_path / "3c.sgy", traces, cdp_trace=1 + three.channel % 3)
+    geometry = {"gather_by": ["cdp_trace"], "axes": ["group_x"]}
+    assert not len(prepare(spec_of(edit={"auto": True}, geometry=geometry), file).tables["edits"])
+
+
+def test_a_trace_between_holes_is_not_blamed_for_having_no_prediction():
+    slots = np.r_[0:12, 17, 24:36]
+    assert not diagnose(Shots.line(1).traces()[slots], np.zeros(len(slots), int), slots).reasons.any()
+
+
 def test_selections_that_match_nothing_or_everything_are_reported(spoiled):
     found = prepare(spec_of(edit={"kill": [{"channel": 1}, {"field_record": 7}]}), spoiled, quick=True)
     assert found.warnings == ["The selection field_record 7 of `edit.kill` matches no trace."]

@@ -25,7 +25,7 @@ def noise_of(kind):
 def denoised(folder, traces, **noise):
     """The output and the removed noise, which must add up to the input."""
     file = SHOTS.write(folder / "in.sgy", traces.astype(np.float32))
-    method = "pocs" if noise["kind"] == "random" else "linear"
+    method = {"name": "pocs", "iterations": 10} if noise["kind"] == "random" else "linear"
     output = samples_of(run(file, folder / "noise.sgy", noise=noise, method=method)[1])
     removed = samples_of(scan(folder / "noise.sgy"))
     assert snr_db(traces, output + removed) > 100

@@ -27,6 +27,7 @@ export async function show(main, id, signal) {
   if (dataset.status !== "ready") return navigate(datasetPath(id), { replace: true });
   setTitle(`De-noise ${dataset.name}`);
   const [geometry, problems] = [inAddress("geometry") ?? undefined, h("div")];
+  const edit = inAddress("edit") ?? undefined;
   const form = noiseForm(root, dataset.file, inAddress("noise") ?? {}, () => {
     remember({ noise: JSON.stringify(form.read()) });
     views.current.spectra?.redraw?.();
@@ -38,7 +39,7 @@ export async function show(main, id, signal) {
     fill(problems);
     if (form.faulty()) return form.faulty().querySelector("input").focus();
     showProblems(form, null);
-    const spec = { dataset: dataset.id, geometry, noise: form.read(), ...more?.() };
+    const spec = { dataset: dataset.id, geometry, edit, noise: form.read(), ...more?.() };
     try {
       await post("/spec/check", spec, signal);
       await action(spec);
@@ -63,7 +64,8 @@ export async function show(main, id, signal) {
     h("a", { href: datasetPath(id) }, dataset.name),
     "The result shows the removed noise: check it for reflections. Dead traces are filled too.",
   );
-  const settings = card("What is to go", null, h(".scroll", form, problems));
+  const edits = edit && h("p.muted", "The trace edits from the dataset's page are made first.");
+  const settings = card("What is to go", null, h(".scroll", form, edits, problems));
   settings.classList.add("grid-editor");
   const screen = h(
     ".first-screen",

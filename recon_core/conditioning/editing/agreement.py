@@ -23,6 +23,8 @@ class Agreement:
     """(traces,): the highest correlation that a time shift reaches."""
     worst: Array
     """(traces,): the lowest."""
+    support: Array
+    """(traces,): the size of the prediction. It is small where holes leave few pairs to learn from."""
     explained: Array
     """(traces, frames): the energy that the prediction, at its best shift and scale, accounts for."""
 
@@ -51,7 +53,9 @@ def compare(spectra: Array, lines: Array, slots: Array) -> Agreement:
     shifts = np.exp(-2j * np.pi * best_lags[:, None] * np.arange(spectra.shape[2]) / lags)
     by_frame = np.einsum("tfk,tk->tf", crossed, shifts.astype(np.complex64)).real / (sizes + _TINY)
     explained = energy * by_frame.clip(0, 1) ** 2
-    return Agreement(by_side, correlations.max(axis=1), correlations.min(axis=1), explained)
+    return Agreement(
+        by_side, correlations.max(axis=1), correlations.min(axis=1), sizes.sum(axis=1), explained
+    )
 
 
 def _predict(units: Array, pairs: Pairs) -> Array:

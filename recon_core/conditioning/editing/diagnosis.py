@@ -62,6 +62,8 @@ _UNEXPLAINED_SHARE = 0.35
 """Of a neighbour's energy: the best replacement is seldom much better than that."""
 _EXPLAINED_LOSS_DB = 1.5
 """A smaller share of it must be explained than of its neighbours, or it is merely better coupled."""
+_LEAST_SUPPORT = 0.2
+"""Of the neighbours'. A trace that nothing predicts, as between holes, is not to blame for it."""
 _REVERSED_CORRELATION = 0.2
 _REVERSED_SHARE = 0.4
 """Of the correlation that the neighbours reach."""
@@ -240,6 +242,7 @@ def _unpredictable(measures: Measures, traces: Array, agreement: Agreement, side
     explained = agreement.explained.sum(axis=1) / (energy.sum(axis=1) + _TINY)
     loss = _decibels(sides.lower(explained), explained)
     enough = sides.counts.sum(axis=0) >= _SIDE_WIDTH - 1
+    enough &= agreement.support > _LEAST_SUPPORT * sides.lower(agreement.support)
     return enough * _least(
         throughout / _UNEXPLAINED_DB, excess / _UNEXPLAINED_SHARE, loss / _EXPLAINED_LOSS_DB
     )
