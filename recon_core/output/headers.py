@@ -59,7 +59,8 @@ class HeaderMaker:
         """
         query = self._positions.query(nodes)
         positions = self._positions.positions_of(query)
-        words: Values = {**self._others.values(query, positions), **positions, **(given or {})}
+        words = self._others.values(query, positions)
+        words.update((positions | (given or {})).items())
         sources = self._positions.donors.rows[query.nearest]
         headers = self._patched(sources, {**self._sequences(query), **words})
         codes = get_word(headers, "trace_id", self._order)
@@ -100,7 +101,8 @@ class HeaderMaker:
 
     def _mended(self, rows: Array, nodes: Array, made_words: list[WordKey], made: Array) -> Array:
         headers, dead = self.recorded(rows), ~self._keys.live[rows]
-        blank = dead & self._lacks_position(headers, made)
+        blank = dead.copy()
+        blank[dead] = self._lacks_position(headers[dead], made[dead])
         shifts = self._survey.node_shifts
         displaced = blank if shifts is None else blank | shifts[nodes].any(axis=1)
         for key in (*made_words, *_SCALARS):

@@ -4,7 +4,7 @@ Each word follows the first rule that fits it. If the recorded traces show that 
 it comes from that station. If it varies smoothly it is interpolated. Otherwise it is a neighbour's.
 """
 
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,33 +51,36 @@ class OtherWords:
         """As `SegyFile.column` would give them on the rows of `query.nearest`."""
         donors, known = self._positions.donors.rows[query.nearest], dict(positions)
         values: Values = {}
+        around = cache(lambda stations: stations.around(known))
         for rule in self._rules:
-            key = rule.quantity.key
-            values[key] = self._predict(rule, query, donors, known)
+            key, stations = rule.quantity.key, rule.stations
+            if stations and not all(name in known for name in stations.names):
+                stations = None
+            if rule.trend and rule.trend.affine and not self._survey.targets:
+                values[key] = rule.trend.at(query)
+            elif self._between_shots and key in RECORD_WORDS:
+                values[key] = np.zeros(len(donors))
+            elif self._between_shots and stations and stations.on_map and rule.trend:
+                rows, weights = around(stations)
+                values[key] = (
+                    rule.quantity.read(self._file, rows.ravel()).reshape(rows.shape) * weights
+                ).sum(axis=1)
+            else:
+                values[key] = self._on_grid(rule, query, donors, stations.find(known) if stations else None)
             if isinstance(key, str):
                 known[key] = values[key]
         self._keep_total_static(values, donors)
         for key, _, scalar in (rule.quantity for rule in self._rules):
             if scalar:
                 values[key] = remove_scalar(values[key], self._file.column(scalar, donors))
-        if self._between_shots:
-            values |= {key: np.zeros(len(donors)) for key in self._unrecorded if key not in positions}
         return values
 
-    def _predict(self, rule: _Rule, query: Query, donors: Array, known: Words) -> Array:
-        quantity, stations, trend, limits = rule
-        read = partial(quantity.read, self._file)
-        if trend and trend.affine and not self._survey.targets:
-            return trend.at(query)
-        if stations and not all(name in known for name in stations.names):
-            stations = None
-        if stations and stations.on_map and trend and self._between_shots:
-            rows, weights = stations.around(known)
-            return (read(rows.ravel()).reshape(rows.shape) * weights).sum(axis=1)
-        values = np.clip(trend.at(query), *limits) if trend else read(donors)
-        if stations:
-            rows = stations.find(known)
-            values[rows >= 0] = read(rows[rows >= 0])
+    def _on_grid(self, rule: _Rule, query: Query, donors: Array, station_rows: Array | None) -> Array:
+        """From the same station where one was recorded, and elsewhere from the neighbours on the grid."""
+        read = partial(rule.quantity.read, self._file)
+        values = np.clip(rule.trend.at(query), *rule.limits) if rule.trend else read(donors)
+        if station_rows is not None:
+            values[station_rows >= 0] = read(station_rows[station_rows >= 0])
         return values
 
     def _rule(self, quantity: Quantity) -> _Rule:
@@ -138,13 +141,6 @@ class OtherWords:
         """Whether the nodes are bins, for which no shot was ever fired."""
         survey = self._survey
         return survey.fixes_ends or (len(survey.axes) > 2 and "field_record" not in survey.keys)
-
-    @cached_property
-    def _unrecorded(self) -> list[str]:
-        """The words of a recording that do not simply count the bins."""
-        regular = [rule.quantity.key for rule in self._rules if rule.trend and rule.trend.affine]
-        varying = [rule.quantity.key for rule in self._rules]
-        return [key for key in RECORD_WORDS if key in varying and key not in regular]
 
     @cached_property
     def _stations(self) -> list[Stations]:

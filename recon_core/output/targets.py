@@ -35,7 +35,7 @@ def target_headers(target: SegyFile, rows: Array, like: SegyFile) -> Array:
         little = target if order == "big" else like
         headers = headers[:, swap_order(SU_WORDS if little.layout.kind == "su" else STANDARD_WORDS)]
     if not target.varies(WEIGHTING) or not like.weighted:
-        set_word(headers, WEIGHTING, like.column(WEIGHTING, np.argmax(like.live)[None]), order)
+        set_word(headers, WEIGHTING, like.column(WEIGHTING, np.array([np.argmax(like.live)])), order)
     return headers
 
 

@@ -111,7 +111,7 @@ def mended(traces: Array, repairs: Array, wild_above: float) -> Array:
     for row in np.flatnonzero(repairs & Repair.WILD):
         trace = traces[row]
         wild = _spikes(trace[None])[0] & (np.abs(trace) > np.float64(wild_above))
-        trace[wild] = [_interpolated(trace, ~wild, time) for time in np.flatnonzero(wild)]
+        trace[wild] = [_interpolated(trace, ~wild, time) for time in np.flatnonzero(wild).tolist()]
     return traces
 
 

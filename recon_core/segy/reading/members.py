@@ -78,7 +78,8 @@ def probe_members(paths: Sequence[Path], read: ReadSpec, names: Sequence[str] | 
     if not 0 < len(paths) <= MAX_FILES:
         raise ReconError(f"A dataset has from 1 to {MAX_FILES:,} files, but {len(paths):,} were given.")
     names = [""] if len(paths) == 1 else names or [path.name for path in paths]
-    members, traits, earlier = [], [], {}
+    members, traits = [], []
+    earlier: dict[Path, str] = {}
     for path, name in zip(paths, names, strict=True):
         with naming(name), ByteReader(path) as reader:
             if (same := earlier.get(path.resolve())) is not None:

@@ -73,7 +73,7 @@ def classify(table: HeaderTable, measures: Measures) -> Classified:
         wild_above = min(wild_above, HUGE)
     wild = having(Fault.SPIKE) & (measures.peaks > np.float64(wild_above))
     rms = np.where(wild, measures.calm_rms, measures.rms)
-    garbage_above = np.float64(max(_GARBAGE_RATIO * loud_peak, _LEAST_GARBAGE))
+    garbage_above = np.float64(max(_GARBAGE_RATIO * float(loud_peak), _LEAST_GARBAGE))
     condemn((rms == 0) | (rms > garbage_above), TraceState.GARBAGE)
     states[_lost_coordinates(table, states == TraceState.LIVE)] = TraceState.NO_COORDINATES
 
