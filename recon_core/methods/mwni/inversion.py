@@ -75,6 +75,7 @@ class Inversion:
             spectrum = self.pooled(power(coefficients), neighbours) / (
                 self.pooled(resolved, neighbours) + _TINY
             )
+            spectrum *= np.float32(tuning.SPARSITY)
             spectrum += noise * np.float32(1e-6 / count)
             yield Fit(coefficients.copy(), spectrum, noise, freedom / count)
 

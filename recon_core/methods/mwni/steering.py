@@ -67,8 +67,8 @@ def find_steering(samples: Array, spectra: ShortSpectra, traces: Points, shape: 
         return Steering.none(spectra, shape)
     scan = _Scan(samples, spectra, traces, shape)
     steering = Steering(_integrate(scan.dips()), spectra.centres, spectra.frames.samples)
-    for width, frames in tuning.REFINING_WIDTHS:
-        shifts = steering.shifts + scan.residual_shifts(steering, width, frames)
+    for width, frames, least_gain in tuning.REFINING_WIDTHS:
+        shifts = steering.shifts + scan.residual_shifts(steering, width, frames, least_gain)
         steering = replace(steering, shifts=shifts - shifts.mean(axis=tuple(range(len(shape)))))
     ends = steering.at(np.argwhere(np.ones(shape)))[:, [0, -1]]
     return replace(steering, margin=ceil(np.abs(ends).max()))
@@ -99,7 +99,7 @@ class _Scan:
             dips.append(np.pad(lags, [(0, int(other == axis)) for other in range(stack.ndim)]))
         return dips
 
-    def residual_shifts(self, steering: Steering, width: float, frames: float) -> Array:
+    def residual_shifts(self, steering: Steering, width: float, frames: float, least_gain: float) -> Array:
         """What each node's shift lacks to align the traces around it with the window's stack."""
         coordinates, envelopes = self.traces.coordinates, self.traces.envelopes
         steered = self.spectra.analyse(steering.apply(self.samples, coordinates))
@@ -113,7 +113,7 @@ class _Scan:
         total = near.reshape(*self.shape, -1) + tuning.WIDE_WEIGHT * self._around_nodes(
             products, tuning.WIDE_WIDTH
         )
-        return self._best_lags(self._correlations(total, tuning.REFINING_LAGS), frames)
+        return self._best_lags(self._correlations(total, tuning.REFINING_LAGS), frames, least_gain)
 
     def _around_nodes(self, values: Array, width: float) -> Array:
         binned = (self.binning @ values).view(np.float32).reshape(*self.shape, -1)
@@ -126,7 +126,7 @@ class _Scan:
         correlations = (cross_spectra.reshape(-1, len(phases)) @ phases).real
         return np.ascontiguousarray(correlations).reshape(*cross_spectra.shape[:-1], -1, len(lags))
 
-    def _best_lags(self, correlations: Array, frames: float) -> Array:
+    def _best_lags(self, correlations: Array, frames: float, least_gain: float = 0.0) -> Array:
         """The peak over lags, after pooling so many frames, with a slight preference for no lag."""
         reach = correlations.shape[-1] // 2
         penalty = tuning.LAG_PENALTY * np.linspace(-1, 1, 2 * reach + 1, dtype=np.float32) ** 2
@@ -134,7 +134,10 @@ class _Scan:
         peak = scores.argmax(axis=-1).clip(1, 2 * reach - 1)[..., None]
         before, at, after = (np.take_along_axis(scores, peak + side, -1)[..., 0] for side in (-1, 0, 1))
         fraction = 0.5 * (before - after) / np.minimum(before - 2 * at + after, -1e-9)
-        return (self.lag_step * (peak[..., 0] - reach + np.clip(fraction, -1, 1))).astype(np.float32)
+        fraction = np.clip(fraction, -1, 1)
+        gain = at + 0.25 * (after - before) * fraction - scores[..., reach]
+        belief = np.maximum(1 - least_gain / np.maximum(gain, 1e-9), 0)
+        return (self.lag_step * (peak[..., 0] - reach + fraction) * belief).astype(np.float32)
 
 
 def inverse_power(slice_power: Array) -> Array:

@@ -19,9 +19,9 @@ CORE_STEPS = 3.2
 """The core holds wavenumbers up to this many steps of the series: the shapes of steered reflections."""
 RADII = (0.56, 0.2, 0.12, 0.12, 0.08, 0.08, 0.08)
 """The highest wavenumber of each of the first offset functions. The fold cannot resolve more."""
-LEAST_STEPS = 1.5
+LEAST_STEPS = 1.0
 """The other offset functions vary slowly across the window."""
-RADIAL_FUNCTIONS, TRACES_PER_RADIAL_FUNCTION = (4, 12), 350
+RADIAL_FUNCTIONS, TRACES_PER_RADIAL_FUNCTION = (4, 16), 180
 LEAST_NEW_SHARE = 0.1
 """An offset function is dropped if the earlier ones make up all but this much of its RMS, ..."""
 MOST_EXTRAPOLATION = 6.0
@@ -30,9 +30,9 @@ MOST_EXTRAPOLATION = 6.0
 # Learning the spectrum.
 CORE_ROUNDS, CORE_ITERATIONS = 3, 10
 FULL_ITERATIONS = 6
-WAVENUMBER_POOLING, POOLING_GROWTH = 0.5, 0.25
+WAVENUMBER_POOLING, POOLING_GROWTH = 0.35, 0.35
 """The width over which power is averaged, in steps: at wavenumber zero, and its rise per step from there."""
-FRAME_POOLING, FREQUENCY_POOLING = 0.7, 1.2
+FRAME_POOLING, FREQUENCY_POOLING = 0.5, 1.2
 LEAST_NOISE = 1e-4
 """As a share of a slice's power. Single precision cannot solve for less."""
 LEAST_CONTRAST = 1.05
@@ -43,8 +43,8 @@ ERROR_DRAWS, ERROR_ITERATIONS = 16, 16
 # Steering. Lags are in dominant periods, and widths in nodes.
 LAG_STEP = 0.09
 DIP_LAGS, REFINING_LAGS = 4, 6
-DIP_WIDTH, WIDE_WIDTH, WIDE_WEIGHT = 0.8, 3.0, 0.1
-REFINING_WIDTHS = ((1.5, 1.0), (0.7, 0.7), (0.5, 0.5))
+DIP_WIDTH, WIDE_WIDTH, WIDE_WEIGHT = 0.8, 3.0, 0.03
+REFINING_WIDTHS = ((1.5, 0.7, 0), (1.0, 0.5, 0), (0.5, 0.5, 1))
 DIP_FRAMES = 1.0
 NOISE_FLOOR = 0.1
 MOST_STRAIN = 0.3
@@ -61,7 +61,7 @@ SLOW_EVIDENCE = 25.0
 """How many times the power that noise would give it a radial wave needs, to be solved for."""
 MOST_SLOW_WAVES = 80
 SLOW_ROUNDS, SLOW_ITERATIONS = 2, 8
-WIDEST_POOLING = 1.6
+WIDEST_POOLING = 2.0
 LAG_PENALTY = 0.3
 SUBTRACT, KEEP, SKIPPED = 0.7, 0.1, 0.02
 FORGONE_GAIN = 0.02
@@ -75,3 +75,4 @@ LEAST_SLOW_SHARE = 0.02
 INSET = 0.5
 SEPARATING_FUNCTIONS = (1, 2)
 LEAST_STEERED_FOLD = 1.2
+SPARSITY = 1.0
