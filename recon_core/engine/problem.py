@@ -74,9 +74,6 @@ class JobData:
     """Per row of the source: True where an earlier job estimated or de-noised the trace."""
 
 
-Source, Problem = GriddedTraces, JobData
-
-
 @dataclass(frozen=True)
 class TraceIndex:
     """The live traces sorted by their nearest node, to find those of a window without a scan."""

@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
-from recon_core.storage import StoredArrays, atomic_write
 from recon_core.typing import Array
 
 
@@ -137,14 +135,6 @@ class Grid:
             node_positions=stored.get(prefix + "node_positions"),
         )
 
-    def save(self, folder: Path) -> None:
-        save_arrays(folder, **self.arrays())
-
-    @classmethod
-    def load(cls, folder: Path) -> "Grid":
-        """Map the saved arrays, so that a reader pays only for the gathers that it touches."""
-        return cls.from_arrays(StoredArrays(folder))
-
 
 @dataclass(frozen=True)
 class Estimates:
@@ -156,15 +146,6 @@ class Estimates:
     """(nodes,), bool: False where there is no estimate, so that the node stays as the input had it."""
     uncertainty: Array | None
     """(nodes,): the expected RMS error, if the method gives one."""
-
-
-def save_arrays(folder: Path, **arrays: Array | None) -> None:
-    """Write each array that is given to NAME.npy, whole or not at all."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, array in arrays.items():
-        if array is not None:
-            with atomic_write(folder / f"{name}.npy") as path:
-                np.save(path, array)
 
 
 def nearest_nodes(positions: Array, shape: tuple[int, ...]) -> Array:

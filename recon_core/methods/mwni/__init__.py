@@ -17,13 +17,19 @@ from recon_core.methods.mwni.layout import fourier_axes
 from recon_core.spec.methods.mwni import MwniSpec
 from recon_core.typing import Json
 
-_SECONDS_PER_SAMPLE = 5e-7
+_SECONDS_PER_NODE, _SECONDS_PER_FOURIER_PAIR = 3.5e-7, 3e-9  # for each sample of a trace
 _MOST_FOURIER_NODES = 4096  # their matrix takes up to 1 GB
 
 
 class Mwni(Method[MwniSpec]):
     true_positions = True
     estimates_uncertainty = True
+
+    def __init__(self, offset_axes: tuple[int, ...] = ()) -> None:
+        self.offset_axes = offset_axes
+
+    def for_job(self, sampling: Sampling) -> "Mwni":
+        return Mwni(sampling.offset_axes)
 
     def solve(self, window: Window, settings: MwniSpec) -> Solution:
         return solver.solve(window, settings)
@@ -58,7 +64,8 @@ class Mwni(Method[MwniSpec]):
         return 1 + settings.refinements
 
     def cost(self, size: WindowSize, settings: MwniSpec) -> float:
-        return _SECONDS_PER_SAMPLE
+        fourier_nodes = prod(size.traces[axis] for axis in fourier_axes(size.traces, self.offset_axes))
+        return _SECONDS_PER_NODE + _SECONDS_PER_FOURIER_PAIR * fourier_nodes**2 / prod(size.traces)
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: MwniSpec) -> Json:
         if not tallies.get("windows"):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
-from recon_core.methods.mwni import METHOD
+from recon_core.methods.mwni import Mwni
 from recon_core.spec.methods import AutoSpec, MwniSpec
 from recon_core.typing import Json
 
@@ -23,23 +23,26 @@ class AutoByMwni(Method[AutoSpec]):
     true_positions = True
     estimates_uncertainty = True
 
+    def __init__(self, offset_axes: tuple[int, ...] = (2, 3)) -> None:
+        self.mwni = Mwni(offset_axes)
+
     def solve(self, window: Window, settings: AutoSpec) -> Solution:
-        return METHOD.solve(window, _as_mwni(settings))
+        return self.mwni.solve(window, _as_mwni(settings))
 
     def window_size(self, sampling: Sampling, settings: AutoSpec) -> WindowSize:
-        return METHOD.window_size(sampling, _as_mwni(settings))
+        return self.mwni.window_size(sampling, _as_mwni(settings))
 
     def check(self, sampling: Sampling, size: WindowSize, settings: AutoSpec) -> list[str]:
-        return METHOD.check(sampling, size, _as_mwni(settings))
+        return self.mwni.check(sampling, size, _as_mwni(settings))
 
     def steps(self, settings: AutoSpec) -> int:
-        return METHOD.steps(_as_mwni(settings))
+        return self.mwni.steps(_as_mwni(settings))
 
     def cost(self, size: WindowSize, settings: AutoSpec) -> float:
-        return METHOD.cost(size, _as_mwni(settings))
+        return self.mwni.cost(size, _as_mwni(settings))
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: AutoSpec) -> Json:
-        found = METHOD.summarise(sampling, tallies, _as_mwni(settings))
+        found = self.mwni.summarise(sampling, tallies, _as_mwni(settings))
         reason = "These are 3-D prestack traces that lie off their nodes, so `mwni` was used."
         entry = {"name": "mwni", "method": "mwni", "description": "mwni at true positions"}
         tried = [entry | {"left_out_snr_db": None, "weight": 1.0}] if found else []

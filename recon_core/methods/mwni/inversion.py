@@ -46,10 +46,13 @@ class Inversion:
     """Some atoms on the recorded traces.
 
     `redundancy` is how many atoms share one degree of freedom, because the series is longer than the window.
+    `sparsity` multiplies each new spectrum.
     """
 
-    def __init__(self, atoms: Atoms, traces: Points, redundancy: float, poll: Callable[[], None]) -> None:
-        self.atoms, self.traces, self.poll = atoms, traces, poll
+    def __init__(
+        self, atoms: Atoms, traces: Points, redundancy: float, poll: Callable[[], None], sparsity: float = 1.0
+    ) -> None:
+        self.atoms, self.traces, self.poll, self.sparsity = atoms, traces, poll, sparsity
         self.gram = atoms.gram(traces)
         self._strength = self.gram.diagonal * np.float32(redundancy)
         self._pooling = atoms.pooling()
@@ -75,7 +78,7 @@ class Inversion:
             spectrum = self.pooled(power(coefficients), neighbours) / (
                 self.pooled(resolved, neighbours) + _TINY
             )
-            spectrum *= np.float32(tuning.SPARSITY)
+            spectrum *= np.float32(self.sparsity)
             spectrum += noise * np.float32(1e-6 / count)
             yield Fit(coefficients.copy(), spectrum, noise, freedom / count)
 
@@ -90,7 +93,7 @@ class Inversion:
 
     def spectrum_of(self, contrast: Array, slice_power: Array) -> Array:
         """A first spectrum from `contrast`."""
-        excess = np.maximum(contrast - tuning.SUBTRACT, tuning.KEEP * contrast)
+        excess = np.maximum(contrast - tuning.CHANCE_CONTRAST, tuning.KEPT_CONTRAST * contrast)
         return excess * slice_power / np.maximum(self.gram.diagonal, 1) + _TINY
 
     def pooled(self, values: Array, neighbours: sparse.csr_array) -> Array:
@@ -115,7 +118,7 @@ class Inversion:
         correlation = self.gram @ truth + self.atoms.analyse(self.traces, noise)
         self._descend(estimate, correlation, drawn.noise / drawn.spectrum, tuning.ERROR_ITERATIONS)
         errors = self.atoms.synthesise(points, estimate - truth)
-        return power(errors) @ (importance.sum() / importance[chosen] / draws)
+        return tuning.UNMODELLED_ERROR * power(errors) @ (importance.sum() / importance[chosen] / draws)
 
     def _descend(self, coefficients: Array, unexplained: Array, damping: Array, iterations: int) -> None:
         """Preconditioned conjugate gradients on (A^H A + damping) x = A^H d, for each slice.

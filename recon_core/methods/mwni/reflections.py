@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -13,6 +12,8 @@ from recon_core.methods.mwni.layout import Layout
 from recon_core.methods.mwni.spectra import ShortSpectra
 from recon_core.methods.mwni.steering import Steering, find_steering, inverse_power
 from recon_core.typing import Array
+
+_MEDIAN_SQUARE = 0.455  # of a normal variable with unit variance
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Reflections:
         spectra = spectra.resized(steered.shape[1])
         data = spectra.analyse(steered)
         atoms, core_pairs = reflection_atoms(layout)
-        inversion = Inversion(atoms[:core_pairs], traces, layout.redundancy, layout.poll)
+        inversion = _core_inversion(atoms[:core_pairs], layout)
         fit = _first_guess(inversion.atoms, data)
         fit = inversion.refine(fit, data, spectra.neighbours, tuning.CORE_ROUNDS, tuning.CORE_ITERATIONS)
         return cls(layout, steering, spectra, data, [Part(inversion, fit, np.arange(data.shape[1]))])
@@ -87,7 +88,7 @@ class Reflections:
         information = power(model) @ (radians**2 * weights) + np.float32(1e-12)
         measured = -((self.data * model.conj()).imag @ (radians * weights)) / information
         # Shrink each measurement by how much of their spread is their own error.
-        spread = max(float(np.median(measured**2) / 0.455 - np.median(1 / information)), 0.0)
+        spread = max(float(np.median(measured**2) / _MEDIAN_SQUARE - np.median(1 / information)), 0.0)
         most = tuning.MOST_DELAY * self.spectra.dominant_period(self.data)
         delays = np.clip(measured * spread / (spread + 1 / information), -most, most)[:, None]
         return replace(self, data=self.spectra.advanced(self.data, delays), delays=delays)
@@ -96,7 +97,7 @@ class Reflections:
         """The core again, under other weights of the traces."""
         (core,) = self.parts
         layout, data = replace(self.layout, weights=weights), self.data * (weights / self.layout.weights)
-        inversion = Inversion(core.inversion.atoms, layout.weighted_traces, layout.redundancy, layout.poll)
+        inversion = _core_inversion(core.inversion.atoms, layout)
         fit = inversion.refine(core.fit, data, self.spectra.neighbours, 1, tuning.CORE_ITERATIONS)
         return replace(self, layout=layout, data=data, parts=[Part(inversion, fit, core.slices)])
 
@@ -117,7 +118,7 @@ class Reflections:
         )
         fits = inversion.rounds(fit, data, neighbours, tuning.FULL_ITERATIONS)
         settled = [Part(core.inversion, core.fit.of_slices(narrow), narrow)] if len(narrow) else []
-        for _ in count():
+        while True:
             yield replace(self, parts=[*settled, Part(inversion, next(fits), wide)]) if len(wide) else self
 
     def _slices(self, points: Points) -> Array:
@@ -140,6 +141,10 @@ def reflection_atoms(layout: Layout) -> tuple[Atoms, int]:
     envelope, which = np.nonzero((wavenumbers <= radii[:, None]) | (steps <= tuning.LEAST_STEPS))
     core = steps[which] <= np.where(envelope < 2, tuning.CORE_STEPS, tuning.LEAST_STEPS)
     return Atoms(envelope, lattice[which], periods)[np.argsort(~core, kind="stable")], int(core.sum())
+
+
+def _core_inversion(atoms: Atoms, layout: Layout) -> Inversion:
+    return Inversion(atoms, layout.weighted_traces, layout.redundancy, layout.poll, tuning.CORE_SPARSITY)
 
 
 def _first_guess(atoms: Atoms, data: Array) -> Fit:

@@ -16,12 +16,10 @@ from recon_core.methods.mwni.layout import Layout
 from recon_core.methods.mwni.spectra import ShortSpectra
 from recon_core.typing import Array
 
-_PERIOD = 2.5  # of the series in offset, in ring spacings; a ring is two wide
-
 
 @dataclass(frozen=True)
 class Rings:
-    """Half-overlapping ranges of offset."""
+    """Half-overlapping ranges of offset, each two spacings wide. The first and last reach on without end."""
 
     nearest: float
     spacing: float
@@ -30,14 +28,12 @@ class Rings:
     @classmethod
     def over(cls, offsets: Array) -> "Rings":
         count = int(np.clip(len(offsets) // tuning.TRACES_PER_RING, *tuning.RINGS))
-        return cls(
-            float(offsets.min()), max(float(np.ptp(offsets)), 1e-6) / (count - 1 + 2 * tuning.INSET), count
-        )
+        return cls(float(offsets.min()), max(float(np.ptp(offsets)), 1e-6) / count, count)
 
     def points(self, points: Points, weights: Array | float = 1.0) -> Points:
         """With offset as a further coordinate, and the rings' tapers as envelopes."""
         assert points.offsets is not None
-        radii = ((points.offsets - self.nearest) / self.spacing - tuning.INSET).astype(np.float32)
+        radii = ((points.offsets - self.nearest) / self.spacing - 0.5).astype(np.float32)
         distances = np.abs(radii.clip(0, self.count - 1)[:, None] - np.arange(self.count, dtype=np.float32))
         tapers = np.where(distances < 1, np.cos(np.pi / 2 * distances), 0)
         return Points(np.column_stack([points.coordinates, radii]), tapers * weights)
@@ -70,7 +66,10 @@ class SlowWaves:
         nearby = radial.pooling()[: len(radial), : len(radial)] @ energy.sum(axis=1)
         strongest = np.argsort(-nearby)[: min(tuning.MOST_SLOW_WAVES, np.count_nonzero(nearby))]
         inversion = Inversion(
-            _with_midpoints(radial[strongest]), traces, tuning.SLOW_RED * layout.redundancy, layout.poll
+            _with_midpoints(radial[strongest]),
+            traces,
+            layout.redundancy * tuning.RING_PERIOD / 2,
+            layout.poll,
         )
         data, neighbours = data[:, slices], spectra.neighbours[slices][:, slices]
         slice_power = power(data).mean(axis=0) + np.float32(1e-12)
@@ -102,7 +101,7 @@ def _radial_atoms(layout: Layout, rings: Rings) -> Atoms:
     ring, cycles = np.indices((rings.count, tuning.RING_CYCLES + 1)).reshape(2, -1)
     harmonics = np.zeros((len(ring), len(layout.shape) + 1), np.int64)
     harmonics[:, -1] = cycles
-    return Atoms(ring, harmonics, np.append(layout.periods * tuning.SLOW_PERIOD, _PERIOD))
+    return Atoms(ring, harmonics, np.append(layout.periods * tuning.SLOW_PERIOD, tuning.RING_PERIOD))
 
 
 def _with_midpoints(radial: Atoms) -> Atoms:

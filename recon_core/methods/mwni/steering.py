@@ -67,8 +67,8 @@ def find_steering(samples: Array, spectra: ShortSpectra, traces: Points, shape: 
         return Steering.none(spectra, shape)
     scan = _Scan(samples, spectra, traces, shape)
     steering = Steering(_integrate(scan.dips()), spectra.centres, spectra.frames.samples)
-    for width, frames, least_gain in tuning.REFINING_WIDTHS:
-        shifts = steering.shifts + scan.residual_shifts(steering, width, frames, least_gain)
+    for refinement in tuning.REFINEMENTS:
+        shifts = steering.shifts + scan.residual_shifts(steering, **refinement)
         steering = replace(steering, shifts=shifts - shifts.mean(axis=tuple(range(len(shape)))))
     ends = steering.at(np.argwhere(np.ones(shape)))[:, [0, -1]]
     return replace(steering, margin=ceil(np.abs(ends).max()))
@@ -87,14 +87,16 @@ class _Scan:
 
     def dips(self) -> list[Array]:
         """Per axis, (*shape, frames): the delay from each node to the next, and 0 on the last."""
-        stack = self._around_nodes(self.data, tuning.DIP_WIDTH)
+        stack = self._around_nodes(self.data, tuning.STACK_WIDTH)
         weights = inverse_power(power(self.data).mean(axis=0))
         dips = []
         for axis in range(len(self.shape)):
             along = np.moveaxis(stack, axis, 0)
             products = np.moveaxis(along[1:] * along[:-1].conj() * weights, 0, axis)
             correlations = self._correlations(products, tuning.DIP_LAGS)
-            near, wide = (_blur(correlations, width, len(self.shape)) for width in (1.0, tuning.WIDE_WIDTH))
+            near, wide = (
+                _blur(correlations, width, len(self.shape)) for width in (tuning.DIP_WIDTH, tuning.WIDE_WIDTH)
+            )
             lags = self._best_lags(near + tuning.WIDE_WEIGHT * wide, tuning.DIP_FRAMES)
             dips.append(np.pad(lags, [(0, int(other == axis)) for other in range(stack.ndim)]))
         return dips
@@ -127,7 +129,10 @@ class _Scan:
         return np.ascontiguousarray(correlations).reshape(*cross_spectra.shape[:-1], -1, len(lags))
 
     def _best_lags(self, correlations: Array, frames: float, least_gain: float = 0.0) -> Array:
-        """The peak over lags, after pooling so many frames, with a slight preference for no lag."""
+        """The peak over lags, after pooling so many frames, with a slight preference for no lag.
+
+        A peak that beats no lag by little more than `least_gain` is shrunk toward it.
+        """
         reach = correlations.shape[-1] // 2
         penalty = tuning.LAG_PENALTY * np.linspace(-1, 1, 2 * reach + 1, dtype=np.float32) ** 2
         scores = _gaussian(correlations.shape[-2], frames) @ correlations - penalty

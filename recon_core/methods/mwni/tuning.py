@@ -1,26 +1,25 @@
-"""The tuned numbers of `mwni`. `python -m benchmarks land` measures what they are worth."""
+"""The tuned numbers of `mwni`. `python -m benchmarks.land` measures what they are worth."""
 
-# Windows. Wider ones bridge larger holes, but the cost per node rises with their area.
+# Windows.
 WINDOW_NODES = (96, 24, 10, 6)
-"""Along each Fourier axis, by the number of such axes."""
+"""Along each Fourier axis, by their number. Wider windows bridge larger holes, at a higher cost per node."""
 OFFSET_NODES = 30
-"""Along each offset axis, by the number of such axes: about as many as the offset functions can follow."""
+"""Along all offset axes together: about as wide a range as the offset functions can follow."""
 MOST_WINDOW_SAMPLES = 2**24
 OVERLAP = 0.25
 FRAME_SECONDS, FRAME_SAMPLES = 0.192, (48, 96)
-"""Some six periods of usual data."""
+"""Some six periods of usual data. In longer frames, one shift no longer steers all events."""
 NEGLIGIBLE_ENERGY = 1e-4
 """The share of a window's energy, at its highest frequencies, that is not worth a solve."""
 
-# Atoms. Wavenumbers are in cycles per node.
+# Atoms.
 PERIODS = (2.0, 1.25, 1.2, 1.17)
-"""Of the Fourier series, in window widths, so that opposite edges are not tied together."""
-CORE_STEPS = 3.2
-"""The core holds wavenumbers up to this many steps of the series: the shapes of steered reflections."""
+"""Of the Fourier series, in window widths and by the number of axes, so that opposite edges are not tied."""
 RADII = (0.56, 0.2, 0.12, 0.12, 0.08, 0.08, 0.08)
-"""The highest wavenumber of each of the first offset functions. The fold cannot resolve more."""
-LEAST_STEPS = 1.0
-"""The other offset functions vary slowly across the window."""
+"""The highest wavenumber of each of the first offset functions, in cycles per node. A usual fold cannot
+resolve more."""
+CORE_STEPS, LEAST_STEPS = 3.2, 1.0
+"""The core's highest harmonic for the first two offset functions, and for the others."""
 RADIAL_FUNCTIONS, TRACES_PER_RADIAL_FUNCTION = (4, 16), 180
 LEAST_NEW_SHARE = 0.1
 """An offset function is dropped if the earlier ones make up all but this much of its RMS, ..."""
@@ -28,51 +27,62 @@ MOST_EXTRAPOLATION = 6.0
 """... or if its RMS on the nodes is this many times that on the traces."""
 
 # Learning the spectrum.
-CORE_ROUNDS, CORE_ITERATIONS = 3, 10
-FULL_ITERATIONS = 6
-WAVENUMBER_POOLING, POOLING_GROWTH = 0.35, 0.35
-"""The width over which power is averaged, in steps: at wavenumber zero, and its rise per step from there."""
+CORE_ROUNDS, CORE_ITERATIONS, FULL_ITERATIONS = 4, 5, 4
+CORE_SPARSITY = 0.6
+"""Multiplies the core's spectrum in each round, so that atoms which hold only noise fade sooner. The other
+atoms are spared, since weak diffractions would fade with them."""
+WAVENUMBER_POOLING, POOLING_GROWTH, WIDEST_POOLING = 0.35, 0.35, 2.0
+"""The width over which power is averaged, in harmonics: at zero, its rise per harmonic, and its limit."""
 FRAME_POOLING, FREQUENCY_POOLING = 0.5, 1.2
 LEAST_NOISE = 1e-4
 """As a share of a slice's power. Single precision cannot solve for less."""
-LEAST_CONTRAST = 1.05
-"""A slice gets all atoms if they hold this many times the power that noise alone would give them."""
-ERROR_DRAWS, ERROR_ITERATIONS = 16, 16
-"""The uncertainty from 16 draws is good to about 15%."""
-
-# Steering. Lags are in dominant periods, and widths in nodes.
-LAG_STEP = 0.09
-DIP_LAGS, REFINING_LAGS = 4, 6
-DIP_WIDTH, WIDE_WIDTH, WIDE_WEIGHT = 0.8, 3.0, 0.03
-REFINING_WIDTHS = ((1.5, 0.7, 0), (1.0, 0.5, 0), (0.5, 0.5, 1))
-DIP_FRAMES = 1.0
 NOISE_FLOOR = 0.1
+"""Of the mean over slices, when slices are weighted by their noise: empty ones must not count as clean."""
+CHANCE_CONTRAST, KEPT_CONTRAST = 0.7, 0.1
+"""A first spectrum is an atom's contrast less the first, but at least the second's share of it."""
+LEAST_CONTRAST, FORGONE_GAIN = 1.05, 0.02
+"""A slice gains from all atoms by its contrast above the first. This share of all gains is forgone."""
+ERROR_DRAWS, ERROR_ITERATIONS = 16, 12
+"""The uncertainty from 16 draws is good to about 15%."""
+UNMODELLED_ERROR = 2.0
+"""The true error power over that of the draws, which know nothing of faulty steering or of missing atoms.
+It was 1.5 to 3 on the synthetic surveys."""
+
+# Steering. Lags are in dominant periods, and widths in nodes or frames.
+LEAST_STEERED_FOLD = 1.2
+"""With fewer traces to a node, shifts follow the noise: on field gathers that cost up to 6 dB."""
+LAG_STEP, DIP_LAGS, REFINING_LAGS = 0.09, 4, 6
+LAG_PENALTY = 0.3
+"""At the longest lag, in units of log-likelihood. It keeps the shifts small where there is no signal."""
+STACK_WIDTH, DIP_WIDTH, DIP_FRAMES = 0.8, 1.0, 1.0
+WIDE_WIDTH, WIDE_WEIGHT = 3.0, 0.03
+"""A faint, wide average decides where a node has no traces. A stronger one would smear faults."""
+REFINEMENTS = (
+    {"width": 1.5, "frames": 0.7, "least_gain": 0.0},
+    {"width": 1.0, "frames": 0.5, "least_gain": 0.0},
+    {"width": 0.5, "frames": 0.5, "least_gain": 1.0},
+)
+"""From smooth to sharp. In the last a node moves only on clear evidence, as it has beside a fault."""
 MOST_STRAIN = 0.3
 """The change of a shift with time. Below 1, steering can be undone."""
-ERRATIC_POWER = 2.5
-"""A trace whose misfit has more than this many times the usual power at its offset loses weight."""
+MOST_DELAY = 0.2
+"""Of a single trace. Longer ones are for residual statics to find."""
+
+# Erratic traces.
+COMPARED_TRACES, ERRATIC_POWER = 41, 2.5
+"""A trace loses weight if it has this many times the median power of so many traces of like offset."""
+ERRATIC_WEIGHT = 0.7
+"""Below it a trace is counted in the report."""
 
 # Slow waves.
 RINGS, TRACES_PER_RING = (6, 24), 350
-"""Half-overlapping ranges of offset in a window, each with its own radial wavenumbers."""
 RING_CYCLES = 12
-"""The most cycles across one ring."""
-SLOW_EVIDENCE = 25.0
-"""How many times the power that noise would give it a radial wave needs, to be solved for."""
+"""The highest harmonic in offset: about five cycles from one ring's middle to the next."""
+RING_PERIOD, SLOW_PERIOD = 2.5, 1.5
+"""Of the series: in offset, in ring spacings; and in midpoint, in periods of the reflections' series."""
+SLOW_EVIDENCE, LEAST_SLOW_SHARE = 25.0, 0.02
+"""A wave needs this many times the power that chance gives; together they need this share of the misfit."""
 MOST_SLOW_WAVES = 80
 SLOW_ROUNDS, SLOW_ITERATIONS = 2, 8
-WIDEST_POOLING = 2.0
-LAG_PENALTY = 0.3
-SUBTRACT, KEEP, SKIPPED = 0.7, 0.1, 0.02
-FORGONE_GAIN = 0.02
-MOST_DELAY = 0.2
-COMPARED_TRACES = 41
-ERRATIC_WEIGHT = 0.7
-SEPARATING_TURNS = 1
-SLOW_RED = 1.25
-SLOW_PERIOD = 1.5
-LEAST_SLOW_SHARE = 0.02
-INSET = 0.5
 SEPARATING_FUNCTIONS = (1, 2)
-LEAST_STEERED_FOLD = 1.2
-SPARSITY = 1.0
+"""The offset functions that reflections get in each turn of the separation. More would absorb slow waves."""
