@@ -118,7 +118,7 @@ class Inversion:
         correlation = self.gram @ truth + self.atoms.analyse(self.traces, noise)
         self._descend(estimate, correlation, drawn.noise / drawn.spectrum, tuning.ERROR_ITERATIONS)
         errors = self.atoms.synthesise(points, estimate - truth)
-        return tuning.UNMODELLED_ERROR * power(errors) @ (importance.sum() / importance[chosen] / draws)
+        return power(errors) @ (importance.sum() / importance[chosen] / draws)
 
     def _descend(self, coefficients: Array, unexplained: Array, damping: Array, iterations: int) -> None:
         """Preconditioned conjugate gradients on (A^H A + damping) x = A^H d, for each slice.

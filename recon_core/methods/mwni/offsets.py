@@ -23,14 +23,18 @@ def offset_functions(vectors: Array, count: int) -> Array:
     degree = int(np.clip(count // tuning.TRACES_PER_RADIAL_FUNCTION, *tuning.RADIAL_FUNCTIONS)) - 1
     radial = legendre.legvander(np.clip(scaled, -_BEYOND_THE_DATA, _BEYOND_THE_DATA), degree).T
     azimuthal = [(vectors**2).real, (vectors**2).imag, vectors.real, vectors.imag]
-    candidates = [*radial[1:2], *azimuthal, *radial[2:], *(radial[1] * function for function in azimuthal)]
+    mixed = [radial[1] * function for function in azimuthal]
 
-    kept = radial[:1]
-    for function in candidates:
-        new = function - (kept[:, :count] @ function[:count] / count) @ kept
-        size = np.sqrt(np.mean(new[:count] ** 2))
-        if size <= max(tuning.LEAST_NEW_SHARE * function[:count].std(), 1e-4):
-            continue
-        if (new[count:] ** 2).sum() <= len(new[count:]) * (tuning.MOST_EXTRAPOLATION * size) ** 2:
-            kept = np.vstack([kept, new / size])
-    return np.ascontiguousarray(kept.T, np.float32)
+    # Radial functions are made orthogonal first: along one azimuth the others only repeat them.
+    kept, ranks = radial[:1], [0]
+    for rank, functions in ((1, radial[1:2]), (3, radial[2:]), (2, azimuthal), (4, mixed)):
+        for function in functions:
+            new = function - (kept[:, :count] @ function[:count] / count) @ kept
+            size = np.sqrt(np.mean(new[:count] ** 2))
+            is_new = size > max(tuning.LEAST_NEW_SHARE * function[:count].std(), 1e-4)
+            if (
+                is_new
+                and (new[count:] ** 2).sum() <= len(new[count:]) * (tuning.MOST_EXTRAPOLATION * size) ** 2
+            ):
+                kept, ranks = np.vstack([kept, new / size]), [*ranks, rank]
+    return np.ascontiguousarray(kept[np.argsort(ranks, kind="stable")].T, np.float32)

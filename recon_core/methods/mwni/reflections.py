@@ -59,7 +59,8 @@ class Reflections:
     def error_power(self, points: Points) -> Array:
         """(points,): the expected mean square error against the signal."""
         summed = sum(part.inversion.error_power(part.fit, points) for part in self.parts)
-        return self.spectra.mean_square(summed, self.steering.samples)
+        unmodelled = 1.0 if points.offsets is None else tuning.UNMODELLED_ERROR
+        return unmodelled * self.spectra.mean_square(summed, self.steering.samples)
 
     def noise_per_misfit(self) -> float:
         """Above 1, because the fit takes up some of the noise."""

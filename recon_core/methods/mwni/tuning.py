@@ -45,8 +45,8 @@ LEAST_CONTRAST, FORGONE_GAIN = 1.05, 0.02
 ERROR_DRAWS, ERROR_ITERATIONS = 16, 12
 """The uncertainty from 16 draws is good to about 15%."""
 UNMODELLED_ERROR = 2.0
-"""The true error power over that of the draws, which know nothing of faulty steering or of missing atoms.
-It was 1.5 to 3 on the synthetic surveys."""
+"""With offset functions, the true error power over that of the draws, which know nothing of the atoms that
+were left out, nor of faulty steering. It was 1.5 to 3 on the synthetic surveys."""
 
 # Steering. Lags are in dominant periods, and widths in nodes or frames.
 LEAST_STEERED_FOLD = 1.2
