@@ -12,8 +12,13 @@ NAMES = (
     "sections",
     "overhead",
     "scale",
+    "queue",
     "load",
+    "land",
     "accuracy",
+    "trust",
+    "editing",
+    "denoising",
     "thresholds",
 )
 

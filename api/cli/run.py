@@ -111,7 +111,8 @@ def _summarise(report: "Json", written: list[Path]) -> None:
             screen.print(plain(f"Conditioning: {sentence}"))
         if (step["nmo"] or {}).get("applied"):
             screen.print(plain(f"NMO: {step['nmo']['summary']}"))
-        level = step["verdict"]["level"]
-        screen.print(plain(f"Verdict: {level}. {step['verdict']['text']}"), style=_VERDICT_STYLES.get(level))
+        verdict = step["verdict"]
+        line = f"Verdict: {verdict['label'].lower()}. {verdict['text']}"
+        screen.print(plain(line), style=_VERDICT_STYLES.get(verdict["level"]))
     warn(report["warnings"])
     screen.print(plain(f"Wrote {', '.join(map(str, written))}"))

@@ -9,7 +9,6 @@ from math import ceil, exp, log, prod
 
 import numpy as np
 
-from recon_core.engine.plan import make_plan
 from recon_core.engine.settings import Settings, settings_for
 from recon_core.geometry.keys import is_derived
 from recon_core.geometry.size import SurveySize
@@ -23,7 +22,6 @@ from recon_core.segy import SegyFile
 from recon_core.segy.headers import HEADER_BYTES
 from recon_core.segy.layout import FILE_HEADER_BYTES
 from recon_core.spec import AxisSpec, GeometrySpec, JobSpec
-from recon_core.trust.rounds import plan_rounds
 from recon_core.typing import Json
 
 _MOST_PLANNED = 200_000
@@ -72,7 +70,7 @@ def estimate_job(spec: JobSpec, inputs: Inputs, described: Json | None = None) -
         size = survey_size(spec, file, inputs.target)
     planned = max(size.nodes, file.trace_count) <= _MOST_PLANNED
     if planned:
-        plan = make_plan(spec, JobFiles.build(spec, inputs, quick=True).data(), plan_rounds)
+        plan = JobFiles.build(spec, inputs, quick=True).plan()
         settings, seconds = plan.settings, float(plan.tile_seconds.sum())
     else:
         settings = settings_for(spec, _likely_sampling(spec, inputs, size))

@@ -11,12 +11,10 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from recon_core.engine.problem import TraceIndex
-from recon_core.engine.settings import settle
 from recon_core.engine.tile import solve_tile
 from recon_core.output.stacks import merge_stacks
 from recon_core.pipeline.arrays import reconstruct
-from recon_core.pipeline.job_files import Inputs, JobFiles
+from recon_core.pipeline.job_files import Inputs
 from recon_core.pipeline.joining import join_parts
 from recon_core.pipeline.parts import write_part
 from recon_core.pipeline.result import ResultFolder
@@ -30,12 +28,6 @@ from recon_core.typing import Json, Progress, no_progress, part_of
 _JOINING_SHARE = 0.9  # of the progress of `assemble`
 _last_writer: dict[tuple[Path, int], Work] = {}
 """The job of which this process last wrote a part. Its first part learns the whole survey's headers."""
-
-
-def check_job(spec: JobSpec, inputs: Inputs) -> None:
-    """Raise the `ReconError` that planning would, without writing anything."""
-    data = JobFiles.build(spec, inputs, quick=True).data()
-    settle(spec, data, TraceIndex.of(data.data.grid))
 
 
 def plan_tasks(spec: JobSpec, inputs: Inputs, work: Path, progress: Progress = no_progress) -> list[Task]:

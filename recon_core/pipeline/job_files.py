@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from recon_core.engine.problem import GriddedTraces, JobData, Reference
+from recon_core.engine.plan import Plan, make_plan
+from recon_core.engine.problem import GriddedTraces, JobData, Reference, targets
 from recon_core.errors import ReconError
 from recon_core.geometry import Survey, build_survey, match_rows
 from recon_core.pipeline.preparation import Preparation, prepare
@@ -14,6 +15,7 @@ from recon_core.sampling.grid import Grid
 from recon_core.segy import SegyFile
 from recon_core.spec import GeometrySpec, JobSpec
 from recon_core.storage import StoredArrays, save_arrays
+from recon_core.trust.rounds import plan_rounds
 from recon_core.typing import Array, Progress, no_progress
 
 
@@ -62,6 +64,13 @@ class JobFiles:
         """By the solve, or by a filter before it."""
         return self.spec.denoise or self.preparation.removes_noise
 
+    def plan(self, progress: Progress = no_progress) -> Plan:
+        """A job that only conditions recorded traces has no blind test: it would test nothing that is done."""
+        spec = self.spec
+        if self.preparation.changes_traces and not targets(self.survey.grid, slice(None), spec.denoise).any():
+            spec = spec.model_copy(update={"holdout": 0.0})
+        return make_plan(spec, self.data(), plan_rounds, progress)
+
     def save(self, folder: Path) -> None:
         self.preparation.save(folder / "preparation")
         arrays = {"reference_rows": self.reference_rows}
@@ -93,7 +102,13 @@ class JobFiles:
             for other, grid in zip(self.inputs.training, self.training_grids, strict=True)
         ]
         earlier = self.inputs.dataset.estimated
-        traces = GriddedTraces(self.survey.grid, file.read_traces, file.sample_count, moveout)
+        traces = GriddedTraces(
+            self.survey.grid,
+            file.read_traces,
+            file.sample_count,
+            moveout,
+            limit_noise=self.preparation.limit_noise,
+        )
         return JobData(traces, file.dt, reference, training, earlier=earlier if earlier.any() else None)
 
 

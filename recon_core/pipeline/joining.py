@@ -49,7 +49,9 @@ def join_parts(work: Work, progress: Progress) -> Joined:
     traces = index.summary["counts"]["traces"]
     if not traces:
         raise ReconError("There is no trace to write. Check the geometry, `select` and `output.traces`.")
-    assessment = Assessment(work.plan, work.data, work.tile_findings(), account, lambda _: progress(0.0))
+    assessment = Assessment(
+        work.plan, work.data, work.tile_findings(), account, part_of(progress, 0.0, _JUDGING_SHARE)
+    )
     denoised = "; recorded traces were de-noised" if job.spec.denoise else ""
     method = f"Reconstructed by seisrecon, method {job.spec.method.name}{denoised}"
     notes = [method, *job.preparation.notes, *assessment.notes()]
@@ -77,6 +79,7 @@ def _report(work: Work, assessment: Assessment, index: OutputIndex) -> Json:
         job.spec.model_copy(update=settled).model_dump(mode="json"),
         [*(warning for stage in warned for warning in stage.warnings), *output["warnings"]],
         beyond_reach=geometry["counts"]["too_far"],
+        changes=preparation.notes,
     )
     stages = {"conditioning": preparation.report, "nmo": preparation.moveout.report}
     return {**report, **stages, "geometry": geometry, "output": output}

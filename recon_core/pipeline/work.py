@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from recon_core.engine.plan import Plan, make_plan
+from recon_core.engine.plan import Plan
 from recon_core.engine.problem import JobData
 from recon_core.engine.sums import TileResult
 from recon_core.errors import ReconError
@@ -16,7 +16,6 @@ from recon_core.pipeline.tasks import Tasks, make_tasks
 from recon_core.segy import OutputFormat
 from recon_core.spec import JobSpec
 from recon_core.storage import StoredArrays, save_arrays
-from recon_core.trust.rounds import plan_rounds
 from recon_core.typing import Progress, no_progress, part_of
 
 _BULKY = ("nodes.", "traces.")
@@ -54,7 +53,7 @@ class Work:
         """
         if not cls.is_planned(folder):
             job = JobFiles.build(spec, inputs, part_of(progress, 0.0, _PREPARING_SHARE))
-            plan = make_plan(spec, job.data(), plan_rounds, part_of(progress, _PREPARING_SHARE, 1.0))
+            plan = job.plan(part_of(progress, _PREPARING_SHARE, 1.0))
             made = _side_files(job, plan, side_files)
             bins = choose_bins(job.survey, inputs.dataset) if side_files is None else None
             job.save(folder)
