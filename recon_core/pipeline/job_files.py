@@ -65,7 +65,7 @@ class JobFiles:
         return self.spec.denoise or self.preparation.removes_noise
 
     def plan(self, progress: Progress = no_progress) -> Plan:
-        """A job that only conditions recorded traces has no blind test: it would test nothing that is done."""
+        """A job that only conditions recorded traces has no blind test, which would test none of it."""
         spec = self.spec
         if self.preparation.changes_traces and not targets(self.survey.grid, slice(None), spec.denoise).any():
             spec = spec.model_copy(update={"holdout": 0.0})

@@ -27,7 +27,9 @@ def write_part(work: Work, number: int, progress: Progress) -> None:
     record.parent.mkdir(exist_ok=True)
     job, nodes = work.job, work.tasks.nodes_of(number)
     assembly = AccountedAssembly(work.plan, work.data, work.tile_samples(work.tasks.tiles_of(number)))
-    sums = work.bins and StackSums(work.bins, job.survey, job.inputs.dataset, job.preparation.moveout)
+    sums = (
+        StackSums(work.bins, job.survey, job.inputs.dataset, job.preparation.moveout) if work.bins else None
+    )
     with work.form.part(work.part(number, "output")) as writer:
         run = write_run(
             work.form,
@@ -36,7 +38,7 @@ def write_part(work: Work, number: int, progress: Progress) -> None:
             nodes,
             assembly.estimates,
             denoise=job.spec.denoise,
-            observe=sums and partial(_stack_output, sums),
+            observe=partial(_stack_output, sums) if sums else None,
             progress=part_of(progress, 0.0, _OUTPUT_SHARE),
         )
     if work.side_files or sums or work.job.removes_noise:
