@@ -13,7 +13,7 @@ _BASELINE = 3
 
 
 @dataclass(frozen=True)
-class Bracket:
+class DonorPair:
     """Per node, two donors on its line along one axis: it lies at near + weight * (far - near)."""
 
     near: Array
@@ -61,7 +61,7 @@ class Donors:
             )
         return np.where(distances[0] <= distances[1], sides[0], sides[1])
 
-    def bracket(self, nodes: Array, axis: int, without_own: bool = False, sides: Array | int = 0) -> Bracket:
+    def pair(self, nodes: Array, axis: int, without_own: bool = False, sides: Array | int = 0) -> DonorPair:
         """The donors on either side of each node along an axis, or the last ones if it lies beyond them.
 
         Where `sides` is -1 only donors before the node count, and where it is 1 only those after.
@@ -95,7 +95,7 @@ class Donors:
         remoteness = np.where(between, 1 + np.abs(start * (start + span)), 4 + 4 * start**2)
         remoteness[~has_before & ~has_after] = np.inf
         near, far = (order[np.clip(entry, 0, len(ranks) - 1)] for entry in (near, far))
-        return Bracket(near, far, weight, remoteness)
+        return DonorPair(near, far, weight, remoteness)
 
     def _ranks(self, nodes: Array, axis: int) -> tuple[Array, Array, Array]:
         """Each node's number if the axis were the fastest, its index along it, and the axis's length."""

@@ -45,14 +45,14 @@ class NodeWords:
             or self.trend("offset").affine
         ):
             return query
-        bracket = query.bracket(last)
-        near, far = (self._spread_vectors(self.donors.rows[side]) for side in (bracket.near, bracket.far))
-        split = ((near * far.conj()).real < 0) & (bracket.weight > 0) & (bracket.weight < 1)
+        pair = query.pair(last)
+        near, far = (self._spread_vectors(self.donors.rows[side]) for side in (pair.near, pair.far))
+        split = ((near * far.conj()).real < 0) & (pair.weight > 0) & (pair.weight < 1)
         if not split.any():
             return query
         reaches = []
         for side in (-1, 1):
-            one_side = self.donors.bracket(nodes[split], last, sides=side)
+            one_side = self.donors.pair(nodes[split], last, sides=side)
             ends = [
                 np.abs(self._read("offset", self.donors.rows[end])) for end in (one_side.near, one_side.far)
             ]

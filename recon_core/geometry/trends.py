@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from recon_core.geometry.donors import Bracket, Donors
+from recon_core.geometry.donors import DonorPair, Donors
 from recon_core.geometry.lattice import group_extremes, thin
 from recon_core.typing import Array
 
@@ -24,21 +24,21 @@ class Query:
     def __init__(
         self, donors: Donors, nodes: Array, without_own: bool = False, sides: Array | int = 0
     ) -> None:
-        """`sides` is as in `Donors.bracket`, for the last axis."""
+        """`sides` is as in `Donors.pair`, for the last axis."""
         self.donors, self.nodes, self.sides, self._without_own = donors, nodes, sides, without_own
         self.places = donors.node_places(nodes)
         self.nearest = donors.nearest(nodes)
-        self._brackets: dict[int, Bracket] = {}
+        self._pairs: dict[int, DonorPair] = {}
         self._donor_places: dict[int, Array] = {}
 
-    def bracket(self, axis: int) -> Bracket:
-        if axis not in self._brackets:
+    def pair(self, axis: int) -> DonorPair:
+        if axis not in self._pairs:
             sides = self.sides if axis == self.places.shape[1] - 1 else 0
-            self._brackets[axis] = self.donors.bracket(self.nodes, axis, self._without_own, sides)
-        return self._brackets[axis]
+            self._pairs[axis] = self.donors.pair(self.nodes, axis, self._without_own, sides)
+        return self._pairs[axis]
 
     def places_of(self, chosen: Array) -> Array:
-        """The node places of `nearest`, or of a bracket's donors."""
+        """The node places of `nearest`, or of a pair's donors."""
         if id(chosen) not in self._donor_places:
             self._donor_places[id(chosen)] = self.donors.node_places(self.donors.nodes[chosen])
         return self._donor_places[id(chosen)]
@@ -85,20 +85,20 @@ class Trend:
     def errors_left_out(self) -> tuple[float, float]:
         """The mean error on recorded traces, each left out in turn: of interpolating, and of copying."""
         query, actual = self._sample.query, self._values(self._sample.chosen)
-        bracket = query.bracket(len(self.slopes) - 1)
-        tested = np.isfinite(bracket.remoteness)
+        pair = query.pair(len(self.slopes) - 1)
+        tested = np.isfinite(pair.remoteness)
         if not tested.any():
             return np.inf, np.inf
-        misses = (self._between_donors(query) - actual, self._values(bracket.near) - actual)
+        misses = (self._between_donors(query) - actual, self._values(pair.near) - actual)
         return float(np.abs(misses[0][tested]).mean()), float(np.abs(misses[1][tested]).mean())
 
     def _between_donors(self, query: Query) -> Array:
         residual = self._residual(query, query.nearest)
         lowest = np.full(len(residual), np.inf)
         for axis, error in self._errors.items():
-            bracket = query.bracket(axis)
-            better = (cost := error * bracket.remoteness) < lowest
-            residual[better], lowest[better] = self._along(query, bracket)[better], cost[better]
+            pair = query.pair(axis)
+            better = (cost := error * pair.remoteness) < lowest
+            residual[better], lowest[better] = self._along(query, pair)[better], cost[better]
         return query.places @ self.slopes + residual
 
     @cached_property
@@ -127,15 +127,15 @@ class Trend:
             return {last: 1.0}
         actual, errors = self._residual(query, self._sample.chosen), {}
         for axis in range(last + 1):
-            bracket = query.bracket(axis)
-            misses = np.abs(self._along(query, bracket) - actual) / bracket.remoteness
-            tested = np.isfinite(bracket.remoteness)
+            pair = query.pair(axis)
+            misses = np.abs(self._along(query, pair) - actual) / pair.remoteness
+            tested = np.isfinite(pair.remoteness)
             errors[axis] = float(misses[tested].mean()) + 1e-9 if tested.any() else 1e30
         return errors
 
-    def _along(self, query: Query, bracket: Bracket) -> Array:
-        near, far = self._residual(query, bracket.near), self._residual(query, bracket.far)
-        return near + (np.clip(bracket.weight, 0, 1) if self.affine else bracket.weight) * (far - near)
+    def _along(self, query: Query, pair: DonorPair) -> Array:
+        near, far = self._residual(query, pair.near), self._residual(query, pair.far)
+        return near + (np.clip(pair.weight, 0, 1) if self.affine else pair.weight) * (far - near)
 
     def _residual(self, query: Query, chosen: Array) -> Array:
         places = query.places_of(chosen)

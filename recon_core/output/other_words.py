@@ -13,7 +13,7 @@ from recon_core.geometry.lattice import thin
 from recon_core.geometry.node_words import NodeWords, Words
 from recon_core.geometry.trends import Query, Trend
 from recon_core.output.quantities import RECORD_WORDS, Quantity, quantities
-from recon_core.output.stations import STATION_KEYS, Stations
+from recon_core.output.stations import STATION_KEYS, RecordedStations
 from recon_core.segy.headers import WordKey, remove_scalar
 from recon_core.spec.words import WORDS, Word
 from recon_core.typing import Array
@@ -34,7 +34,7 @@ Values = dict[WordKey, Array]
 
 class _Rule(NamedTuple):
     quantity: Quantity
-    stations: Stations | None
+    stations: RecordedStations | None
     trend: Trend | None
     limits: tuple[float, float]
 
@@ -143,7 +143,7 @@ class OtherWords:
         return survey.fixes_ends or (len(survey.axes) > 2 and "field_record" not in survey.keys)
 
     @cached_property
-    def _stations(self) -> list[Stations]:
+    def _stations(self) -> list[RecordedStations]:
         keys, densify = self._positions.keys, max(axis.densify for axis in self._survey.axes)
         used = (names for names in STATION_KEYS if keys.is_set(*names) and any(map(self._file.varies, names)))
-        return [Stations(keys, names, self._positions.donors.rows, densify) for names in used]
+        return [RecordedStations(keys, names, self._positions.donors.rows, densify) for names in used]

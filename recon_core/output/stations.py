@@ -27,7 +27,7 @@ _SAME_STATION = 0.35
 _NEIGHBOURS = 4
 
 
-class Stations:
+class RecordedStations:
     """The distinct values of one or two keys on the recorded `rows`.
 
     `densify` is how many times closer the output's stations may stand.

@@ -1,7 +1,7 @@
 """What seisrecon says of its own work in a file's headers, and recognises there again.
 
-Our cards in the textual header are marked: `sr2>` tells of the second step that made the file, and `sr>`
-of the file as it is now. Release 0.1 wrote the same sentences without the marks.
+Our cards in the textual header are tagged: `sr2>` tells of the second step that made the file, and `sr>`
+of the file as it is now. Release 0.1 wrote the same sentences without the tags.
 """
 
 import re
@@ -40,7 +40,7 @@ HISTORY_NAMES = {
 }
 
 _SIGNATURE = "Written by seisrecon; sr1 is its first step"
-_MARKED = re.compile(r"sr(\d*)> ( ?)(.*)")
+_TAGGED = re.compile(r"sr(\d*)> ( ?)(.*)")
 _RELEASED_STEP = r"Reconstructed by seisrecon, method \w+(?:; recorded traces were de-noised)?"
 _RELEASED_SCORE = r"Blind test: SNR \S+ dB; linear interpolation \S+ dB"
 _RELEASED_CARDS = (
@@ -51,7 +51,7 @@ _RELEASED_CARDS = (
     r"Bytes \S+ \(IEEE float\): expected RMS error, 0 if not known",
     r"The last \d+ traces are auxiliary or off the grid, as they came",
 )
-_OUR_CARDS = re.compile("|".join([_MARKED.pattern, *_RELEASED_CARDS]))
+_RELEASED = re.compile("|".join(_RELEASED_CARDS))
 
 
 @dataclass(frozen=True)
@@ -103,15 +103,15 @@ def read_lineage(text: bytes) -> Lineage:
     if not has_our_notes(text):
         return Lineage()
     notes: dict[str, list[str]] = defaultdict(list)
-    unmarked = []
+    untagged = []
     for card in card_texts(text):
-        if not (marked := _MARKED.fullmatch(card)):
-            unmarked.append(card)
-        elif marked[2] and notes[marked[1]]:
-            notes[marked[1]][-1] += f" {marked[3]}"
+        if not (tagged := _TAGGED.fullmatch(card)):
+            untagged.append(card)
+        elif tagged[2] and notes[tagged[1]]:
+            notes[tagged[1]][-1] += f" {tagged[3]}"
         else:
-            notes[marked[1]].append(marked[3])
-    released, present = " ".join(unmarked), " ".join(notes.pop("", []))
+            notes[tagged[1]].append(tagged[3])
+    released, present = " ".join(untagged), " ".join(notes.pop("", []))
     steps = [notes[number] for number in sorted(notes, key=int)] or [
         [note for note in found if note]
         for found in re.findall(f"({_RELEASED_STEP})(?: ({_RELEASED_SCORE}))?", released)
@@ -140,7 +140,9 @@ def with_lineage(text: bytes, steps: Sequence[Sequence[str]], present: Sequence[
         _cards(steps, present, run_together=True),
         _cards(briefly, present, run_together=True),
     ]
-    return annotate(without_cards(text, _OUR_CARDS) if has_our_notes(text) else text, wordings)
+    if has_our_notes(text):
+        text = without_cards(text, _TAGGED if any(map(_TAGGED.fullmatch, card_texts(text))) else _RELEASED)
+    return annotate(text, wordings)
 
 
 def _cards(steps: Sequence[Sequence[str]], present: Sequence[str], run_together: bool) -> list[str]:
@@ -148,6 +150,6 @@ def _cards(steps: Sequence[Sequence[str]], present: Sequence[str], run_together:
     blocks = {"sr> ": [_SIGNATURE, *present]} | {f"sr{n}> ": list(step) for n, step in enumerate(steps, 1)}
     return [
         line
-        for mark, notes in blocks.items()
-        for line in wrap(["; ".join(notes)] if run_together else notes, mark)
+        for tag, notes in blocks.items()
+        for line in wrap(["; ".join(notes)] if run_together else notes, tag)
     ]

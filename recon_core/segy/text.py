@@ -68,10 +68,10 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def wrap(notes: Sequence[str], mark: str = "") -> list[str]:
-    """The notes as ASCII lines that fit a card. Under a `mark`, a line that runs on is indented."""
+def wrap(notes: Sequence[str], tag: str = "") -> list[str]:
+    """The notes as ASCII lines that fit a card. Under a `tag`, a line that runs on is indented."""
     plain = (_printable(note).encode("ascii", "replace").decode() for note in notes)
-    wrapper = textwrap.TextWrapper(_NOTE_WIDTH, mark, mark + " " * bool(mark), break_on_hyphens=False)
+    wrapper = textwrap.TextWrapper(_NOTE_WIDTH, tag, tag + " " * bool(tag), break_on_hyphens=False)
     return [line for note in plain for line in wrapper.wrap(note)]
 
 

@@ -57,6 +57,12 @@ class ReadSpec(Model):
         description="Whether samples are multiplied by 2^-N, with N from bytes 169-170. Left out: applied "
         "if N differs between traces and gives believable amplitudes.",
     )
+    wild_samples: Literal["mend", "keep"] | None = Field(
+        None,
+        title="Wild samples",
+        description="Whether a sample over 100 times the rest of its trace and the usual peak is replaced "
+        "by interpolation in time. Left out: it is.",
+    )
     coordinate_scalar: float | None = Field(
         None,
         ge=-1e6,

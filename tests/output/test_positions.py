@@ -12,6 +12,7 @@ from recon_core.spec.words import WORDS, Word
 from tests.geometry.checks import NUMBERS, assert_headers
 from tests.geometry.surveys import CORNER, cube, land_survey, shot_line, stack_line
 from tests.output.trips import trip
+from tests.segy.builder import Build
 
 
 def test_sequence_numbers_fill_their_gaps_or_stay_distinct(tmp_path):
@@ -152,3 +153,16 @@ def test_coordinates_and_offsets_that_are_floats_stay_floats(tmp_path):
     assert "IEEE floats" in done.source.warnings[0]
     assert_headers(done, shot, metres=1.0)
     np.testing.assert_allclose(done.output.column(Word(37, "float32")), shot.words["offset"], atol=0.01)
+
+
+@pytest.mark.parametrize("order", "><")
+def test_a_target_lends_its_headers_and_the_flags_avoid_its_words(order, tmp_path):
+    words = {21: ("i", [103, 110, 120]), 29: ("h", 2), 109: ("h", 40), 189: ("i", 77), 233: ("4s", b"ACME")}
+    target = scan(Build(np.zeros((3, 5)), order, words=words).write(tmp_path))
+    line = stack_line().without("cdp_x", "cdp_y")[np.r_[:9, 10:19, 20:60]]
+    done = trip(line, tmp_path, {"target": "preplot.sgy"}, target=target, unfilled=[19])
+    found = [done.output.column(key).tolist() for key in ("cdp", "inline", "trace_id", "delay")]
+    assert found == [[103, 110, 120], [77] * 3, [1, 1, 2], [0] * 3]
+    assert done.word("flag").tolist() == [0, 1, 0]
+    assert done.output.read_headers([1])[0, 232:236].tobytes() == b"ACME"
+    np.testing.assert_array_equal(done.output.read_traces([0, 2]), [line.samples[2], np.zeros(32)])

@@ -8,7 +8,7 @@ from recon_core import ReconError, read_segy
 from recon_core.segy import Corrections, History, scan
 from recon_core.segy.projection import LocalMap
 from recon_core.spec import ReadSpec
-from tests.segy.builder import Build, wiggles
+from tests.segy.builder import Build, cards, wiggles
 
 NULLS = [1e33, -1e30, 3.4028235e38, -999.25, -9999.0]
 
@@ -65,6 +65,18 @@ def test_wild_samples_are_named_and_interpolated(tmp_path, wild):
     assert np.count_nonzero(read != wiggles()) <= len(wild)
     assert ["trace 7 (cdp 107)" in warning for warning in file.warnings] == [True]
     assert (file.live.all(), file.history[6], file.rms[6] < 100) == (True, History.EDITED, True)
+
+
+def test_a_wild_sample_is_kept_if_asked_and_in_a_file_of_removed_noise(tmp_path):
+    traces = wiggles()
+    traces[6, 30] = 1e7
+    noise = Build(traces, text=cards("Removed noise", "Reconstructed by seisrecon, method jlrsi"))
+    for record in (
+        read_segy(Build(traces).write(tmp_path), wild_samples="keep"),
+        read_segy(noise.write(tmp_path)),
+    ):
+        assert_array_equal(record.traces, traces)
+        assert record.warnings == []
 
 
 def test_spikes_that_are_the_signal_and_a_loud_near_trace_are_not_wild(tmp_path):

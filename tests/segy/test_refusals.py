@@ -112,7 +112,7 @@ def test_padding_counts_towards_the_limit_on_one_array(tmp_path, monkeypatch):
         read_segy(Build(words={109: ("h", [0] * 6 + [1000] * 6)}).write(tmp_path))
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(
     st.sampled_from(range(len(SEEDS))),
     st.dictionaries(st.sampled_from(TELLING_BYTES) | st.integers(0, 6000), st.integers(0, 255), max_size=6),

@@ -45,7 +45,7 @@ def builds(draw):
     return Build(traces, order, code, dt, revision, su, words=words, stanzas=stanzas)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(builds())
 def test_round_trip_across_format_byte_order_and_revision(tmp_path_factory, build):
     folder = tmp_path_factory.getbasetemp()

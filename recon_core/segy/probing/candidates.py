@@ -21,7 +21,7 @@ _WRAP = binary.MAX_SHORT + 1
 _FORMAT_OF_EACH_SIZE = (IEEE, 3, 8, 6, 7)
 
 
-class Candidate(NamedTuple):
+class LayoutCandidate(NamedTuple):
     layout: FileLayout
     guessed_format: bool = False
     """Only the size of its samples is meant; the header's code is missing or is set aside."""
@@ -47,27 +47,27 @@ def could_be_segy(head: bytes) -> bool:
     return len(head) == FILE_HEADER_BYTES and (has_text(head) or used_pairs(head[TEXT_BYTES:]).mean() <= 0.9)
 
 
-def su_candidates(reader: ByteReader, read: ReadSpec) -> Iterator[Candidate]:
+def su_candidates(reader: ByteReader, read: ReadSpec) -> Iterator[LayoutCandidate]:
     first = reader.read(0, HEADER_BYTES)
     if len(first) < HEADER_BYTES or used_pairs(first).mean() > 0.9 or first[:-8] == first[8:]:
         return
     for order in byte_orders(read):
         layout = FileLayout("su", order, read.sample_format or IEEE, 0, reader.size, 0, reader.size)
         if read.sample_count:
-            yield Candidate(replace(layout, sample_count=read.sample_count, count_is_given=True))
+            yield LayoutCandidate(replace(layout, sample_count=read.sample_count, count_is_given=True))
         elif count := own_count(first, layout):
-            yield Candidate(replace(layout, sample_count=count))
+            yield LayoutCandidate(replace(layout, sample_count=count))
             yield from _unwrapped(layout, [count])
 
 
-def _unwrapped(layout: FileLayout, counts: Iterable[int]) -> Iterator[Candidate]:
+def _unwrapped(layout: FileLayout, counts: Iterable[int]) -> Iterator[LayoutCandidate]:
     longest = min(MAX_SAMPLES, (layout.data_end - layout.data_start) // layout.sample_bytes)
     for short in dict.fromkeys(count for count in counts if count < _WRAP):
         for count in range(short + _WRAP, longest + 1, _WRAP):
-            yield Candidate(replace(layout, sample_count=count), wrapped=True)
+            yield LayoutCandidate(replace(layout, sample_count=count), wrapped=True)
 
 
-def segy_candidates(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Candidate]:
+def segy_candidates(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator[LayoutCandidate]:
     """The likelier first. A sample count of 0 stands for one that neither header gives rightly."""
     orders, revision, start = byte_orders(read), binary.revision_of(head), text_start(reader)
     coded = [order for order in orders if get_number(head, binary.SAMPLE_FORMAT, order) in FORMATS]
@@ -84,7 +84,7 @@ def segy_candidates(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator
             counts = [read.sample_count] if read.sample_count else list(dict.fromkeys([*declared, 0]))
             for code, guessed in _formats(head, order, read):
                 layout = replace(layout, sample_format=code, count_is_given=bool(read.sample_count))
-                yield from (Candidate(replace(layout, sample_count=count), guessed) for count in counts)
+                yield from (LayoutCandidate(replace(layout, sample_count=count), guessed) for count in counts)
                 yield from () if guessed or read.sample_count else _unwrapped(layout, declared)
 
 
@@ -113,9 +113,9 @@ def _data_starts(reader: ByteReader, head: bytes, layout: FileLayout) -> list[in
         starts.append(get_number(head, binary.FIRST_TRACE, layout.byte_order))
     found = _count_extended_texts(reader, first, until_end=count == -1)
     stated = [first + count * TEXT_BYTES] if count > 0 else []
-    seen = [first + found * TEXT_BYTES, first]
+    by_text = [first + found * TEXT_BYTES, first]
     blank = not any(reader.read(first, TEXT_BYTES))
-    starts += stated + seen if blank or found >= count else seen + stated
+    starts += stated + by_text if blank or found >= count else by_text + stated
     last = min(reader.size, first + MAX_EXTENDED_TEXT_HEADERS * TEXT_BYTES)
     return [start for start in dict.fromkeys(starts) if first <= start <= last]
 

@@ -16,7 +16,7 @@ from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.headers import HEADER_BYTES, SU_WORDS, get_number
 from recon_core.segy.layout import FILE_HEADER_BYTES, FileLayout
 from recon_core.segy.probing.candidates import (
-    Candidate,
+    LayoutCandidate,
     could_be_segy,
     has_text,
     segy_candidates,
@@ -42,7 +42,7 @@ _DOUBT_OF_LENGTHS, _DOUBT_OF_SU, _DOUBT_OF_FORMAT, _DOUBT_OF_COUNT = 0.005, 0.01
 _DOUBT_OF_WRAP = 0.05
 
 
-class Fit(NamedTuple):
+class LayoutFit(NamedTuple):
     """How well a layout explains a file."""
 
     layout: FileLayout
@@ -84,7 +84,7 @@ def check_counts(traces: int, samples: int) -> None:
         )
 
 
-def _best(reader: ByteReader, fits: list[Fit]) -> Fit:
+def _best(reader: ByteReader, fits: list[LayoutFit]) -> LayoutFit:
     """The first of the highest score, unless it steps over real headers that an equal one finds."""
     declared = [fit for fit in fits if fit.exact and fit.headed and not fit.doubt and not fit.guessed_format]
     fits = [fit for fit in fits if not any(_steps_over(fit.layout, other.layout) for other in declared)]
@@ -102,7 +102,7 @@ def _steps_over(long: FileLayout, short: FileLayout) -> bool:
     return same_start and long.stride > short.stride and long.stride % short.stride == 0
 
 
-def _segy_fits(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Fit]:
+def _segy_fits(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator[LayoutFit]:
     """Those with enough evidence for SEG-Y. Once the headers' own words fit, nothing else is tried."""
     if not could_be_segy(head):
         return
@@ -128,7 +128,7 @@ def _segy_fits(reader: ByteReader, head: bytes, read: ReadSpec) -> Iterator[Fit]
                 yield fit
 
 
-def _su_fits(reader: ByteReader, read: ReadSpec) -> Iterator[Fit]:
+def _su_fits(reader: ByteReader, read: ReadSpec) -> Iterator[LayoutFit]:
     for candidate in su_candidates(reader, read):
         for fit in _fits(reader, candidate):
             if fit.exact if fit.agreement is None else fit.agreement >= 0.75:
@@ -145,7 +145,7 @@ def _oddness(reader: ByteReader, layout: FileLayout) -> float:
     return (sum(bits) / (32 * len(bits)) + float(wild) / max(1, int(np.count_nonzero(sizes)))) / 2
 
 
-def _fits(reader: ByteReader, candidate: Candidate) -> Iterator[Fit]:
+def _fits(reader: ByteReader, candidate: LayoutCandidate) -> Iterator[LayoutFit]:
     """The candidate with traces of one length, and with each trace as long as its header says."""
     layout, guessed, wrapped = candidate
     even = _even_fit(reader, layout, guessed)
@@ -163,10 +163,10 @@ def _fits(reader: ByteReader, candidate: Candidate) -> Iterator[Fit]:
         exact = traces[-1].end == layout.data_end or (len(traces) > _LOOKS and agreement == 1)
         if agreement >= 0.5:
             uneven = replace(layout, variable_length=True, trace_count=len(traces))
-            yield Fit(uneven, guessed, agreement, exact, doubt=_DOUBT_OF_LENGTHS)
+            yield LayoutFit(uneven, guessed, agreement, exact, doubt=_DOUBT_OF_LENGTHS)
 
 
-def _even_fit(reader: ByteReader, layout: FileLayout, guessed: bool) -> Fit | None:
+def _even_fit(reader: ByteReader, layout: FileLayout, guessed: bool) -> LayoutFit | None:
     count, left_over = divmod(layout.data_end - layout.data_start, layout.stride)
     if count < 1:
         return None
@@ -174,7 +174,7 @@ def _even_fit(reader: ByteReader, layout: FileLayout, guessed: bool) -> Fit | No
     offsets = [layout.data_start + row * layout.stride for row in rows]
     first, *others = (reader.read(offset, HEADER_BYTES) for offset in offsets)
     headed = all(alike(first, other) or is_sparse(other) for other in others) and all(map(any, others))
-    return Fit(
+    return LayoutFit(
         layout, guessed, _agreement(reader, offsets) if others else None, left_over == 0, headed=headed
     )
 
@@ -184,7 +184,7 @@ def _agreement(reader: ByteReader, offsets: list[int]) -> float:
     return sum(alike(first, other) or (0 if any(other) else _BLANK) for other in others) / len(others)
 
 
-def _fits_by_size(reader: ByteReader, layout: FileLayout) -> Iterator[Fit]:
+def _fits_by_size(reader: ByteReader, layout: FileLayout) -> Iterator[LayoutFit]:
     """The shortest trace that divides the data and puts a header at every step, if there is one."""
     if not any(reader.read(layout.data_start, HEADER_BYTES)) or layout.data_end <= layout.data_start:
         return
@@ -202,7 +202,7 @@ def _dividing_counts(layout: FileLayout) -> Iterator[int]:
         yield from counts[size % (layout.header_bytes + counts * layout.sample_bytes) == 0].tolist()
 
 
-def _complete(reader: ByteReader, head: bytes, fit: Fit, read: ReadSpec) -> FileLayout:
+def _complete(reader: ByteReader, head: bytes, fit: LayoutFit, read: ReadSpec) -> FileLayout:
     layout = fit.layout
     check_counts((layout.data_end - layout.data_start) // layout.stride, layout.sample_count)
     if not layout.variable_length:
@@ -228,7 +228,7 @@ def _complete(reader: ByteReader, head: bytes, fit: Fit, read: ReadSpec) -> File
     return replace(layout, warnings=tuple(warnings))
 
 
-def _count_warnings(stated: int | None, own: int, fit: Fit) -> list[str]:
+def _count_warnings(stated: int | None, own: int, fit: LayoutFit) -> list[str]:
     """`stated` is the binary header's count, if there is one."""
     used = fit.layout.sample_count
     if fit.layout.count_is_given:

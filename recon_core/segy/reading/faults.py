@@ -60,15 +60,15 @@ class Outline(NamedTuple):
 
     def suspects(self) -> Array:
         """The traces that `examine` must look at: few, in sound data."""
-        peaks = self.peaks.astype(np.float64)
         with np.errstate(invalid="ignore"):
+            peaks = self.peaks.astype(np.float64)
             level = self.mean_squares > 0.999 * peaks**2
             null = (peaks >= HUGE) | (self.log_null_counts > 1) | np.isin(-peaks, WHOLE_NULLS)
             spiky = (self.loud_counts <= MOST_WILD_SAMPLES) & (peaks > 0)
         return np.flatnonzero(~np.isfinite(self.mean_squares) | level | null | spiky)
 
 
-class Measures(NamedTuple):
+class SampleMeasures(NamedTuple):
     """Per trace, leaving out its nulls and NaNs."""
 
     rms: Array
@@ -78,12 +78,12 @@ class Measures(NamedTuple):
     faults: Array
 
     @classmethod
-    def sound(cls, mean_squares: Array, peaks: Array) -> "Measures":
+    def sound(cls, mean_squares: Array, peaks: Array) -> "SampleMeasures":
         rms = _root(mean_squares)
         return cls(rms, rms.copy(), peaks.astype(np.float32), np.zeros(len(rms), np.uint8))
 
 
-def examine(traces: Array) -> Measures:
+def examine(traces: Array) -> SampleMeasures:
     nans, nulls, infinite = np.isnan(traces), _nulls(traces), np.isinf(traces)
     nan_runs = _in_runs(nans[:, 1:] & nans[:, :-1], 2)
     muted = np.where(nans | nulls | infinite, np.float32(0), traces)
@@ -100,7 +100,7 @@ def examine(traces: Array) -> Measures:
     ):
         faults[found] |= np.uint8(fault)
     calm = np.where(spikes, np.float32(0), muted)
-    return Measures(
+    return SampleMeasures(
         _root(_mean_squares(muted)), _root(_mean_squares(calm)), np.abs(muted).max(axis=1), faults
     )
 

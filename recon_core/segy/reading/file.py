@@ -156,13 +156,9 @@ class SegyFile(DatasetHeaders):
     @cached_property
     def history(self) -> Array:
         """A `History` per row, as uint8: what earlier jobs did, and what is done as it is read."""
-        history, repairs, corrections = (
-            self.provenance.history_at(ALL),
-            self._index.repairs,
-            self._corrections,
-        )
+        history, corrections = self.provenance.history_at(ALL), self._corrections
         for rows, bit in (
-            (None if repairs is None else repairs & Repair.WILD > 0, History.EDITED),
+            (self._repairs(ALL) & Repair.WILD > 0, History.EDITED),
             (corrections.killed, History.EDITED),
             (corrections.edited, History.EDITED),
             (corrections.adjusted, History.CORRECTED),
@@ -203,14 +199,21 @@ class SegyFile(DatasetHeaders):
     def _uncorrected(self, rows: Array, samples: range) -> Array:
         shifts = self._shifts(rows)
         traces = self._stored.samples(rows, shifts - samples.start, len(samples))
-        if self._index.repairs is not None and (faulty := self._index.repairs[rows] > 0).any():
+        repairs = self._repairs(rows)
+        if (faulty := repairs > 0).any():
             whole = self._stored.samples(rows[faulty], shifts[faulty], self._axis.sample_count)
-            whole = mended(whole, self._index.repairs[rows[faulty]], self._index.facts["wild_above"])
+            whole = mended(whole, repairs[faulty], self._index.facts["wild_above"])
             traces[faulty] = whole[:, samples.start : samples.stop]
         if self.weighted:
             with np.errstate(over="ignore", under="ignore"):
                 traces *= self.weights(rows)[:, None]
         return traces
+
+    def _repairs(self, rows: Rows) -> Array:
+        if self._index.repairs is None:
+            return np.zeros(self._index.table.count(rows), np.uint8)
+        allowed = Repair.MUTE if self.read.wild_samples == "keep" else Repair.MUTE | Repair.WILD
+        return self._index.repairs[rows] & np.uint8(allowed)
 
     def _shifts(self, rows: Array) -> Array:
         """Only live traces are moved: an auxiliary one keeps its own delay."""

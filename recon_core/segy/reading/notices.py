@@ -24,7 +24,7 @@ _NAMED_TRACES = {
 
 def dataset_warnings(index: Index, read: ReadSpec, axis: TimeAxis, name_row: RowNamer) -> list[str]:
     layout, facts = index.layout, index.facts
-    warnings = [*_by_file(index.members), *_trace_warnings(facts, name_row)]
+    warnings = [*_by_file(index.members), *_trace_warnings(facts, read, name_row)]
     if read.dt_us is None:
         warnings += _interval_warnings(layout.binary_dt_us, facts["intervals_us"])
     if facts["illegal_scalars"] and read.coordinate_scalar is None:
@@ -79,7 +79,7 @@ def _file_warnings(member: Member) -> Iterator[str]:
         yield f"A data trailer of {trailer} bytes follows the traces. The output leaves it out."
 
 
-def _trace_warnings(facts: Json, name_row: RowNamer) -> Iterator[str]:
+def _trace_warnings(facts: Json, read: ReadSpec, name_row: RowNamer) -> Iterator[str]:
     states = facts["states"]
     shortest, longest = facts["sample_counts"]
     if shortest != longest:
@@ -87,13 +87,11 @@ def _trace_warnings(facts: Json, name_row: RowNamer) -> Iterator[str]:
     if count := states["not_finite"]:
         yield f"Traces with NaN or infinite samples are treated as dead: {count} of them."
     for kind, text in _NAMED_TRACES.items():
-        if some := facts.get(kind):
+        if (some := facts.get(kind)) and not (kind == "wild" and read.wild_samples == "keep"):
             named = _first_of([name_row(row) for row in some["first_rows"]], some["traces"])
-            yield (
-                f"{text}: {some['traces']:,} traces, namely {named}."
-                if some["traces"] > 1
-                else f"{text}: {named}."
-            )
+            several = f"{some['traces']:,} traces, namely " if some["traces"] > 1 else ""
+            remedy = ' If they are real, set `read.wild_samples` to "keep".' if kind == "wild" else ""
+            yield f"{text}: {several}{named}.{remedy}"
     if count := states["no_coordinates"]:
         yield (
             f"Traces whose coordinates are all zero, far from the rest, are treated as dead: {count} of them."

@@ -159,7 +159,7 @@ def merged_index(
     table = HeaderTable.joined([each.rows.table for each in scanned])
     measures = joined_measures([each.rows.measures for each in scanned])
     scanned.clear()
-    judged = classify(table, measures)
+    judged = classify(table, measures, all(member.has_our_notes for member in members))
     repairs = judged.repairs if judged.repairs.any() else None
     facts = gather_facts(layout, table, judged, places)
     return Index(members, table, judged.states, judged.rms, repairs, places, facts)

@@ -1,7 +1,5 @@
 """Which traces of an input seisrecon made or changed in an earlier job."""
 
-from functools import cached_property
-
 import numpy as np
 
 from recon_core.segy.layout import TEXT_BYTES
@@ -9,7 +7,7 @@ from recon_core.segy.lineage import HISTORY_NAMES, FlagWords, History, Lineage, 
 from recon_core.segy.reading.index import Index
 from recon_core.segy.reading.states import TraceState
 from recon_core.segy.reading.stored import StoredTraces
-from recon_core.segy.reading.table import ALL, Rows
+from recon_core.segy.reading.table import Rows
 from recon_core.spec.words import Word
 from recon_core.typing import Array
 
@@ -45,10 +43,6 @@ class Provenance:
             if len(own := order[bounds[number] : bounds[number + 1]]):
                 history[own] = self._history(lineage, rows[own])
         return history
-
-    @cached_property
-    def history(self) -> Array:
-        return self.history_at(ALL)
 
     def _believed(self, lineage: Lineage, member: int) -> Lineage:
         """Another program may have kept our text and put something else into the words that it names."""

@@ -11,7 +11,7 @@ from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYT
 from recon_core.segy.layout import FileLayout
 from recon_core.segy.probing.framing import alike, has_extension, leads_on, trace_at, walk
 from recon_core.segy.probing.probe import check_counts
-from recon_core.segy.reading.faults import Measures, Outline
+from recon_core.segy.reading.faults import Outline, SampleMeasures
 from recon_core.segy.reading.index import TracePlaces
 from recon_core.segy.reading.table import HeaderTable
 from recon_core.segy.reading.traces import BLOCK_BYTES, blocks, measure, outline
@@ -21,7 +21,7 @@ from recon_core.typing import Array, Progress
 _BATCH_TRACES, _BATCH_BYTES = 4096, 32 * 1024**2
 _MAX_LENGTH_CHECKS = 64
 
-Batch = tuple[Array, Measures]
+Batch = tuple[Array, SampleMeasures]
 """Raw headers, and the measures of their samples."""
 
 
@@ -30,7 +30,7 @@ class ScannedRows:
     """What the pass learns of a run of traces without knowing any others."""
 
     table: HeaderTable
-    measures: Measures
+    measures: SampleMeasures
     places: TracePlaces | None = None
 
     def arrays(self) -> dict[str, Array]:
@@ -41,12 +41,12 @@ class ScannedRows:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array], byte_order: ByteOrder) -> "ScannedRows":
-        measures = Measures(arrays["rms"], arrays["calm_rms"], arrays["peak"], arrays["faults"])
+        measures = SampleMeasures(arrays["rms"], arrays["calm_rms"], arrays["peak"], arrays["faults"])
         return cls(HeaderTable.from_arrays(arrays, byte_order), measures, TracePlaces.from_arrays(arrays))
 
 
-def joined_measures(parts: Sequence[Measures]) -> Measures:
-    return Measures(*map(np.concatenate, zip(*parts, strict=True)))
+def joined_measures(parts: Sequence[SampleMeasures]) -> SampleMeasures:
+    return SampleMeasures(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def scan_rows(
@@ -98,7 +98,7 @@ def _even_headers(reader: ByteReader, layout: FileLayout, width: int, rows: rang
     """Every trace counts as having samples."""
     for offset, count in _batches(layout, rows):
         headers = reader.read_strided(offset, count, layout.stride, width)
-        yield headers, Measures.sound(np.ones(count), np.ones(count))
+        yield headers, SampleMeasures.sound(np.ones(count), np.ones(count))
 
 
 def _walk(reader: ByteReader, layout: FileLayout, progress: Progress) -> TracePlaces:
@@ -117,7 +117,7 @@ def _uneven(reader: ByteReader, layout: FileLayout, width: int, places: TracePla
     longest = layout.header_bytes + int(places.sample_counts.max()) * layout.sample_bytes
     for block in blocks(len(places.offsets), longest // 8):
         some = places.take(block)
-        measures = Measures.sound(np.zeros(len(some.offsets)), np.zeros(len(some.offsets)))
+        measures = SampleMeasures.sound(np.zeros(len(some.offsets)), np.zeros(len(some.offsets)))
         for count in np.unique(some.sample_counts).tolist():
             group = some.sample_counts == count
             starts = some.sample_offsets[group]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recon_core.segy.headers import AUXILIARY_IDS, COORDINATES, DEAD_IDS, HEADER_BYTES
-from recon_core.segy.reading.faults import HUGE, WILD_RATIO, Fault, Measures, Repair
+from recon_core.segy.reading.faults import HUGE, WILD_RATIO, Fault, Repair, SampleMeasures
 from recon_core.segy.reading.table import HeaderTable
 from recon_core.segy.reading.values import column
 from recon_core.spec.words import WORDS
@@ -43,8 +43,11 @@ class Classified(NamedTuple):
     """The size beyond which a spike is wild."""
 
 
-def classify(table: HeaderTable, measures: Measures) -> Classified:
-    """Judge each trace by its header, by its samples, and by what is usual in the dataset."""
+def classify(table: HeaderTable, measures: SampleMeasures, our_own: bool) -> Classified:
+    """Judge each trace by its header, by its samples, and by what is usual in the dataset.
+
+    A file that is `our_own` has no wild samples: a spike in the removed noise is what it is there to show.
+    """
 
     def having(faults: Fault) -> Array:
         return measures.faults & faults > 0
@@ -71,7 +74,7 @@ def classify(table: HeaderTable, measures: Measures) -> Classified:
     wild_above = WILD_RATIO * float(usual_peak)
     if len(peaks) >= _CROWD:  # where every trace has a lone null, that is the usual peak
         wild_above = min(wild_above, HUGE)
-    wild = having(Fault.SPIKE) & (measures.peaks > np.float64(wild_above))
+    wild = having(Fault.SPIKE) & (measures.peaks > np.float64(wild_above)) & (not our_own)
     rms = np.where(wild, measures.calm_rms, measures.rms)
     garbage_above = np.float64(max(_GARBAGE_RATIO * float(loud_peak), _LEAST_GARBAGE))
     condemn((rms == 0) | (rms > garbage_above), TraceState.GARBAGE)

@@ -8,7 +8,7 @@ import numpy as np
 from recon_core.segy import samples
 from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.layout import FileLayout
-from recon_core.segy.reading.faults import LOG_NULL, WILD_RATIO, Measures, Outline, examine
+from recon_core.segy.reading.faults import LOG_NULL, WILD_RATIO, Outline, SampleMeasures, examine
 from recon_core.typing import Array
 
 BLOCK_BYTES = 512 * 1024
@@ -44,10 +44,12 @@ def outline(raw: Array, skip: int, layout: FileLayout) -> Outline:
     return Outline.of(_decoded(raw, skip, layout))
 
 
-def measure(reader: ByteReader, layout: FileLayout, quick: Outline, offsets: Array, count: int) -> Measures:
+def measure(
+    reader: ByteReader, layout: FileLayout, quick: Outline, offsets: Array, count: int
+) -> SampleMeasures:
     """Complete the quick look at traces of `count` samples, which start at the offsets, with a close one
     at those that call for it."""
-    measures, suspects = Measures.sound(quick.mean_squares, quick.peaks), quick.suspects()
+    measures, suspects = SampleMeasures.sound(quick.mean_squares, quick.peaks), quick.suspects()
     size = count * layout.sample_bytes
     for rows in (suspects[block] for block in blocks(len(suspects), size)):
         examined = examine(_decoded(reader.read_spans(offsets[rows], size), 0, layout))
