@@ -79,6 +79,5 @@ def job_result(id: Id, store: TheStore) -> JobResult:
     return JobResult(store, job, store.folder.results / job.id)
 
 
-_job_result = job_result
 ScannedDataset = Annotated[OpenDataset, Depends(_open_dataset)]
 SucceededJob = Annotated[JobResult, Depends(job_result)]

@@ -167,11 +167,11 @@ class JobSummary(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
-    verdict: Json | None = Field(None, description="The report's `verdict`: `level` and `text`.")
+    verdict: Json | None = Field(None, description="The report's `verdict`, with its headline.")
     poor_steps: list[int] = Field(
         description="The earlier steps of its lineage, from 1, with a poor verdict. Its own judges it alone."
     )
-    expected_snr_db: float | None = Field(None, description="The report's `expected.snr_db`: the headline.")
+    expected_snr_db: float | None = Field(None, description="The report's `expected.snr_db`.")
     expected_interval_db: list[float] | None = Field(None, description="The report's `expected.interval_db`.")
     blind_snr_db: float | None = Field(None, description="The report's `holdout.snr_db`.")
     baseline_snr_db: float | None = Field(None, description="The report's `holdout.baseline_snr_db`.")

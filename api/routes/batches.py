@@ -238,8 +238,26 @@ def _summary(runs: list[batching.Run]) -> bytes:
             file = f"{run.stem}.sgy" if job is run.last and job.status == "succeeded" else ""
             names = [run.dataset_name, number, lineage.task(job.spec), job.id, file, job.status]
             scores = [job.summary.get(figure) for figure in figures]
-            cells = [*names, verdict.get("level"), *scores, verdict.get("text") or job.error]
+            cells = [
+                *names,
+                *(verdict.get(key) for key in ("level", "headline", "headline_db")),
+                *scores,
+                verdict.get("text") or job.error,
+            ]
             rows.append(list(map(spreadsheet_text, cells)))
     return csv_bytes(
-        ["dataset", "step", "task", "job", "file", "status", "verdict", *figures, "detail"], rows
+        [
+            "dataset",
+            "step",
+            "task",
+            "job",
+            "file",
+            "status",
+            "verdict",
+            "headline",
+            "headline_db",
+            *figures,
+            "detail",
+        ],
+        rows,
     )

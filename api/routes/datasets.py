@@ -12,7 +12,6 @@ from api.access import require_owner
 from api.bodies import json_body, json_request
 from api.dependencies import CurrentUser, Id, TheQueue, TheStore
 from api.listing import ListQuery, page
-from api.openapi import BINARY as BINARY
 from api.openapi import FILE_BODY, conflict
 from api.showing import show_dataset
 from recon_core.errors import ReconError, SpecError

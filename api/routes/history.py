@@ -25,7 +25,7 @@ _SORTED_BY: dict[SortKey, Any] = {
     "method": Job.method,
     "status": Job.status,
     "owner": Job.owner,
-    "expected": Job.summary["expected_snr_db"].as_float(),
+    "expected": Job.summary["verdict", "headline_db"].as_float(),
     "blind": Job.summary["blind_snr_db"].as_float(),
     "time": Job.finished_at - Job.started_at,
 }
@@ -42,7 +42,7 @@ class JobQuery(listing.ListQuery):
     until: datetime | None = Field(
         None, description=f"Only jobs sent up to then; a date counts whole. {_WHEN}"
     )
-    sort: SortKey = Field("created", description="`expected` and `blind` are SNRs; `time` is the run time.")
+    sort: SortKey = Field("created", description="`expected` is the verdict's headline; `time` the run time.")
     order: Literal["desc", "asc"] = Field("desc", description="Jobs with no value come last either way.")
 
     @field_validator("until", mode="before")

@@ -54,6 +54,7 @@ def test_orders_put_missing_values_last_and_page(service, jobs):
     assert jobs[1]["blind_snr_db"] > jobs[0]["blind_snr_db"]
     assert found(service, jobs, sort="blind") == [1, 0, 2]
     assert found(service, jobs, sort="blind", order="asc") == [0, 1, 2]
+    assert found(service, jobs, sort="expected")[:2] == [1, 0]
     assert found(service, jobs, sort="name", order="asc") == [0, 2, 1]
     cursor = service.get("/jobs", dataset=jobs[0]["dataset"], order="asc", limit=2)["next"]
     assert found(service, jobs, order="asc", cursor=cursor) == [2]

@@ -1,6 +1,6 @@
 // Choosing or dropping files. Uploads go on while the reader visits other pages.
 
-import { navigate } from "../lib/address.js";
+import { navigate, reopen } from "../lib/address.js";
 import { datasetPath, jobPath, post } from "../lib/api.js";
 import { aborted, fill, h } from "../lib/dom.js";
 import { bytes } from "../lib/format.js";
@@ -60,7 +60,8 @@ async function transfer(files) {
 async function receive(files) {
   if (!files.length) return;
   const done = await Promise.all((asOne.checked ? [files] : files.map((file) => [file])).map(transfer));
-  if (done.length !== 1 || !done[0] || !transfers.isConnected) return;
+  if (!transfers.isConnected || !done.some(Boolean)) return;
+  if (done.length > 1) return reopen(); // so that the page's list has them
   done[0].row.remove();
   navigate(datasetPath(done[0].id));
 }

@@ -3,7 +3,7 @@
 import { tagLinks } from "../batch/tags.js";
 import { datasetPath, jobPath } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { decibels, duration, gain, moment, NONE } from "../lib/format.js";
+import { decibels, duration, gain, moment, NONE, words } from "../lib/format.js";
 import { badge, table } from "../lib/widgets.js";
 import { runTime } from "./header.js";
 import { statusCell } from "./progress.js";
@@ -11,9 +11,11 @@ import { statusCell } from "./progress.js";
 export const margin = ({ blind_snr_db: blind, baseline_snr_db: baseline }) =>
   blind == null ? null : blind - baseline;
 
-export function expectedText({ expected_snr_db: snr, expected_interval_db: interval }, none = NONE) {
-  if (snr == null) return none;
-  return h("b", { title: interval && `Expected SNR, likely ${interval.map(decibels).join(" to ")}` }, decibels(snr));
+/** The verdict's headline. For a de-noising job that is against the signal, as its tooltip says. */
+export function expectedText({ verdict, expected_snr_db: snr, expected_interval_db: interval }, none = NONE) {
+  if (verdict?.headline_db == null) return none;
+  const likely = verdict.headline_db === snr && interval ? `, likely ${interval.map(decibels).join(" to ")}` : "";
+  return h("b", { title: words(verdict.headline) + likely }, decibels(verdict.headline_db));
 }
 
 /** A job's verdict judges its own step alone. */
