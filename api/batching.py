@@ -1,7 +1,7 @@
 """A batch's runs: one chain of jobs for each of its datasets."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import select
@@ -14,7 +14,7 @@ from recon_core.spec import JobSpec
 from worker import lineage
 from worker.errors import ConflictError
 from worker.store import Store, fetch
-from worker.store.tables import ACTIVE, Batch, Job, JobStatus
+from worker.store.tables import ACTIVE, Batch, Dataset, Job, JobStatus
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,22 @@ class Run:
         return self.jobs[-1]
 
 
-def add_run(session: Session, batch: Batch, dataset_id: str, dataset_name: str) -> Job:
-    """Queue the steps on one dataset. What depends on its contents is checked when its turn comes."""
-    name = one_line(f"{batch.name}: {dataset_name}")
-    given = JobSpec.parse({"dataset": dataset_id, "name": name, "steps": batch.steps})
-    return submission.add_chain(session, submission.with_overrides(session, given), batch.owner, batch.id)[-1]
+def add_runs(store: Store, batch: Batch, datasets: Mapping[str, list[str]]) -> None:
+    """Queue the steps on each dataset, in place of the jobs listed for it, which leave the batch.
+
+    What depends on a dataset's contents is checked when its turn comes. Each has a transaction of its own,
+    so that a large batch keeps no worker from renewing its lease.
+    """
+    for dataset_id, replaced in datasets.items():
+        with store.database.write() as session:
+            leaving = session.scalars(select(Job).where(Job.id.in_(replaced), Job.batch_id == batch.id)).all()
+            if replaced and not leaving:  # another request has just run it again
+                continue
+            for job in leaving:
+                job.batch_id = None
+            name = one_line(f"{batch.name}: {fetch(session, Dataset, dataset_id).name}")
+            given = JobSpec.parse({"dataset": dataset_id, "name": name, "steps": batch.steps})
+            submission.add_chain(session, submission.with_overrides(session, given), batch.owner, batch.id)
 
 
 def runs_of(session: Session, batch: Batch) -> list[Run]:
@@ -51,10 +62,10 @@ def runs_of(session: Session, batch: Batch) -> list[Run]:
     ]
 
 
-def status_of(statuses: Sequence[JobStatus]) -> JobStatus:
-    """Of a batch, from those of all its jobs. It has succeeded only if every one has."""
+def status_of(statuses: Sequence[JobStatus], started: bool) -> JobStatus:
+    """Of a batch, from those of its last jobs. It has succeeded only if every one has."""
     if any(status in ACTIVE for status in statuses):
-        return "queued" if set(statuses) == {"queued"} else "running"
+        return "running" if started else "queued"
     return "failed" if "failed" in statuses else "cancelled" if "cancelled" in statuses else "succeeded"
 
 

@@ -5,7 +5,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
@@ -25,7 +25,14 @@ def _magic(path: Path) -> bytes:
 
 
 def is_packed(path: Path) -> bool:
-    return _magic(path).startswith((_GZIP, *_ZIP))
+    """An SU file starts as a .gz does if its first trace is number 559,903, so the start must unpack too."""
+    with path.open("rb") as file:
+        start = file.read(1024)
+    if start.startswith(_GZIP):
+        with suppress(zlib.error):
+            zlib.decompressobj(wbits=31).decompress(start)
+            return True
+    return start.startswith(_ZIP)
 
 
 def check_unpacked_size(size: int, limit: int) -> None:

@@ -113,10 +113,13 @@ def find_imports(folders: NamedFolders, paths: Sequence[str]) -> tuple[list[Data
 def _with_folders_opened(folders: NamedFolders, paths: Sequence[str]) -> Iterator[str]:
     for path in map(tidy, paths):
         real = folders.resolve(path)
-        if os.path.isdir(real):
-            yield from (f"{path}/{file.name}" for file in segy.files_in(real))
-        else:
+        if not os.path.isdir(real):
             yield path
+            continue
+        try:
+            yield from (f"{path}/{file.name}" for file in segy.files_in(real))
+        except OSError as error:
+            raise ReconError(f"{path} cannot be listed: {error.strerror}. Ask the operator.") from None
 
 
 def _status_of_file(real: Path, path: str) -> os.stat_result:

@@ -8,7 +8,7 @@ from typing import Annotated, Self
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field, model_validator
-from sqlalchemy import select, update
+from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from api import batching, schemas, submission
@@ -32,7 +32,7 @@ from worker.store.tables import Dataset, Job, JobStatus
 
 router = APIRouter(tags=["Batches"])
 
-MAX_JOBS = 1000  # a batch is queued in one transaction, which workers have to wait out
+MAX_JOBS = 1000  # each takes some milliseconds to queue, and is looked at whenever a worker takes a step
 
 
 class NewBatch(Model):
@@ -77,23 +77,31 @@ class Batch(BatchSummary):
     runs: list[BatchRun]
 
 
-def _show(store: Store, row: tables.Batch) -> Batch:
+def _summary_of(store: Store, row: tables.Batch) -> BatchSummary:
     with store.database.read() as session:
-        runs = batching.runs_of(session, row)
-    return Batch(
-        **{key: getattr(row, key) for key in ("id", "name", "owner", "created_at", "steps")},
-        status=batching.status_of([job.status for run in runs for job in run.jobs]),
-        counts=Counter(run.last.status for run in runs),
-        jobs=[run.last.id for run in runs],
-        runs=[
+        last_jobs = select(Job.id, Job.status).filter_by(batch_id=row.id, chain_id=None)
+        statuses = dict(session.execute(last_jobs.order_by(Job.serial)).all())
+        started = session.scalar(select(func.min(Job.started_at)).filter_by(batch_id=row.id)) is not None
+    return BatchSummary(
+        **row.as_dict(),
+        status=batching.status_of(list(statuses.values()), started),
+        counts=Counter(statuses.values()),
+        jobs=list(statuses),
+    )
+
+
+def _show(store: Store, row: tables.Batch) -> Batch:
+    summary = _summary_of(store, row)  # first, so that if it tells of an end, the runs do too
+    with store.database.read() as session:
+        runs = [
             BatchRun(
                 dataset=run.dataset_id,
                 dataset_name=run.dataset_name,
                 jobs=list(map(show_job_summary, run.jobs)),
             )
-            for run in runs
-        ],
-    )
+            for run in batching.runs_of(session, row)
+        ]
+    return Batch(**dict(summary), runs=runs)
 
 
 def _named_datasets(session: Session, ids: list[str]) -> list[Dataset]:
@@ -134,9 +142,7 @@ def submit_batch(
     with queue.store.database.write() as session:
         datasets = _named_datasets(session, new.datasets)
         session.add(row := _new_row(session, new, user.name))
-        session.flush()
-        for dataset in datasets:
-            batching.add_run(session, row, dataset.id, dataset.name)
+    batching.add_runs(queue.store, row, {dataset.id: [] for dataset in datasets})
     queue.top_up()
     response.headers["Location"] = f"/api/v1/batches/{row.id}"
     return _show(queue.store, row)
@@ -145,7 +151,7 @@ def submit_batch(
 @router.get("/batches")
 def list_batches(query: Annotated[ListQuery, Query()], store: TheStore) -> schemas.Page[BatchSummary]:
     """Everyone's batches, newest first."""
-    return page(store, tables.Batch, select(tables.Batch), query, lambda row: _show(store, row))
+    return page(store, tables.Batch, select(tables.Batch), query, lambda row: _summary_of(store, row))
 
 
 @router.get("/batches/{id}")
@@ -160,7 +166,7 @@ def rerun_batch(id: Id, queue: TheQueue, user: CurrentUser) -> Batch:
 
     The jobs that are replaced leave the batch, and stay in the history.
     """
-    with queue.store.database.write() as session:
+    with queue.store.database.read() as session:
         row = fetch(session, tables.Batch, id)
         require_owner(user, row)
         unfinished = [
@@ -170,10 +176,7 @@ def rerun_batch(id: Id, queue: TheQueue, user: CurrentUser) -> Batch:
         if not again:
             cause = "Their datasets have been deleted." if unfinished else "None failed or was cancelled."
             raise ConflictError(f"No job of the batch can be run again. {cause}")
-        for run in again:
-            for job in run.jobs:
-                job.batch_id = None
-            batching.add_run(session, row, run.dataset_id, run.dataset_name)
+    batching.add_runs(queue.store, row, {run.dataset_id: [job.id for job in run.jobs] for run in again})
     queue.top_up()
     return _show(queue.store, row)
 
@@ -219,7 +222,7 @@ def get_batch_output(id: Id, store: TheStore) -> Response:
 
 
 def _contents(store: Store, runs: list[batching.Run]) -> Iterator[tuple[str, Path | bytes]]:
-    yield "summary.csv", _summary(runs)
+    yield "summary.csv", _summary_csv(runs)
     for run in runs:
         for number, job in enumerate(run.jobs, 1):
             result = ResultFolder(store.folder.results / job.id)
@@ -229,7 +232,7 @@ def _contents(store: Store, runs: list[batching.Run]) -> Iterator[tuple[str, Pat
                     yield f"{run.stem}.sgy", result.download("output")
 
 
-def _summary(runs: list[batching.Run]) -> bytes:
+def _summary_csv(runs: list[batching.Run]) -> bytes:
     figures = ("expected_snr_db", "blind_snr_db", "baseline_snr_db")
     rows = []
     for run in runs:

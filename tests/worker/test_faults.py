@@ -180,7 +180,7 @@ def test_a_tile_that_always_kills_its_worker(service):
 
 def test_a_tile_that_always_raises(service, job):
     worker, _ = freeze_mid_tile(service, job)
-    (service.data_dir / "work" / job / "spec.json").unlink()
+    (service.data_dir / "work" / job / "job").unlink()
     worker.resume()
     failed = service.wait(job)
     assert "crashed in each of 3 attempts; in the last, it raised FileNotFoundError" in failed["error"]
@@ -207,7 +207,7 @@ def test_a_step_that_hangs_is_ended(tmp_path, line):
         job = service.submit({"dataset": service.upload(line), **TILED})
         worker, _ = freeze_mid_tile(service, job)
         os.mkfifo(tmp_path / "silent")  # opening it blocks, like a network disk that has gone
-        os.replace(tmp_path / "silent", service.data_dir / "work" / job / "spec.json")
+        os.replace(tmp_path / "silent", service.data_dir / "work" / job / "job")
         worker.resume()
         assert "no progress for 6 s" in service.wait(job)["error"]
         wait_until(lambda: not is_alive(worker) and service.workers(), "a new worker")
