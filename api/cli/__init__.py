@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from api.cli import service, token
+from api.cli.example import example
 from api.cli.inspect import inspect
 from api.cli.run import run
 from recon_core.errors import ReconError
 from worker.errors import ServiceError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (service.serve, service.worker, service.health, run, inspect):
+for command in (service.serve, service.worker, service.health, run, inspect, example):
     app.command()(command)
 app.add_typer(token.app, name="token")
 

@@ -13,7 +13,7 @@ def open_service(tmp_path_factory):
     for name in ("field", "delivery"):
         (folder / name).mkdir()
     named = {"import_dirs": f"field={folder / 'field'}", "export_dirs": f"delivery = {folder / 'delivery'},"}
-    with Service(folder, max_upload_bytes=400_000_000, **named) as service:
+    with Service(folder, max_upload_bytes=100_000_000, **named) as service:
         yield service
 
 

@@ -119,9 +119,9 @@ def test_a_saved_geometry_is_the_default_of_later_jobs(service, line_file):
 
 
 def test_the_size_limit_is_checked_before_the_body(service):
-    with begin_request(service, "POST /api/v1/datasets", 400_000_001) as connection:
+    with begin_request(service, "POST /api/v1/datasets", 100_000_001) as connection:
         assert connection.recv(1000).startswith(b"HTTP/1.1 413")
-    assert "limit" in expect(service.client.post("/uploads", json={"size_bytes": 400_000_001}), 413)["detail"]
+    assert "limit" in expect(service.client.post("/uploads", json={"size_bytes": 100_000_001}), 413)["detail"]
 
 
 @pytest.mark.parametrize("form", [False, True], ids=["raw", "multipart"])
@@ -131,15 +131,15 @@ def test_a_body_of_unknown_length_streams_until_the_limit(service, form):
 
     def body():
         yield b'--b\r\nContent-Disposition: form-data; name="file"\r\n\r\n' * form
-        for _ in range(41):
+        for _ in range(11):
             peaks.append((server.memory_info().rss, sum(path.stat().st_size for path in arriving(service))))
             yield bytes(10_000_000)
 
     headers = {"Content-Type": "multipart/form-data; boundary=b"} if form else {}
     expect(service.client.post("/datasets", content=body(), headers=headers), 413)
     memory, on_disk = np.max(peaks, axis=0)
-    assert on_disk > 350e6
-    assert memory - before < 50e6
+    assert on_disk > 80e6
+    assert memory - before < 40e6
     assert not arriving(service)
 
 

@@ -158,14 +158,14 @@ def test_a_damaged_or_empty_archive_is_refused(service, line_file):
 
 def test_the_size_limit_holds_once_unpacked(service):
     block = gzip.compress(bytes(10_000_000))
-    found = service.scanned(expect(service.client.post("/datasets", content=block * 41), 201)["id"])
+    found = service.scanned(expect(service.client.post("/datasets", content=block * 11), 201)["id"])
     assert found["status"] == "failed"
-    assert "the limit is 400,000,000" in found["error"]
+    assert "the limit is 100,000,000" in found["error"]
     assert not list(service.data_dir.glob(f"datasets/{found['id']}/unpacked*"))
 
     claiming = bytearray(zipped({"a.sgy": b"x"}))
     size = claiming.rindex(b"PK\x01\x02") + 24
-    claiming[size : size + 4] = (400_000_001).to_bytes(4, "little")
+    claiming[size : size + 4] = (100_000_001).to_bytes(4, "little")
     expect(service.client.post("/datasets", content=bytes(claiming)), 413)
 
 
