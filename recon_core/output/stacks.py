@@ -170,7 +170,7 @@ def _joined(parts: list[StoredArrays], name: str) -> Array:
 
 def _reaches(parts: list[StoredArrays], name: str) -> list[tuple[StoredArrays, int, int]]:
     """The parts that add to a stack, each with its lowest and highest bin."""
-    listed = ((part, part.get(f"stack/{name}/bins", ())) for part in parts)
+    listed = ((part, part.get(f"stack/{name}/bins", np.zeros(0))) for part in parts)
     return [(part, int(bins[0]), int(bins[-1])) for part, bins in listed if len(bins)]
 
 

@@ -16,7 +16,8 @@ const objectArm = (schema, { root }) => armsOf(schema, root).find((arm) => arm.p
 function storedChoice(path, value, none) {
   const control = select([["", none], ...(value ? [[value, "…"]] : [])], value);
   async function load(chosen = control.value) {
-    const items = (await getAll(path)).filter(({ status }) => status !== "failed");
+    // A preplot has headers but no samples, so its scan fails, and yet it serves as a target.
+    const items = (await getAll(path)).filter(({ status, file }) => status !== "failed" || file);
     const options = items.map(({ id, name, created_at: made }) => [id, `${name} (${moment(made)})`]);
     if (chosen && !items.some(({ id }) => id === chosen)) options.push([chosen, `${chosen} (not available)`]);
     fill(

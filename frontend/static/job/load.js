@@ -13,12 +13,17 @@ export async function loadJobs(ids, signal) {
 
 export const loadReport = ({ id }, signal) => get(`${jobPath(id)}/report`, {}, signal);
 
-/** {job, report, layout, base}. There is no layout once the job's dataset has been deleted. */
+/** {job, report, layout, base}. Once the job's dataset has gone or changed, `lost` says so in place of a layout. */
 export async function loadResult(job, signal) {
   const base = `${jobPath(job.id)}/views`;
+  let lost;
+  const noLayout = (error) => {
+    lost = error.message;
+    return unless(409)(error);
+  };
   const [report, layout] = await Promise.all([
     loadReport(job, signal),
-    get(base, {}, signal).catch(unless(409)),
+    get(base, {}, signal).catch(noLayout),
   ]);
-  return { job, report, layout, base };
+  return { job, report, layout, base, lost };
 }

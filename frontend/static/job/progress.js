@@ -36,7 +36,8 @@ export function statusCell(job) {
       progressBar(job.progress),
       `${Math.floor(100 * job.progress)}%`,
     );
-  const element = job.verdict ? badge(job.verdict.level, words(job.verdict.level)) : badge(job.status);
+  const { level, label } = job.verdict ?? {};
+  const element = level ? badge(level, label ?? words(level)) : badge(job.status);
   element.title = job.verdict?.text ?? job.error ?? "";
   return element;
 }

@@ -95,7 +95,7 @@ export async function show(main, _, signal) {
           `Showing ${jobs.length} of the ${ids.length} jobs in the address. At most ${MOST_COMPARED} fit, and each must have succeeded.`,
         ),
       h("section.card.compact", { "aria-label": "Scores" }, jobTable(jobs, columns)),
-      gone.length > 0 && notice("info", `No sections for ${gone.join(", ")}: the dataset has been deleted.`),
+      gone.length > 0 && notice("info", `No sections for ${gone.join(", ")}: the dataset has gone or changed.`),
       sections,
     ),
     spectra,

@@ -25,9 +25,6 @@ import { linkedSpectra } from "../workbench/spectra.js";
 import { viewQuery } from "../workbench/state.js";
 import { workbench } from "../workbench/workbench.js";
 
-const NO_SECTIONS =
-  "The dataset has been deleted, so there are no sections. The output and the scores remain.";
-
 function notesCard(job) {
   const status = h("span.muted", { role: "status" });
   const text = h("textarea", {
@@ -124,7 +121,7 @@ function views(job, report, layout, signal) {
 }
 
 async function showResult(main, job, signal) {
-  const { report, layout } = await loadResult(job, signal);
+  const { report, layout, lost } = await loadResult(job, signal);
   const parts = showsStacks(layout)
     ? await stackViews(job, jobTabs(job, layout), signal)
     : layout && views(job, report, layout, signal);
@@ -134,7 +131,7 @@ async function showResult(main, job, signal) {
       parts ? ".first-screen" : ".stack",
       describedJob(job, parts?.exportUrl),
       verdict(report),
-      parts?.bench ?? notice("info", NO_SECTIONS),
+      parts?.bench ?? notice("info", `${lost} So there are no sections, but the output and the scores remain.`),
     ),
     parts?.cards,
     reviewCard(job, report, parts?.traces),
