@@ -6,12 +6,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from recon_core.errors import ReconError
+from recon_core.geometry import thresholds
 from recon_core.geometry.drafting import Draft
 from recon_core.geometry.keys import fixes_ends
 from recon_core.geometry.lattice import periodic_step, phase_of
 from recon_core.geometry.outline import inside_outline
 from recon_core.geometry.placing import Placement
-from recon_core.geometry.thresholds import FINEST_STATION_INTERVAL, LINES_APART
 from recon_core.limits import MAX_TRACES
 from recon_core.sampling.grid import Places
 from recon_core.spec.geometry import AddLinesSpec
@@ -64,8 +64,11 @@ def _nodes_over(values: Array, step: float) -> Array:
 
 
 def _find_lines(stations: Array, name: str) -> _Lines:
-    x, y = (periodic_step(part, FINEST_STATION_INTERVAL, np.inf) for part in (stations.real, stations.imag))
-    if x is None or y is None or max(x, y) < LINES_APART * min(x, y):
+    x, y = (
+        periodic_step(part, thresholds.FINEST_STATION_INTERVAL, np.inf)
+        for part in (stations.real, stations.imag)
+    )
+    if x is None or y is None or max(x, y) < thresholds.LINES_APART * min(x, y):
         raise ReconError(
             f"Lines can be added to an orthogonal survey, but the {name}s do not stand on evenly spaced "
             "lines. Put the traces that you want into a SEG-Y file, and name it in `geometry.target`."

@@ -8,7 +8,7 @@ import numpy as np
 from recon_core.geometry import holes, summary
 from recon_core.geometry.claims import Claims, rank_claims
 from recon_core.geometry.drafting import Draft, draft_survey
-from recon_core.geometry.keys import Keys, is_numbered
+from recon_core.geometry.keys import Keys, fixes_ends, is_numbered
 from recon_core.geometry.nodes import Extents, lay_nodes, locate
 from recon_core.geometry.places import with_places
 from recon_core.geometry.placing import Placement, find_gathers, place
@@ -93,9 +93,9 @@ def _accounted(draft: Draft, survey: Survey, claims: Claims) -> Survey:
     """The survey with its account of every trace."""
     spec = survey.spec
     if spec.duplicates is None:
-        # On a grid that nobody asked for, a trace goes unless the solve moves it as it does the others.
+        # A grid that nobody asked for loses no trace. Only a regularisation uses traces up, by moving them.
         surplus = claims.off_node[claims.live & ~claims.first]
-        lost = not surplus.all() if spec.positions == "true" else len(surplus) > 0
+        lost = not surplus.all() if spec.positions == "true" and fixes_ends(survey.keys) else len(surplus) > 0
         keep = draft.given.axes is None and lost and survey.targets is None
         survey = replace(survey, spec=spec.model_copy(update={"duplicates": "append" if keep else "omit"}))
     leftovers = summary.Leftovers.of(draft, claims, survey.targets)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.typing import Array
 
 CHANNEL_KEYS = ("component", "cable", "cable_channel")
@@ -26,7 +26,7 @@ class ChannelPlan:
         if key == "component":
             return 1 + counted % self.components
         cable, along = np.divmod(counted, self.cable_channels or 2**40)
-        return 1 + (cable if key == "cable" else along)
+        return 1 + (cable if key == "cable" else along // self.components)
 
 
 def find_plan(shots: Array, channels: Array, vectors: Array) -> ChannelPlan:
@@ -38,13 +38,13 @@ def find_plan(shots: Array, channels: Array, vectors: Array) -> ChannelPlan:
     if not (moved := moves != 0).any():
         return ChannelPlan()
     firsts = list(dict.fromkeys([1, 0, int(channels.min())]))
-    first, components = _period(low, high, moved, firsts, range(2, limits.MOST_COMPONENTS + 1)) or (1, 1)
+    first, components = _period(low, high, moved, firsts, range(2, thresholds.MOST_COMPONENTS + 1)) or (1, 1)
     low, high, moves, starts = low[moved], high[moved], moves[moved], vectors[links][moved]
     gaps = np.maximum((high - low) / components, 1)
     pace = np.median(np.abs(moves) / gaps)
     # The gap of a split spread is long too, but it carries on in the same direction.
-    turns = np.abs(np.angle(moves / np.roll(moves, 1))) > limits.CABLE_TURN
-    jumps = turns & (np.abs(moves) > pace * (limits.CABLE_JUMP + gaps))
+    turns = np.abs(np.angle(moves / np.roll(moves, 1))) > thresholds.CABLE_TURN
+    jumps = turns & (np.abs(moves) > pace * (thresholds.CABLE_JUMP + gaps))
     if not jumps.any():
         return ChannelPlan(first, components)
     earliest = np.flatnonzero(jumps)[high[jumps].argmin()]
@@ -53,7 +53,7 @@ def find_plan(shots: Array, channels: Array, vectors: Array) -> ChannelPlan:
         return ChannelPlan(first, components)
     outward = np.mean((moves * starts.conj()).real[~jumps] > 0)
     return ChannelPlan(
-        found[0], components, found[1], bool(max(outward, 1 - outward) >= limits.CHANNEL_AGREEMENT)
+        found[0], components, found[1], bool(max(outward, 1 - outward) >= thresholds.CHANNEL_AGREEMENT)
     )
 
 
@@ -63,7 +63,7 @@ def _period(
     """The first channel and the length of runs such that `breaks` are the links from one run to another."""
     if breaks.all():
         return None
-    best, most = None, limits.CHANNEL_AGREEMENT
+    best, most = None, thresholds.CHANNEL_AGREEMENT
     for first in firsts:
         for length in lengths:
             crosses = (low - first) // length != (high - first) // length

@@ -1,14 +1,15 @@
 """The value of any geometry key on every trace: header words, and keys derived from the coordinates."""
 
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from recon_core.errors import ReconError
+from recon_core.geometry import thresholds
 from recon_core.geometry.channels import CHANNEL_KEYS, ChannelPlan, find_plan
 from recon_core.geometry.lattice import SAMPLE, distinct, thin
-from recon_core.geometry.plane import MapFrame
+from recon_core.geometry.plane import MapFrame, stations
 from recon_core.segy import SegyFile
 from recon_core.spec.geometry import DERIVED_KEYS, ByteKey, Key
 from recon_core.spec.words import WORDS
@@ -64,6 +65,7 @@ class Keys:
         self.frame = frame or MapFrame()
         self.live = np.asarray(file.live) if live is None else live
         self._ranges: dict[Key, tuple[float, float]] = {}
+        self._stations: dict[str, Array] = {}
         self._blanks: dict[str, Array] = {}
 
     def in_frame(self, frame: MapFrame) -> "Keys":
@@ -129,7 +131,9 @@ class Keys:
         if not self.is_set("offset"):
             return not (source or self.has_point("cdp"))
         distances, offsets = np.abs(self.point(point)[self.live]), np.abs(self.word("offset")[self.live])
-        return bool(np.median(np.abs(distances - offsets)) <= 1 + 0.05 * np.median(offsets))
+        return bool(
+            np.median(np.abs(distances - offsets)) <= 1 + thresholds.ORIGIN_AGREEMENT * np.median(offsets)
+        )
 
     @property
     def has_midpoints(self) -> bool:
@@ -148,9 +152,13 @@ class Keys:
         if not distances.any() or not (usable := offsets > 0).any():
             return None
         ratio = float(np.median(distances[usable] / offsets[usable]))
-        ratio = 1.0 if abs(ratio - 1) < 0.03 else ratio
-        slack = 0.03 * distances + ratio + 2 * self.quantum("source_x")
-        return ratio if ratio and np.mean(np.abs(distances - ratio * offsets) <= slack) >= 0.9 else None
+        ratio = 1.0 if abs(ratio - 1) < thresholds.OFFSET_AGREEMENT else ratio
+        slack = thresholds.OFFSET_AGREEMENT * distances + ratio + 2 * self.quantum("source_x")
+        return (
+            ratio
+            if ratio and np.mean(np.abs(distances - ratio * offsets) <= slack) >= thresholds.MOST_TRACES
+            else None
+        )
 
     def point(self, name: str, rows: Rows = ALL) -> Array:
         """Map positions of "source", "group" or "cdp", as complex numbers."""
@@ -171,6 +179,18 @@ class Keys:
                     zero[:] = False
             self._blanks[name] = zero
         return self._blanks[name]
+
+    def stations(self, name: str) -> Array:
+        """The distinct points of the live traces: "source", "group", "cdp", "midpoint" or "vector"."""
+        if name not in self._stations:
+            self._stations[name] = self.stations_of(
+                name, ALL if self.live.all() else np.flatnonzero(self.live)
+            )
+        return self._stations[name]
+
+    def stations_of(self, name: str, rows: Rows) -> Array:
+        readers = {"midpoint": self.midpoints, "vector": self.vectors}
+        return stations(np.round(readers.get(name, partial(self.point, name))(rows), 6))
 
     def midpoints(self, rows: Rows = ALL) -> Array:
         if self.has_vectors:
@@ -229,8 +249,9 @@ class Keys:
 
     def _origin_is_near(self, name: str, rows: Array | None = None) -> bool:
         parts = [self.word(f"{name}_{part}")[self.live if rows is None else rows] for part in "xy"]
+        widths, margin = thresholds.NEAR_ORIGIN
         distance = np.linalg.norm([max(part.min(), -part.max(), 0) for part in parts])
-        return bool(distance <= 2 * np.linalg.norm([np.ptp(part) for part in parts]) + 1000)
+        return bool(distance <= widths * np.linalg.norm([np.ptp(part) for part in parts]) + margin)
 
     def quantum(self, key: Key) -> float:
         """The least difference that the headers can record in the key."""
@@ -249,7 +270,7 @@ class Keys:
         if is_numbered(key):
             return 0.0
         if key == "azimuth":
-            return 0.5
+            return thresholds.AZIMUTH_ROUNDING
         if not is_derived(key) and (key != "offset" or self.is_set("offset")):
             return 0.501 * self.quantum(key)
         square = self.frame.rotation_deg % 90 == 0 and key in FRAME_KEYS[:4]

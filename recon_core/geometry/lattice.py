@@ -5,13 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon_core.geometry import thresholds
 from recon_core.typing import Array
 
 SAMPLE = 20_000
 """Estimates use about this many traces."""
-
-_LEAST_EXACT_SHARE = 0.08
-"""Values that share a divisor but take fewer of its multiples share it by accident, or by rounding."""
 
 
 @dataclass(frozen=True)
@@ -105,24 +103,25 @@ def phase_of(values: Array, step: float) -> tuple[float, float]:
     sample = thin(np.sort(values))
     mean = np.exp(2j * np.pi * (sample - sample[0]) / step).mean()
     coherence = min(float(abs(mean)), 1.0)
-    if coherence < 0.1:
+    if coherence < thresholds.NO_CLUSTERS:
         return float(sample[0]), coherence
     scatter = step * np.sqrt(-2 * np.log(coherence)) / (2 * np.pi)
-    slack = min(3 * scatter / coherence / np.sqrt(min(len(sample), 100)), 0.2 * step) + 1e-7 * step
+    error = scatter / coherence / np.sqrt(min(len(sample), thresholds.INDEPENDENT_STATIONS))
+    slack = min(thresholds.ROUNDING_ERRORS * error, thresholds.PHASE_ROUNDING * step) + 1e-7 * step
     return roundest(float(sample[0] + step * np.angle(mean) / (2 * np.pi)), slack), coherence
 
 
 def exact_step(values: Array, quantum: float, most_nodes: float) -> float | None:
     """The step of which all the values are exact multiples, unless that is only their rounding.
 
-    A step finer than 1.5 m is believed only if it gives at most `most_nodes` nodes.
+    A step as fine as the rounding is believed only if it gives at most `most_nodes` nodes.
     """
     step = common_divisor(values, quantum)
     if step == 0:
         return None
     nodes = float(np.ptp(values)) / step + 1
-    fine = step <= 1.5 * max(quantum, 1.0)
-    if (fine and nodes > most_nodes) or len(distinct(values)) < _LEAST_EXACT_SHARE * nodes:
+    fine = step <= thresholds.ROUNDED_STEP * max(quantum, 1.0)
+    if (fine and nodes > most_nodes) or len(distinct(values)) < thresholds.LEAST_EXACT_SHARE * nodes:
         return None
     return step
 
@@ -135,7 +134,7 @@ def periodic_step(values: Array, finest: float, coarsest: float, likely: float =
     sample = thin(np.sort(values))
     sample = sample - sample[0]
     span = float(sample[-1])
-    finest = max(finest, span / 50_000)
+    finest = max(finest, span / thresholds.LONGEST_AXIS)
     if span < finest or coarsest < finest:
         return None
     width = finest / 16
@@ -144,18 +143,24 @@ def periodic_step(values: Array, finest: float, coarsest: float, likely: float =
     coherence = np.abs(np.fft.rfft(counts, length))[: length // 16 + 2] / len(sample)
     cycles = np.arange(len(coherence)) * span / (length * width)
     peaks = 1 + np.flatnonzero((coherence[1:-1] >= coherence[:-2]) & (coherence[1:-1] > coherence[2:]))
-    peaks = peaks[cycles[peaks] >= max(0.7, span / coarsest)]
-    near = peaks[np.abs(cycles[peaks] * min(likely, 9 * span) / span - 1) < 0.15]
-    if len(near) and (strongest := coherence[peaks].max()) < 0.9:
+    peaks = peaks[cycles[peaks] >= max(thresholds.FEWEST_CYCLES, span / coarsest)]
+    near = peaks[np.abs(cycles[peaks] * min(likely, 9 * span) / span - 1) < thresholds.NEAR_LIKELY_STEP]
+    if len(near) and (strongest := coherence[peaks].max()) < thresholds.SHARP_PEAK:
         best = near[coherence[near].argmax()]
-        if coherence[best] >= max(0.5 * strongest, np.sqrt(5 / len(sample)), 0.15):
+        if coherence[best] >= max(
+            strongest / 2, np.sqrt(thresholds.PEAK_EVIDENCE / len(sample)), thresholds.WEAKEST_PEAK
+        ):
             return _refine(sample, span / float(cycles[best]))
-    by_chance = min(np.sqrt((np.log(span / finest + 1) + 5) / len(distinct(sample))), 0.97)
-    by_envelope = np.where(cycles[peaks] < 6, 0.6, 0.15)  # the range's own shape rings for a few cycles
+    by_chance = min(
+        np.sqrt((np.log(span / finest + 1) + thresholds.PEAK_EVIDENCE) / len(distinct(sample))),
+        thresholds.CERTAIN_PEAK,
+    )
+    rings, ringing = thresholds.RANGE_RINGING
+    by_envelope = np.where(cycles[peaks] < rings, ringing, thresholds.WEAKEST_PEAK)
     peaks = peaks[coherence[peaks] >= np.maximum(by_chance, by_envelope)]
     if not len(peaks):
         return None
-    fundamental = peaks[coherence[peaks] >= 0.93 * coherence[peaks].max()][0]
+    fundamental = peaks[coherence[peaks] >= thresholds.TIGHT_CLUSTERS * coherence[peaks].max()][0]
     return _refine(sample, span / float(cycles[fundamental]))
 
 
@@ -170,7 +175,11 @@ def _refine(values: Array, step: float) -> float | None:
         step = float(index @ values / (index @ index))
     scatter = float(np.std(values - step * index))
     # Traces share their stations' errors, so more of them do not pin the step beyond a point.
-    slack = max(3 / (np.sqrt(len(values)) * index.std()), 1.5 / np.ptp(index)) * scatter
+    slack = (
+        thresholds.ROUNDING_ERRORS
+        * max(1 / (np.sqrt(len(values)) * index.std()), 0.5 / np.ptp(index))
+        * scatter
+    )
     return roundest(step, slack + 1e-9 * step)
 
 
@@ -180,20 +189,27 @@ def natural_step(values: Array, groups: Array, quantum: float, axes: int) -> flo
     `axes` counts the grid's axes: along the only one, each node holds about one trace of a gather.
     """
     fold = int(np.bincount(groups).max())
-    if step := exact_step(values, quantum, 3 * fold ** (1 / axes)):
+    if step := exact_step(values, quantum, thresholds.NODES_PER_TRACE * fold ** (1 / axes)):
         return step
-    finest = 2.5 * max(quantum, common_divisor(values, quantum))
+    finest = thresholds.FINEST_PERIOD * max(quantum, common_divisor(values, quantum))
     if axes > 1:
-        most_nodes = min(len(values) / 2, 5000)  # on one of several axes, a node is shared by many traces
+        most_nodes = min(
+            len(values) / 2, thresholds.LONGEST_SHARED_AXIS
+        )  # on one of several axes, a node is shared by many traces
         return periodic_step(values, max(finest, float(np.ptp(values)) / most_nodes), np.inf)
-    if not len(gaps := spacings(values, groups, 1.5 * quantum)):
+    if not len(gaps := spacings(values, groups, thresholds.ROUNDED_STEP * quantum)):
         return None
     typical = float(np.median(gaps))
     # A sparse gather may still stand on the stations of its line, and then no trace need be moved.
-    fine = periodic_step(values, max(finest, typical / 6.5), 1.6 * typical)
-    if fine and len(values) >= 12 and phase_of(values, fine)[1] > 0.93:
+    coarsest = thresholds.COARSEST_STEP * typical
+    fine = periodic_step(values, max(finest, typical / thresholds.FINEST_TIGHT_STEP), coarsest)
+    if (
+        fine
+        and len(values) >= thresholds.FEWEST_ON_LATTICE
+        and phase_of(values, fine)[1] > thresholds.TIGHT_CLUSTERS
+    ):
         return fine
-    return periodic_step(values, max(finest, typical / 4.5), 1.6 * typical, typical)
+    return periodic_step(values, max(finest, typical / thresholds.FINEST_LOOSE_STEP), coarsest, typical)
 
 
 def measured_lattice(
@@ -203,7 +219,7 @@ def measured_lattice(
     common = natural_step(values, groups, quantum, axes)
     if may_stagger and groups.max() > 0:
         own = natural_step(above_group_minimum(values, groups), groups, quantum, axes)
-        if own and (common is None or own > 1.2 * common):
+        if own and (common is None or own > thresholds.STAGGER_GAIN * common):
             return Lattice(own, float(values.min()), staggered=True)
     return Lattice(common, phase_of(values, common)[0]) if common else None
 
@@ -213,22 +229,23 @@ def numbered_lattice(values: Array, groups: Array, may_stagger: bool) -> Lattice
     common = common_divisor(values, 1.0) or 1.0
     if may_stagger and groups.max() > 0:
         own = common_divisor(above_group_minimum(values, groups), 1.0)
-        if own > common and len(values) >= 3 * (groups.max() + 1):
+        if own > common and len(values) >= thresholds.FEWEST_STAGGERED * (groups.max() + 1):
             return Lattice(own, float(values.min()), staggered=True)
     return Lattice(common, float(values.min()))
 
 
 def bulk_range(values: Array) -> tuple[float, float]:
     """The range of the values without the few strays that corrupt or unset headers put far from it."""
-    if len(values) < 10:
+    if len(values) < thresholds.FEWEST_WITH_STRAYS:
         return float(values.min()), float(values.max())
-    few = max(1, len(values) // 50)
+    few = max(1, int(thresholds.STRAY_SHARE * len(values)))
     low, high = np.partition(values, [few, len(values) - 1 - few])[[few, -1 - few]]
     core = distinct(values[(values >= low) & (values <= high)])
     step = float(np.median(np.diff(core))) if len(core) > 1 else np.inf
-    margin = max(high - low, 64 * step)
+    margin = max(high - low, thresholds.STRAY_STEPS * step)
     near = (values >= low - margin) & (values <= high + margin)
     others = values[near & (values != 0)]
-    if len(others) >= len(values) - few and not others.min() - 32 * step <= 0 <= others.max() + 32 * step:
+    reach = thresholds.STRAY_STEPS / 2 * step
+    if len(others) >= len(values) - few and not others.min() - reach <= 0 <= others.max() + reach:
         near &= values != 0
     return float(values[near].min()), float(values[near].max())

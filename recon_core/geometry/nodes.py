@@ -6,20 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon_core.errors import NeedsInputError, ReconError
+from recon_core.geometry import thresholds
 from recon_core.geometry.keys import COORDINATES, MIDPOINT_KEYS, Keys, is_numbered, key_name, key_names
 from recon_core.geometry.lattice import group_extremes, tidy
 from recon_core.geometry.placing import Placement
-from recon_core.geometry.thresholds import BIN_EDGE
 from recon_core.limits import MAX_GRID_NODES
 from recon_core.sampling.grid import Grid
 from recon_core.spec.geometry import AxisSpec, Key, RangeSpec
 from recon_core.typing import Array
-
-ON_NODE = 0.01
-"""A trace within this share of a step of its node, plus the rounding of its header, stands on it."""
-
-_SMALL_GRID = 50_000
-"""Up to this many nodes a grid is accepted however empty it is."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +46,7 @@ class Axis:
             return (places + 0.5) % (360 / abs(self.step)) - 0.5
         if self.key in MIDPOINT_KEYS and not self.staggered:  # a midpoint on the outer edge is in its bin
             nearest = np.clip(places, -0.4999, np.floor(self.last + 1e-6) + 0.4999)
-            return np.where(np.abs(nearest - places) <= BIN_EDGE * self.densify, nearest, places)
+            return np.where(np.abs(nearest - places) <= thresholds.BIN_EDGE * self.densify, nearest, places)
         return places
 
     def covers(self, places: Array) -> Array:
@@ -61,7 +55,11 @@ class Axis:
 
     def tolerance(self, keys: Keys) -> float:
         """How far from its node, in steps, a trace still stands on it."""
-        return 1e-6 if is_numbered(self.key) else ON_NODE + min(keys.rounding(self.key) / abs(self.step), 0.3)
+        return (
+            1e-6
+            if is_numbered(self.key)
+            else thresholds.ON_NODE + min(keys.rounding(self.key) / abs(self.step), thresholds.MOST_ROUNDING)
+        )
 
 
 @dataclass(frozen=True)
@@ -137,7 +135,7 @@ def _node_range(
             if limits.key == axis.key and axis.key not in ("azimuth", "trace"):
                 ends = axis.places(np.array([limits.low, limits.high]))
                 low, high = max(low, ends.min()), min(high, ends.max())
-        slack = 0.1 if axis.staggered else 1e-6
+        slack = thresholds.STAGGER_SLACK if axis.staggered else 1e-6
         first = np.minimum(first, np.ceil(low - phases - slack))
         last = np.maximum(last, np.floor(high - phases + slack))
     return first + phases, last - first + 1
@@ -147,14 +145,16 @@ def _phases(places: Array, gathers: Array, period: int) -> Array:
     """Per gather, the fraction of a step by which its traces lie off the common nodes."""
     angles = 2 * np.pi * places / period
     turn = np.arctan2(np.bincount(gathers, np.sin(angles)), np.bincount(gathers, np.cos(angles)))
-    return np.round((turn * period / (2 * np.pi) + 0.05) % 1 - 0.05, 9)
+    return np.round(
+        (turn * period / (2 * np.pi) + thresholds.STAGGER_SLACK / 2) % 1 - thresholds.STAGGER_SLACK / 2, 9
+    )
 
 
 def _check_size(sizes: Array, axes: Sequence[Axis], gather_by: Sequence[Key], traces: int) -> None:
     nodes = float(np.prod(sizes, axis=1).sum())
     recorded_nodes = nodes / np.prod([axis.densify for axis in axes])
-    too_empty = recorded_nodes > max(_SMALL_GRID, traces * (100 if len(axes) < 3 else 1000))
-    too_empty |= nodes > max(40 * _SMALL_GRID, 2000 * traces)
+    too_empty = recorded_nodes > max(thresholds.SMALL_GRID, traces * thresholds.EMPTIEST_GRID[len(axes) > 2])
+    too_empty |= nodes > max(thresholds.SMALL_DENSE_GRID, thresholds.EMPTIEST_DENSE_GRID * traces)
     if nodes <= MAX_GRID_NODES and not too_empty:
         return
     grid = " x ".join(

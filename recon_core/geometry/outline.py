@@ -9,17 +9,8 @@ from itertools import combinations
 import numpy as np
 from scipy.ndimage import maximum_filter, minimum_filter
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.typing import Array
-
-_CHANCE = 1e-6
-"""An empty corner is outside the survey if traces missing at random would empty it less often than this."""
-
-_SMALLEST_CORNER = 3
-"""Nodes. Fewer, missing at a corner, are a hole however complete the rest is."""
-
-_NARROWEST_BAY = 12
-"""Nodes. A narrower notch in the survey's edge is a gap, to be filled."""
 
 _CORNERS = [np.s_[:, ::down, ::across] for down in (1, -1) for across in (1, -1)]
 
@@ -60,9 +51,9 @@ def _mark_dead_ends(occupied: Array, live: Array, outside: Array) -> None:
     trace_rate = (traces[first:end].sum() - alive.sum() + 1) / (traces[first:end].sum() + 2)
     for side in (slice(first), slice(end, None)):
         run = np.count_nonzero(traces[side])
-        by_chance = trace_rate ** float(traces[side].sum()) >= limits.OUTLINE_CHANCE
+        by_chance = trace_rate ** float(traces[side].sum()) >= thresholds.OUTLINE_CHANCE
         like_the_others = longest_run and (
-            run <= longest_run or dead.mean() ** run >= limits.DEAD_LINES_CHANCE
+            run <= longest_run or dead.mean() ** run >= thresholds.DEAD_LINES_CHANCE
         )
         if not by_chance and not like_the_others:
             outside[side] = True
@@ -79,8 +70,8 @@ def _outside(plane: Array, densify: tuple[int, int]) -> Array:
     jagged |= _jagged_ends(*(each.swapaxes(1, 2) for each in (plane, counted, corners))).swapaxes(1, 2)
     certain = counted & ~(corners | bays | jagged)
     missing = (_count(certain & ~plane) + 1) / (_count(certain) + 2)
-    least_area = np.log(_CHANCE) / np.log(missing)
-    outside = jagged | (bays & (least_area <= _NARROWEST_BAY**2))
+    least_area = np.log(thresholds.OUTLINE_CHANCE) / np.log(missing)
+    outside = jagged | (bays & (least_area <= thresholds.NARROWEST_BAY**2))
     areas = [
         _rectangles(stair[corner], counted[corner]) for corner, stair in zip(_CORNERS, stairs, strict=True)
     ]
@@ -88,8 +79,8 @@ def _outside(plane: Array, densify: tuple[int, int]) -> Array:
     ragged = (largest.max(axis=0) >= least_area) | (largest.sum(axis=0) >= 2 * least_area)
     for corner, stair, area, most in zip(_CORNERS, stairs, areas, largest, strict=True):
         # Once the survey is known to be ragged, less evidence is needed at each corner.
-        if (cut := ragged & (most >= np.maximum(least_area / 2, _SMALLEST_CORNER))).any():
-            frayed = (missing > 0.1) & cut
+        if (cut := ragged & (most >= np.maximum(least_area / 2, thresholds.SMALLEST_CORNER))).any():
+            frayed = (missing > thresholds.NEARLY_WHOLE) & cut
             plain = _count(stair & counted) - most < least_area
             outside[corner] |= cut & _unfrayed(plane[corner], stair[corner], area, frayed, plain)
     outside = np.take_along_axis(outside, _within_range(rows)[:, :, None], axis=1)
@@ -120,11 +111,11 @@ def _unfrayed(plane: Array, stair: Array, areas: Array, frayed: Array, plain: Ar
         return stair
     last_row = areas.argmax(axis=1)[:, None, None]
     notch = np.take_along_axis(stair, last_row, axis=1) & (np.arange(stair.shape[1])[:, None] <= last_row)
-    square = plain & (_count(notch) >= 0.7 * _count(stair))
+    square = plain & (_count(notch) >= thresholds.SQUARE_CORNER * _count(stair))
     return np.where(frayed, np.where(square, notch, stair & ~_between(plane)), stair)
 
 
-def _between(plane: Array, reach: int = 4) -> Array:
+def _between(plane: Array, reach: int = thresholds.FRAY_DEPTH) -> Array:
     """The nodes midway between two nearby occupied ones, on a line that passes the first corner by."""
     padded = np.pad(plane, [(0, 0), (reach, reach), (reach, reach)])
     rows, columns = plane.shape[1:]
@@ -144,8 +135,8 @@ def _bays(plane: Array, densify: tuple[int, int]) -> Array:
     bays = np.zeros_like(plane)
     for axis in (1, 2):
         size = [1, 1, 1]
-        size[3 - axis] = (_NARROWEST_BAY * densify[2 - axis]) | 1
-        size[axis] = (_NARROWEST_BAY // 2 * densify[axis - 1]) | 1
+        size[3 - axis] = (thresholds.NARROWEST_BAY * densify[2 - axis]) | 1
+        size[axis] = (thresholds.NARROWEST_BAY // 2 * densify[axis - 1]) | 1
         for direction in (1, -1):
             turn = np.s_[:, ::direction] if axis == 1 else np.s_[:, :, ::direction]
             open_to_edge = ~np.logical_or.accumulate(plane[turn], axis=axis)[turn]
@@ -161,12 +152,16 @@ def _jagged_ends(plane: Array, counted: Array, corners: Array) -> Array:
     before = ~np.logical_or.accumulate(plane, axis=2)
     after = ~np.logical_or.accumulate(plane[:, :, ::-1], axis=2)[:, :, ::-1]
     within, used = counted & ~before & ~after, plane.max(axis=2, keepdims=True)
-    whole = (_count(within & ~plane) <= 0.1 * _count(within)) & (_count(within) >= 8 * _count(used))
-    jagged = np.zeros_like(plane)
+    whole = (_count(within & ~plane) <= thresholds.NEARLY_WHOLE * _count(within)) & (
+        _count(within) >= thresholds.SHORTEST_JAGGED * _count(used)
+    )
+    jagged, (fewest, share) = np.zeros_like(plane), thresholds.JAGGED_LINES
     for ends in (before, after):
         short = _count((ends & counted & ~corners).max(axis=2, keepdims=True))
         changes = _count(np.diff(ends.sum(axis=2, keepdims=True), axis=1) * (used[:, 1:] & used[:, :-1]))
-        jagged |= ends & used & whole & (np.minimum(short, changes) >= np.maximum(6, 0.4 * _count(used)))
+        jagged |= (
+            ends & used & whole & (np.minimum(short, changes) >= np.maximum(fewest, share * _count(used)))
+        )
     return jagged
 
 

@@ -7,6 +7,7 @@ from math import isqrt
 import numpy as np
 
 from recon_core.errors import ReconError
+from recon_core.geometry import thresholds
 from recon_core.geometry.keys import Keys, is_numbered, key_names
 from recon_core.geometry.lattice import distinct, number_groups, thin
 from recon_core.spec.geometry import Key, RangeSpec
@@ -121,7 +122,7 @@ def _zeroed(names: Sequence[Key], columns: Sequence[Array], live: Array, known: 
         beyond = max(recorded[0], -recorded[-1])
         if beyond > 0:
             step = float(np.median(np.diff(recorded))) if len(recorded) > 1 else 0.0
-            implausible = beyond > 3 * step or key in _COUNTED_FROM_ONE
+            implausible = beyond > thresholds.WIPED_STEPS * step or key in _COUNTED_FROM_ONE
             wiped |= (column[dead] == 0) & (implausible | repeated | (all_zero & is_numbered(key)))
     zeroed = np.zeros(len(live), bool)
     zeroed[dead[wiped]] = True
@@ -165,5 +166,5 @@ def _line_through(indices: Array, values: Array) -> tuple[float, float] | None:
     if not centred.any():
         return None
     slope = float(centred @ (values - values.mean()) / (centred @ centred))
-    fits = np.abs(values - values.mean() - slope * centred).max() <= 0.08 * abs(slope)
+    fits = np.abs(values - values.mean() - slope * centred).max() <= thresholds.RASTER_MISS * abs(slope)
     return (float(values.mean() - slope * indices.mean()), slope) if fits else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
+from recon_core.geometry import thresholds
 from recon_core.geometry.lattice import distinct, roundest, thin
 from recon_core.typing import Array
 
@@ -39,17 +40,23 @@ def covers_area(points: Array, quantum: float) -> bool:
     points = thin(points)
     turned = (points - points.mean()) / principal_direction(points)
     turned = turned[np.argsort(turned.real, kind="stable")]
-    width = float(turned.imag.std())
-    if width <= max(quantum, 0.02 * turned.real.std(), 0.4 * np.ptp(turned.real) / len(points)):
+    width, interval = float(turned.imag.std()), np.ptp(turned.real) / len(points)
+    if width <= max(
+        quantum, thresholds.NARROWEST_AREA * turned.real.std(), thresholds.LINE_JITTER * interval
+    ):
         return False
     # On a curve, points that are close along it are close across it too.
     slices = np.array_split(turned.imag, max(2, int(np.sqrt(len(points)))))
-    return bool(np.mean([part.std() for part in slices]) > 0.45 * width)
+    return bool(np.mean([part.std() for part in slices]) > thresholds.LOCAL_WIDTH * width)
 
 
 def line_rotation(points: Array) -> float:
     """The direction of a line of distinct points, in degrees from -90 to 90."""
-    return roundest(float(np.angle(principal_direction(points), deg=True)), 0.01) if len(points) > 1 else 0.0
+    return (
+        roundest(float(np.angle(principal_direction(points), deg=True)), thresholds.LINE_ROUNDING)
+        if len(points) > 1
+        else 0.0
+    )
 
 
 def grid_rotation(points: Array, quantum: float) -> float | None:
@@ -61,35 +68,42 @@ def grid_rotation(points: Array, quantum: float) -> float | None:
     sample = thin(centred, 4000)
     nearest = tree.query(np.column_stack([sample.real, sample.imag]), k=2)[1][:, 1]
     links = centred[nearest] - sample
-    spacing = float(np.quantile(np.abs(links), 0.4))
-    links = links[np.abs(links) <= 1.25 * spacing]
+    spacing = float(np.quantile(np.abs(links), thresholds.STATION_QUANTILE))
+    links = links[np.abs(links) <= thresholds.ADJACENT * spacing]
     agreement = ((links / np.abs(links)) ** 4).mean()
-    if abs(agreement) < min(0.8, max(0.15, 2.5 / np.sqrt(len(links)))):
+    by_chance = thresholds.DIRECTION_EVIDENCE / np.sqrt(len(links))
+    if abs(agreement) < np.clip(by_chance, thresholds.WEAKEST_PEAK, thresholds.CLEAR_CLUSTERS):
         return None
     angle = float(np.angle(agreement) / 4)
     sample = sample if ((links / np.exp(1j * angle)) ** 2).real.sum() >= 0 else sample * 1j  # rows along x
     error = float(np.sqrt((1 - min(abs(agreement), 1) ** 2) / (2 * len(links))) / (4 * abs(agreement)))
     angle, error = _sharpen(sample, angle, error, spacing, quantum)
-    if _row_strength(sample, 0.0, spacing) >= min(0.97 * _row_strength(sample, angle, spacing), 0.9) and (
-        abs(angle) <= 6 * error
-    ):
+    if _row_strength(sample, 0.0, spacing) >= min(
+        thresholds.AS_STRONG * _row_strength(sample, angle, spacing), thresholds.SHARP_PEAK
+    ) and (abs(angle) <= thresholds.UNTURNED_ERRORS * error):
         return 0.0
-    return roundest(float(np.rad2deg(angle)), float(np.rad2deg(min(4 * error, 0.02))) + 1e-9)
+    return roundest(
+        float(np.rad2deg(angle)),
+        float(np.rad2deg(min(thresholds.DIRECTION_ERRORS * error, thresholds.MOST_TURN_ROUNDING))) + 1e-9,
+    )
 
 
 def _sharpen(
     points: Array, angle: float, error: float, spacing: float, quantum: float
 ) -> tuple[float, float]:
     """From the rough direction of the rows and its error, to one that holds across the whole survey."""
-    grain = 0.1 * spacing / float(np.abs(points).max())
+    grain = thresholds.DIRECTION_GRAIN * spacing / float(np.abs(points).max())
     if error > grain:
-        trials = angle + np.linspace(-4, 4, int(min(8 * error / grain, 80)) | 1) * error
-        angle, error = max(trials, key=lambda trial: _row_strength(points, trial, spacing)), 2 * grain
-    for reach in (8, 64, np.inf):
+        reach = thresholds.DIRECTION_ERRORS * error
+        tried = angle + np.linspace(-reach, reach, int(min(2 * reach / grain, 80)) | 1)
+        angle, error = max(tried, key=lambda each: _row_strength(points, each, spacing)), 2 * grain
+    for reach in thresholds.ROW_REACHES:
         fit = _row_slope(points / np.exp(1j * angle), spacing, reach * spacing, quantum)
         if fit and fit[1] < 2 * error + grain:
             fitted = angle + float(np.arctan(fit[0]))
-            if _row_strength(points, fitted, spacing) >= 0.95 * _row_strength(points, angle, spacing):
+            if _row_strength(points, fitted, spacing) >= thresholds.NO_WEAKER * _row_strength(
+                points, angle, spacing
+            ):
                 angle, error = fitted, fit[1]
     return angle, error
 
@@ -107,7 +121,7 @@ def _row_slope(points: Array, spacing: float, reach: float, quantum: float) -> t
     """The slope common to rows that run nearly along x, within `reach` of x = 0, and its standard error."""
     points = points[np.abs(points.real) <= reach]
     points = points[np.argsort(points.imag, kind="stable")]
-    rows = np.cumsum(np.diff(points.imag, prepend=points.imag[:1]) > 0.25 * spacing)
+    rows = np.cumsum(np.diff(points.imag, prepend=points.imag[:1]) > thresholds.ROW_GAP * spacing)
     if len(points) < 3:
         return None
     size = np.bincount(rows)
@@ -117,6 +131,6 @@ def _row_slope(points: Array, spacing: float, reach: float, quantum: float) -> t
         return None
     slope = float(x @ y / (x @ x))
     scatter = float(np.std(y - slope * x))
-    if scatter > 0.5 * spacing:
+    if scatter > spacing / 2:
         return None
-    return slope, max(scatter, 0.3 * quantum) / float(np.sqrt(x @ x))
+    return slope, max(scatter, quantum / np.sqrt(12)) / float(np.sqrt(x @ x))

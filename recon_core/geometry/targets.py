@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from recon_core.errors import ReconError
+from recon_core.geometry import thresholds
 from recon_core.geometry.added_lines import added_traces
 from recon_core.geometry.claims import Claims
 from recon_core.geometry.drafting import Draft
@@ -22,10 +23,6 @@ from recon_core.segy import SegyFile
 from recon_core.spec.geometry import AxisSpec
 from recon_core.typing import Array
 
-_FARTHEST_NODE = 2
-"""Steps. A trace's node must share its windows, so the grid is made finer if it would be any farther."""
-_FINEST_MATCH = 8
-"""An axis is densified up to this much if that puts every requested trace exactly on a node."""
 _MOST_DENSIFY = 64
 
 
@@ -95,7 +92,11 @@ def make_room(draft: Draft, requested: Requested) -> tuple[Draft, Requested, Arr
         nearest = locate(wanted.columns, wanted.gathers, axes, extents)[0]
         nodes = _spread_out(nearest, extents, wanted.gathers, shared)
         roomy = np.prod(extents.shapes, axis=1).sum() >= requested.count
-        if nodes is not None and roomy and (shared > 1 or np.abs(nodes - nearest).max() <= _FARTHEST_NODE):
+        if (
+            nodes is not None
+            and roomy
+            and (shared > 1 or np.abs(nodes - nearest).max() <= thresholds.FARTHEST_NODE)
+        ):
             break
         specs = _finer(specs, shared)
     every = np.full(requested.count, -1, np.int64)
@@ -109,10 +110,12 @@ def make_room(draft: Draft, requested: Requested) -> tuple[Draft, Requested, Arr
 
 def _matching(axis: AxisSpec, values: Array, keys: Keys) -> AxisSpec:
     """The axis with the least densify that puts all the values on nodes, if there is one."""
-    for factor in range(1, (_MOST_DENSIFY if is_numbered(axis.key) else _FINEST_MATCH) // axis.densify + 1):
+    for factor in range(
+        1, (_MOST_DENSIFY if is_numbered(axis.key) else thresholds.FINEST_MATCH) // axis.densify + 1
+    ):
         finer = axis.model_copy(update={"densify": axis.densify * factor})
         places = (ruler := Axis.of(finer)).places(values)
-        if np.abs(places - np.rint(places)).max() <= min(ruler.tolerance(keys), 0.1):
+        if np.abs(places - np.rint(places)).max() <= min(ruler.tolerance(keys), thresholds.MATCH_SLACK):
             return finer
     return axis
 

@@ -53,6 +53,15 @@ class Synthetic:
         words["trace_id"] = np.where(dead, 2, self.words.get("trace_id", 1))
         return replace(self.with_words(words), samples=self.samples * ~dead[:, None])
 
+    def repeated(self, count):
+        """Each trace `count` times in a row, as unlike each other as components are; and which each is."""
+        which = np.tile(np.arange(count), len(self))
+        copies = self[np.repeat(np.arange(len(self)), count)]
+        samples = [
+            (-0.6) ** k * np.roll(trace, 7 * k) for k, trace in zip(which, copies.samples, strict=True)
+        ]
+        return replace(copies, samples=np.array(samples, np.float32)), which
+
     def write(self, path):
         factor = -self.scalar if self.scalar < 0 else 1 / self.scalar
         words = {key: values * factor if key in COORDINATES else values for key, values in self.words.items()}
@@ -156,6 +165,18 @@ def land_survey(lines=5, rotation_deg=0.0, hole_m=60.0, jitter_m=0.0, samples=48
     numbers = {"inline": 1 + midpoint[kept].imag // 25, "crossline": 1 + midpoint[kept].real // 25}
     numbers |= {"field_record": 1 + shot[kept], "channel": 1 + channel[kept]}
     return _prestack(source, group, rotation_deg, samples, **numbers)
+
+
+def sail_line(shots=10, cables=3, channels=16, rotation_deg=0.0, feather=0.0, flip_m=0.0, samples=32):
+    """Streamers 100 m apart, with channels numbered straight through. Shots are `flip_m` to either side."""
+    shot, cable, channel = _grid(shots, cables, channels)
+    source = 25 * shot + 1j * flip_m * (-1) ** shot
+    trailing = (100 + 12.5 * channel) * np.exp(1j * feather * np.sin(shot / 3))
+    group = 25 * shot + 100j * (cable - (cables - 1) / 2) - trailing
+    points = {"source": _on_map(source, rotation_deg), "group": _on_map(group, rotation_deg)}
+    words = {"field_record": 101 + shot, "channel": 1 + channel + channels * cable}
+    places = np.column_stack([shot, 12 * cable, channel])
+    return _synthetic(places, samples, points, offset=np.abs(group - source), **words)
 
 
 def regular_5d(shape=(8, 7, 4, 3), rotation_deg=0.0, samples=32):

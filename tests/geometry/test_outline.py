@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from recon_core.geometry.outline import inside_outline
-from tests.geometry.checks import assert_headers, round_trip
-from tests.geometry.surveys import cube
+from tests.geometry.checks import NUMBERS, assert_headers, round_trip, survey_of
+from tests.geometry.surveys import cube, prestack_cube, shot_line, stack_line
 
 ROW, COLUMN = np.indices((30, 36))
 ENDS = np.random.default_rng(0).integers(0, 6, (2, 30, 1))
@@ -59,10 +59,41 @@ def test_densified_lines_take_the_narrower_neighbour_s_extent():
     np.testing.assert_array_equal(found[1::2], OUTLINES["triangle"][1:])
 
 
-def test_the_outside_is_filled_only_if_asked_or_if_dead_traces_stand_there(tmp_path):
+def test_the_outside_is_filled_only_if_asked(tmp_path):
     whole, within = cube(30, 36), OUTLINES["L"].ravel()
     trip = round_trip(whole[within].thinned(), tmp_path)
     assert trip.counts["beyond_outline"] == 270
     assert_headers(trip, whole[within])
     assert_headers(round_trip(whole[within], tmp_path, {"outline": "box"}), whole)
-    assert_headers(round_trip(whole.killed(~within), tmp_path), whole)
+
+
+@pytest.mark.parametrize(
+    ("whole", "padding"),
+    [
+        (cube(30, 36, samples=8), ~OUTLINES["L"].ravel()),
+        (cube(30, 36, samples=8), (ROW < 12).ravel()),
+        (cube(30, 36, samples=8).without(*NUMBERS), ((COLUMN == 0) | (COLUMN > 30)).ravel()),
+        (prestack_cube(8, 8, 4), np.arange(256) >= 160),
+        (stack_line(), np.arange(60) >= 45),
+    ],
+    ids=["corner", "inlines", "by coordinates", "gathers", "line"],
+)
+def test_dead_padding_stays_dead_unless_asked_for(whole, padding, tmp_path):
+    holes = ~padding & (np.arange(len(whole)) % 97 == 40)
+    trip = round_trip(whole.killed(padding | holes), tmp_path)
+    assert_headers(trip, whole)
+    np.testing.assert_array_equal(trip.output.column("trace_id"), 1 + padding)
+    assert any(f"{padding.sum()} dead traces lie outside" in warning for warning in trip.survey.warnings)
+    assert survey_of(whole.killed(padding), tmp_path, {"outline": "box"}).grid.wanted.all()
+
+
+@pytest.mark.parametrize("shots", [1, 3, 12])
+def test_dead_channels_at_the_end_of_a_spread_are_filled(shots, tmp_path):
+    line = shot_line(shots)
+    survey = survey_of(line.killed(line.words["channel"] > 16), tmp_path)
+    assert survey.grid.wanted.sum() == len(line)
+
+
+def test_a_dead_line_at_the_edge_is_filled_if_it_continues_a_pattern(tmp_path):
+    whole = cube(20, 24)
+    assert survey_of(whole.killed(whole.words["inline"] % 3 > 0), tmp_path).grid.wanted.all()

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.bins import BinGrid, Lines
 from recon_core.geometry.detect.words import number_words
 from recon_core.geometry.keys import Keys
@@ -20,7 +20,7 @@ def find_bins(keys: Keys) -> BinGrid | None:
         return None
     midpoints = keys.midpoints()
     rows = np.flatnonzero(keys.live & np.isfinite(midpoints))
-    if len(rows) < limits.FEWEST_BINNED_TRACES or not (pair := _line_words(keys, midpoints, thin(rows))):
+    if len(rows) < thresholds.FEWEST_BINNED_TRACES or not (pair := _line_words(keys, midpoints, thin(rows))):
         return None
     numbers = [keys.values(key)[rows] for key in pair]
     midpoints = midpoints[rows]
@@ -28,7 +28,7 @@ def find_bins(keys: Keys) -> BinGrid | None:
     if (fitted := _fit(pair, numbers, midpoints, centres, keys.quantum("source_x"))) is None:
         return None
     grid, own = fitted
-    if len(rows) < limits.SPARSEST_GRID * grid.lines[0].count * grid.lines[1].count:
+    if len(rows) < thresholds.SPARSEST_GRID * grid.lines[0].count * grid.lines[1].count:
         return None  # the words are coordinates again, in whole units
     cdp = keys.word("cdp", rows[own]).astype(np.float64)
     return replace(grid, cdp=_cdp_rule(cdp, _indices(grid, [column[own] for column in numbers])))
@@ -45,7 +45,7 @@ def _plane(places: Array, values: Array) -> tuple[Array, Array]:
         known = terms[used]
         coefficients = np.linalg.lstsq(known.T @ known, known.T @ values[used], rcond=1e-14)[0]
         misses = values - terms @ coefficients
-        used = np.abs(misses) <= limits.STRAY_MISS * np.median(np.abs(misses)) + 1e-6
+        used = np.abs(misses) <= thresholds.STRAY_MISS * np.median(np.abs(misses)) + 1e-6
     return coefficients, misses
 
 
@@ -56,12 +56,12 @@ def _line_words(keys: Keys, midpoints: Array, rows: Array) -> tuple[Key, Key] | 
         values = np.nan_to_num(keys.word(key, rows).astype(np.float64))
         if increment := common_divisor(values, 1.0):
             coefficients, misses = _plane(places, values / increment)
-            follows = np.mean(np.abs(misses) <= limits.OWN_BIN_FIRST_FIT) >= limits.IN_OWN_BIN
+            follows = np.mean(np.abs(misses) <= thresholds.OWN_BIN_FIRST_FIT) >= thresholds.IN_OWN_BIN
             if follows and np.ptp(values / increment - misses) >= 1:
                 gradients[key] = complex(*coefficients[1:])
     for first, second in combinations(gradients, 2):
         turn = gradients[first] / gradients[second]
-        if abs(turn.real) <= limits.BIN_SKEW * abs(turn):
+        if abs(turn.real) <= thresholds.BIN_SKEW * abs(turn):
             return first, second
     return None
 
@@ -89,7 +89,7 @@ def _fit(
     if centres is not None:
         of_centres, centre_misses = _plane(places, centres)
         slip = np.abs(of_centres[1:] - coefficients[1:]) / np.abs(coefficients[1:])
-        if slip.max() <= limits.BIN_SKEW and np.median(abs(centre_misses)) < np.median(abs(misses)):
+        if slip.max() <= thresholds.BIN_SKEW and np.median(abs(centre_misses)) < np.median(abs(misses)):
             coefficients, misses = of_centres, centre_misses
         else:
             centres = None
@@ -112,17 +112,19 @@ def _fit(
         beyond = np.maximum(
             *(abs(a - b) for a, b in zip(grid.places(midpoints[traces]), chosen, strict=True))
         )
-        return grid, beyond <= 0.5 + limits.BIN_EDGE
+        return grid, beyond <= 0.5 + thresholds.BIN_EDGE
 
     # The traces nearest to their bins' edges decide between the roundings. Of equals, the roundest wins.
     telling = np.flatnonzero(
         near & (np.abs(misses) >= np.quantile(np.abs(misses[near]), max(0, 1 - SAMPLE / near.sum())))
     )
-    slacks = sorted(product(scatter * np.array(limits.BIN_ROUNDINGS), repeat=2), key=lambda pair: -min(pair))
+    slacks = sorted(
+        product(scatter * np.array(thresholds.BIN_ROUNDINGS), repeat=2), key=lambda pair: -min(pair)
+    )
     rounded = dict.fromkeys(_rounded(fitted, *pair) for pair in slacks)
     best = max(rounded, key=lambda grid: placed(grid, telling)[1].sum())
     grid, own = placed(best, np.arange(len(near)))
-    return (grid, own) if own.mean() >= limits.IN_OWN_BIN else None
+    return (grid, own) if own.mean() >= thresholds.IN_OWN_BIN else None
 
 
 def _rounded(grid: BinGrid, turn_slack: float, width_slack: float) -> BinGrid:
@@ -150,7 +152,7 @@ def _centred(grid: BinGrid, indices: list[Array], points: Array, near: Array) ->
         shifts = (place - index)[near]
         lowest, highest = shifts.max() - 0.5, shifts.min() + 0.5
         shift = float(shifts.mean())
-        if lowest <= highest + 2 * limits.BIN_EDGE:
+        if lowest <= highest + 2 * thresholds.BIN_EDGE:
             shift = float(np.clip(shift, *sorted((lowest, highest))))
         corner += shift * lines.advance
     return replace(grid, corner=complex(round(corner.real, 3), round(corner.imag, 3)))
@@ -162,4 +164,4 @@ def _cdp_rule(cdp: Array, indices: list[Array]) -> tuple[float, float, float] | 
     places = indices[0] + 1j * indices[1]
     first, down, across = np.rint(_plane(thin(places), thin(cdp))[0]).tolist()
     right = first + down * places.real + across * places.imag == cdp
-    return (first, down, across) if right.mean() >= limits.IN_OWN_BIN else None
+    return (first, down, across) if right.mean() >= thresholds.IN_OWN_BIN else None

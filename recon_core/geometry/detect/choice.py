@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from recon_core.errors import NeedsInputError
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.completion import Completed
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts import KeyChoice, suggestions
@@ -51,15 +51,16 @@ class _Search:
         self._components: list[Key] = ["trace_id"] if components else []
         self._mends = gather_by is None
         self._weighed: list[Candidate] = []
+        self._first_kept = 0
         self._completed: Completed | None = None
 
     def best(self) -> Chosen:
         self._try_suggestions(self._components, 0.0)
         if self._mends and not self._settled():
             for words in apparent_duplicates(self._facts, self._components):
-                self._try_suggestions([*self._components, *words], limits.REMEDY_DOUBT * len(words))
+                self._try_suggestions([*self._components, *words], thresholds.REMEDY_DOUBT * len(words))
         mended: list[Candidate] = []
-        while not self._settled() and len(mended) < limits.MOST_MENDED:
+        while not self._settled() and len(mended) < thresholds.MOST_MENDED:
             faulty = [each for each in self._weighed if each.faults and not any(each is m for m in mended)]
             if not faulty:
                 break
@@ -82,7 +83,7 @@ class _Search:
             elif set(words) & set(choice.keys):
                 continue
             self._try(split_by(self._facts, choice, words) if words else choice)
-            if self._settled() and self._facts.size > limits.MANY_TRACES:
+            if self._settled() and self._facts.size > thresholds.MANY_TRACES:
                 break
 
     def _try(self, choice: KeyChoice) -> None:
@@ -91,10 +92,13 @@ class _Search:
         ]
         choice = replace(choice, axes=stored[0], gather_by=stored[1])
         known = any((each.choice.axes, each.choice.gather_by) == tuple(stored) for each in self._weighed)
-        hopeless = self._weighed and choice.doubt > self._weighed[0].cost + limits.CLOSE
+        hopeless = self._weighed and choice.doubt > self._weighed[0].cost + thresholds.CLOSE
         if known or hopeless or len(choice.gather_by) > 4:
             return
         candidate, completed = weigh(self._facts.keys, self._geometry, choice)
+        self._first_kept = self._first_kept if self._weighed else candidate.kept
+        if candidate.kept < self._first_kept:
+            candidate = replace(candidate, choice=replace(choice, doubt=choice.doubt + thresholds.LOSS_DOUBT))
         self._weighed = sorted([*self._weighed, candidate], key=lambda each: each.cost)
         if self._weighed[0] is candidate:
             self._completed = completed
@@ -102,7 +106,7 @@ class _Search:
     def _result(self) -> Chosen:
         best, close = self._weighed[0], {}
         for each in self._weighed:
-            if each.cost <= best.cost + limits.CLOSE:
+            if each.cost <= best.cost + thresholds.CLOSE:
                 close.setdefault(each.outcome, each)
         candidates = list(close.values())
         choice = replace(best.choice, warnings=[*best.choice.warnings, *_doubts(candidates)])
@@ -112,7 +116,7 @@ class _Search:
         facts = self._facts
         if (
             facts.varies("inline", "crossline")
-            and facts.occupancy("inline", "crossline") < limits.SPARSEST_GRID
+            and facts.occupancy("inline", "crossline") < thresholds.SPARSEST_GRID
         ):
             raise NeedsInputError(
                 f"inline and crossline would give a grid of {facts.nodes('inline'):,} x "
@@ -137,7 +141,7 @@ def _doubts(candidates: list[Candidate]) -> Iterator[str]:
                 f"At {len(spacing.jumps.gaps):,} place(s) the positions do not move on as {key_name(key)} "
                 "does, and no other key does better. Check the headers there, or set `geometry.axes`."
             )
-    if len(candidates) > 1 and candidates[1].cost <= best.cost + limits.TOO_CLOSE:
+    if len(candidates) > 1 and candidates[1].cost <= best.cost + thresholds.TOO_CLOSE:
         other = candidates[1].choice
         yield (
             f"Another geometry fits about as well: {other.kind}, by {key_names(other.keys)}. "
@@ -169,7 +173,7 @@ def _with_gathers(facts: Evidence, axes: list[Key]) -> KeyChoice:
     given = KeyChoice("given", "The axes were given.", axes)
     if len(axes) == 4 or "trace" in axes:
         return given
-    apart = facts.distinctness(*axes) >= limits.DISTINCT
+    apart = facts.distinctness(*axes) >= thresholds.DISTINCT
     if (apart and len(axes) > 1) or (whole := _whole_file(facts)) is None or (apart and not whole.gather_by):
         return given
     candidates = whole.gather_by if len(axes) > 2 else [*whole.keys, "field_record", "cdp"]
@@ -184,7 +188,7 @@ def _with_gathers(facts: Evidence, axes: list[Key]) -> KeyChoice:
             belongs
             and facts.varies(*gather_by)
             and facts.size >= 2 * facts.count(*gather_by)
-            and facts.distinctness(*gather_by, *axes) >= limits.DISTINCT
+            and facts.distinctness(*gather_by, *axes) >= thresholds.DISTINCT
         ):
             names = key_names(list(gather_by), " and ")
             reason = f"The axes were given. {names} splits the file into gathers in which they are distinct."

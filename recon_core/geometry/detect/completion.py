@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.bins import BinGrid
 from recon_core.geometry.detect.axes import complete_axes, trusted
 from recon_core.geometry.detect.bins import find_bins
@@ -60,7 +60,7 @@ def _in_frame(keys: Keys, geometry: GeometrySpec, choice: KeyChoice, bins: BinGr
     filled = {
         "gather_by": choice.gather_by,
         "axes": axes,
-        "max_distance": limits.DEFAULT_DISTANCE + _extrapolation(given, axes, bulk)
+        "max_distance": thresholds.DEFAULT_DISTANCE + _extrapolation(given, axes, bulk)
         if distance is None
         else distance,
         "outside": geometry.outside or ("omit" if cropped else "append"),

@@ -1,13 +1,14 @@
 """Questions about the headers of the live traces, from whose answers a layout is recognised."""
 
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.words import as_stored
 from recon_core.geometry.keys import ALL, Keys, Rows, is_derived, is_numbered
 from recon_core.geometry.lattice import bulk_range, common_divisor, number_groups
-from recon_core.geometry.plane import covers_area, stations
+from recon_core.geometry.plane import covers_area
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
 
@@ -66,14 +67,15 @@ class Evidence:
         if not self.varies(first, second):
             return False
         width = self.count(first, second) / max(self.count(first), self.count(second))
-        return width >= 1.2 and self.occupancy(first, second) >= (least_occupancy if width >= 2.5 else 0.15)
+        least = least_occupancy if width >= thresholds.WIDE_GRID else thresholds.SPARSE_GRID
+        return width >= thresholds.NARROWEST_GRID and self.occupancy(first, second) >= least
 
     def stations(self, name: str) -> Array:
         """The distinct points of "source", "group", "midpoint" or "vector"."""
+        if self.rows is self.keys.live:
+            return self.keys.stations(name)
         if name not in self._stations:
-            readers = {"midpoint": self.keys.midpoints, "vector": self.keys.vectors}
-            points = readers.get(name, partial(self.keys.point, name))(self._chosen)
-            self._stations[name] = stations(np.round(points, 6))
+            self._stations[name] = self.keys.stations_of(name, self._chosen)
         return self._stations[name]
 
     def covers_area(self, name: str) -> bool:
@@ -100,7 +102,7 @@ class Evidence:
         return (
             not self.is_prestack
             and self.main_coordinate("cdp", "group", "source") is not None
-            and self.distinctness("cdp") >= 0.9
+            and self.distinctness("cdp") >= thresholds.DISTINCT
             and not self.covers_area("midpoint")
         )
 
@@ -114,4 +116,4 @@ class Evidence:
         if not self.keys.has_vectors:
             return True
         midpoints, vectors = self.stations("midpoint"), self.stations("vector")
-        return bool(len(midpoints) and midpoints.std() <= 0.25 * vectors.std())
+        return bool(len(midpoints) and midpoints.std() <= thresholds.ONE_MIDPOINT * vectors.std())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.keys import Keys, is_numbered
 from recon_core.geometry.lattice import SAMPLE, thin
 from recon_core.spec.geometry import ByteKey, Key
@@ -34,6 +34,8 @@ class Spacing:
     """If so, the links whose distance is another multiple than their numbers say."""
     misplaced: int
     """The steps by which they differ, in all."""
+    on_lattice: bool = True
+    """Whether those links too are whole multiples, so that the coordinates could stand in for the numbers."""
 
 
 def links_along(rows: Array, nodes: Array, indices: Array, strides: Array) -> Links:
@@ -52,19 +54,19 @@ def likeness(keys: Keys, links: Links) -> float | None:
     """From 0 to 1, how alike the nearest neighbours are in shape and size, allowing for a small dip."""
     if not len(links.gaps):
         return None
-    chosen = thin(np.flatnonzero(links.gaps <= np.median(links.gaps)), limits.COMPARED_PAIRS)
+    chosen = thin(np.flatnonzero(links.gaps <= np.median(links.gaps)), thresholds.COMPARED_PAIRS)
     count = keys.file.sample_count
-    first = max(0, count - limits.COMPARED_SAMPLES) // 4
+    first = max(0, count - thresholds.COMPARED_SAMPLES) // 4
     rows, window = (
         np.append(links.before[chosen], links.after[chosen]),
-        slice(first, first + limits.COMPARED_SAMPLES),
+        slice(first, first + thresholds.COMPARED_SAMPLES),
     )
     traces = np.nan_to_num(keys.file.read_traces(rows, window).astype(np.float64), posinf=0, neginf=0)
     traces -= traces.mean(axis=1, keepdims=True)
     before, after = np.split(
-        fft.rfft(traces, length := fft.next_fast_len(traces.shape[1] + limits.LARGEST_LAG)), 2
+        fft.rfft(traces, length := fft.next_fast_len(traces.shape[1] + thresholds.LARGEST_LAG)), 2
     )
-    lags = np.arange(-limits.LARGEST_LAG, limits.LARGEST_LAG + 1)
+    lags = np.arange(-thresholds.LARGEST_LAG, thresholds.LARGEST_LAG + 1)
     products = fft.irfft(before * after.conj(), length)[:, lags].max(axis=1)
     energies = np.add(*np.split((traces**2).sum(axis=1), 2))
     return float(np.clip(np.median(2 * products / np.maximum(energies, 1e-300)), 0, 1))
@@ -81,15 +83,18 @@ def spacing(keys: Keys, key: Key, links: Links) -> Spacing | None:
     distances, none = distances[known], Links(*[links.gaps[:0]] * 3)
     if not len(paces := (distances / links.gaps)[distances > 0]):
         return Spacing(0.0, False, none, 0) if keys.has_vectors and len(distances) else None
-    shortest = np.quantile(paces, 0.25, method="lower")  # the longer ones may hide missing traces
-    pace = float(np.median(paces[np.abs(paces / shortest - 1) <= 0.3]))
+    shortest = np.quantile(
+        paces, thresholds.PACE_QUANTILE, method="lower"
+    )  # the longer ones may hide missing traces
+    pace = float(np.median(paces[np.abs(paces / shortest - 1) <= thresholds.EVEN_SLACK]))
     steps = distances / pace
-    if np.mean(np.abs(steps - np.rint(steps)) <= limits.EVEN_SLACK) < limits.EVEN_SHARE:
+    whole = np.abs(steps - np.rint(steps)) <= thresholds.EVEN_SLACK
+    if whole.mean() < thresholds.EVEN_SHARE:
         return Spacing(pace, False, none, 0)
     errors = np.abs(steps - links.gaps)
-    wrong = errors > np.maximum(0.6, limits.EVEN_SLACK * links.gaps)
+    wrong = errors > np.maximum(1 - thresholds.EVEN_SLACK, thresholds.EVEN_SLACK * links.gaps)
     jumps = Links(links.before[wrong], links.after[wrong], links.gaps[wrong])
-    return Spacing(pace, True, jumps, int(np.rint(errors[wrong]).sum()))
+    return Spacing(pace, True, jumps, int(np.rint(errors[wrong]).sum()), bool(whole[wrong].all()))
 
 
 def _distances(keys: Keys, key: Key, links: Links) -> tuple[Array, Array] | None:

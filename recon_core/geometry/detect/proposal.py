@@ -47,8 +47,8 @@ def resolve(keys: Keys, geometry: GeometrySpec, target: Keys | None = None) -> t
     _require_live_traces(keys.file)
     chosen = choose_keys(keys, geometry)
     choice, completed, candidates = chosen.choice, chosen.completed, chosen.candidates
-    if target is not None and geometry.axes is None:
-        choice, candidates = keys_for_target(keys, target, choice), []
+    if target is not None:
+        choice, candidates = keys_for_target(keys, target, choice, geometry.axes is not None), []
     if completed is None or geometry.reciprocity or choice is not chosen.choice:
         completed = complete(keys, geometry, choice)
     proposal = Proposal(

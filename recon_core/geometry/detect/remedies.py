@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts import KeyChoice
 from recon_core.geometry.detect.neighbours import Links, counted_point
@@ -27,7 +27,7 @@ _IDENTITIES: list[tuple[Key, ...]] = [
 
 def remedies(facts: Evidence, candidate: Candidate) -> Iterator[KeyChoice]:
     choice, keys = candidate.choice, facts.keys
-    mended = replace(choice, doubt=choice.doubt + limits.REMEDY_DOUBT)
+    mended = replace(choice, doubt=choice.doubt + thresholds.REMEDY_DOUBT)
     if candidate.twins and (words := separating_words(keys, *candidate.twins, choice.keys)):
         yield split_by(facts, mended, words)
     if (axis := candidate.unrelated_axis) is not None:
@@ -36,7 +36,8 @@ def remedies(facts: Evidence, candidate: Candidate) -> Iterator[KeyChoice]:
         jumps = spacing is not None and spacing.misplaced > 0
         if spacing and jumps and (word := _word_that_changes(facts, key, spacing.jumps, choice.keys)):
             yield split_by(facts, mended, [word])
-        if is_numbered(key) and (jumps or candidate.twins) and (measure := _measure_of(facts, key, choice)):
+        misnumbered = spacing.on_lattice if spacing and jumps else candidate.twins is not None
+        if is_numbered(key) and misnumbered and (measure := _measure_of(facts, key, choice)):
             reason = (
                 f"{key_name(key)} jumps or repeats where the positions run evenly, so the traces are placed "
                 f"by {key_name(measure)}."
@@ -57,6 +58,8 @@ def split_by(facts: Evidence, choice: KeyChoice, words: list[Key]) -> KeyChoice:
         choice = replace(
             choice, reason=f"{names} tells {count:,} sets of traces apart. In each: {choice.reason}"
         )
+    if {"component", "cable"} & set(words):  # so that all gathers number their stations alike
+        axes = ["cable_channel" if key == "channel" else key for key in axes]
     return replace(choice, axes=axes, gather_by=[*words, *choice.gather_by])
 
 
@@ -65,7 +68,7 @@ def apparent_duplicates(facts: Evidence, taken: list[Key]) -> Iterator[list[Key]
     for identity in _IDENTITIES:
         used = [key for key in identity if facts.varies(key)]
         whole = identity is _IDENTITIES[0] or set(identity) - set(used) <= {"offset"}
-        if used and whole and facts.distinctness(*taken, *used) < limits.DISTINCT:
+        if used and whole and facts.distinctness(*taken, *used) < thresholds.DISTINCT:
             rows, labels = np.flatnonzero(facts.rows), facts.groups(*taken, *used)
             if words := separating_words(facts.keys, rows, labels, [*taken, *used]):
                 yield words
@@ -80,17 +83,17 @@ def separating_words(keys: Keys, rows: Array, labels: Array, taken: list[Key]) -
     columns = {}
     for key in all_words(keys):
         values = number_groups([np.nan_to_num(keys.values(key, rows))], len(rows))
-        if key not in taken and 0 < values.max() < len(rows) / limits.FEWEST_IN_GATHER:
+        if key not in taken and 0 < values.max() < len(rows) / thresholds.FEWEST_IN_GATHER:
             columns[key] = values
     found: list[Key] = []
     at_first = len(rows) - (labels.max() + 1)
-    while len(found) < 2 and (twins := len(rows) - (labels.max() + 1)) > (1 - limits.DISTINCT) * at_first:
+    while len(found) < 2 and (twins := len(rows) - (labels.max() + 1)) > (1 - thresholds.DISTINCT) * at_first:
         split = {key: number_groups([labels, values], len(rows)) for key, values in columns.items()}
         # A word of k values can multiply the number of labels by k at most. The right one comes near that.
         gains = {
             key: round(np.log((each.max() + 1) / (labels.max() + 1)) / np.log(columns[key].max() + 1), 2)
             for key, each in split.items()
-            if each.max() - labels.max() >= limits.SEPARATED_SHARE * twins
+            if each.max() - labels.max() >= thresholds.SEPARATED_SHARE * twins
         }
         if not gains:
             break
@@ -102,10 +105,10 @@ def separating_words(keys: Keys, rows: Array, labels: Array, taken: list[Key]) -
 def _word_that_changes(facts: Evidence, axis: Key, jumps: Links, taken: list[Key]) -> Key | None:
     """A word that changes where the positions jump and hardly anywhere else, as a line's number does."""
     before, after = thin(jumps.before), thin(jumps.after)
-    most = min(2 * len(jumps.gaps) + 1, facts.count(axis) / limits.FEWEST_IN_GATHER)
+    most = min(2 * len(jumps.gaps) + 1, facts.count(axis) / thresholds.FEWEST_IN_GATHER)
     for key in all_words(facts.keys):
         changes = np.mean(facts.keys.values(key, before) != facts.keys.values(key, after))
-        if key not in taken and changes >= limits.DISTINCT and facts.count(key) <= most:
+        if key not in taken and changes >= thresholds.DISTINCT and facts.count(key) <= most:
             return key
     return None
 

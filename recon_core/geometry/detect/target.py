@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts import KeyChoice
 from recon_core.geometry.keys import Keys, fixes_ends, is_numbered, key_names
@@ -14,11 +14,20 @@ from recon_core.spec.geometry import Key
 from recon_core.typing import Array
 
 
-def keys_for_target(keys: Keys, target: Keys, choice: KeyChoice) -> KeyChoice:
-    """The dataset's own keys if they mean the same places in the target, and else its coordinates."""
+def keys_for_target(keys: Keys, target: Keys, choice: KeyChoice, given: bool) -> KeyChoice:
+    """The dataset's own keys if they mean the same places in the target, and else its coordinates.
+
+    Keys that were `given` stand, with a warning.
+    """
     placed = target.has_midpoints and keys.has_midpoints and target.has_vectors == keys.has_vectors
     if fixes_ends(choice.keys) or not placed or _keys_agree(keys, target, choice):
         return choice
+    if given:
+        warning = (
+            f"The target's traces are placed by {key_names(choice.keys, ' and ')}, as given, but its "
+            "coordinates say that they lie elsewhere. Leave out `geometry.axes` to go by those."
+        )
+        return replace(choice, warnings=[*choice.warnings, warning])
     facts = Evidence(keys, keys.live)
     # A key that separates traces recorded at one place, such as their component, still has to.
     ends = ("source_x", "source_y", "group_x", "group_y", "cdp_x", "cdp_y")
@@ -60,7 +69,7 @@ def _keys_agree(keys: Keys, target: Keys, choice: KeyChoice) -> bool:
     twins = find_gathers(their_values, values)
     if np.any(twins >= 0):
         apart = np.abs(their_ends[twins >= 0] - ends[twins[twins >= 0]]).max(axis=1)
-        if np.quantile(apart, limits.TARGET_AGREEMENT) > rounding:
+        if np.quantile(apart, thresholds.TARGET_AGREEMENT) > rounding:
             return False
     # Numbers that the dataset lacks must continue the relation of its own to its coordinates.
     rows, centre = thin(np.arange(len(values))), values.mean(axis=0)
@@ -69,7 +78,7 @@ def _keys_agree(keys: Keys, target: Keys, choice: KeyChoice) -> bool:
     )
     slopes = np.linalg.lstsq(own, ends[rows], rcond=None)[0]
     own_miss, their_miss = (
-        np.quantile(np.abs(terms @ slopes - points).max(axis=1), limits.TARGET_AGREEMENT)
+        np.quantile(np.abs(terms @ slopes - points).max(axis=1), thresholds.TARGET_AGREEMENT)
         for terms, points in ((own, ends[rows]), (theirs, their_ends))
     )
     return bool(their_miss <= 2 * own_miss + rounding)

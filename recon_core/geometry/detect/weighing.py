@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.completion import Completed, complete
 from recon_core.geometry.detect.layouts import KeyChoice
 from recon_core.geometry.detect.neighbours import Spacing, likeness, links_along, spacing
@@ -60,25 +60,25 @@ class Candidate:
         own, others = self.likeness[0], [each for each in self.likeness[1:] if each is not None]
         if own is None or not others or not is_numbered(self.choice.axes[0]):
             return None
-        unlike, few = own < max(others) - limits.UNLIKE, self.shape[0] < limits.MANY_GATHERS
+        unlike, few = own < max(others) - thresholds.UNLIKE, self.shape[0] < thresholds.MANY_GATHERS
         across, along = self.spacings[:2]
         if across is None or along is None:
             return 0 if unlike and few and self.choice.kind == "3-D cube" and not across else None
-        far = across.pace > limits.LINES_UNRELATED * along.pace
+        far = across.pace > thresholds.LINES_UNRELATED * along.pace
         return 0 if (far and few) or (unlike and (far or (along.even and not across.even))) else None
 
     @property
     def faults(self) -> float:
         """The part of the cost that other keys could remove."""
         moved = 0 if self.choice.regularises else self.moved / self.traces
-        empty = not self.choice.regularises and self.invented > limits.MOSTLY_INVENTED * self.traces
-        nodeless = limits.NODELESS_COST + limits.NODELESS_SHARE_COST * self.nodeless / self.traces
-        misplaced = limits.MISPLACED_COST * (1 + min(self.misplaced / self.traces, 1))
+        empty = not self.choice.regularises and self.invented > thresholds.MOSTLY_INVENTED * self.traces
+        nodeless = thresholds.NODELESS_COST + thresholds.NODELESS_SHARE_COST * self.nodeless / self.traces
+        misplaced = thresholds.MISPLACED_COST * (1 + min(self.misplaced / self.traces, 1))
         return (
             nodeless * (self.nodeless > 0)
             + misplaced * (self.misplaced > 0)
-            + limits.MOVED_COST * moved
-            + limits.MISPLACED_COST * (empty + (self.unrelated_axis is not None))
+            + thresholds.MOVED_COST * moved
+            + thresholds.MISPLACED_COST * (empty + (self.unrelated_axis is not None))
         )
 
     @property
@@ -88,13 +88,13 @@ class Candidate:
             return self.choice.doubt + self.faults
         alike = max((each for each in self.likeness if each is not None), default=0.0)
         invented = self.invented / (self.invented + self.traces)
-        scattered = self.gathers > 1 and self.traces < limits.FEWEST_IN_GATHER * self.gathers
+        scattered = self.gathers > 1 and self.traces < thresholds.FEWEST_IN_GATHER * self.gathers
         return (
             self.choice.doubt
             + self.faults
-            + limits.INVENTED_COST * invented
-            + limits.UNLIKE_COST * (1 - alike)
-            + limits.SCATTERED_COST * scattered
+            + thresholds.INVENTED_COST * invented
+            + thresholds.UNLIKE_COST * (1 - alike)
+            + thresholds.SCATTERED_COST * scattered
         )
 
     def describe(self) -> Json:

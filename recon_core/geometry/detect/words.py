@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from recon_core.geometry import thresholds
 from recon_core.geometry.keys import Keys
 from recon_core.geometry.lattice import SAMPLE, distinct, thin
 from recon_core.segy.headers import STANDARD_WORDS, word_of
@@ -43,7 +44,7 @@ def number_words(keys: Keys) -> list[Key]:
 def _counts(keys: Keys, key: Key) -> bool:
     """Whether a word meant for a coordinate runs like a line number, as it does in older files."""
     values = distinct(keys.word(key, thin(np.flatnonzero(keys.live))))
-    return len(values) > 1 and np.median(np.diff(values)) <= 2 and np.ptp(values) < 2 * len(values) < SAMPLE
+    return len(values) > 1 and np.ptp(values) < thresholds.COUNTING_STEP * len(values) < SAMPLE
 
 
 def short_pairs(keys: Keys) -> list[tuple[Key, Key]]:
@@ -51,7 +52,9 @@ def short_pairs(keys: Keys) -> list[tuple[Key, Key]]:
     pairs = []
     for byte in range(_FIRST_VENDOR_BYTE, 241, 4):
         pair = word_at(byte, "int16"), word_at(byte + 2, "int16")
-        short = all(_in_use(keys, half) and np.ptp(keys.word_range(half)) < 2**14 for half in pair)
+        short = all(
+            _in_use(keys, half) and np.ptp(keys.word_range(half)) < thresholds.SHORT_RANGE for half in pair
+        )
         if short and as_stored(keys, word_at(byte)) == word_at(byte):
             pairs.append(pair)
     return pairs
@@ -62,10 +65,10 @@ def all_words(keys: Keys) -> list[Key]:
     plan = keys.channel_plan
     implied: list[Key] = ["component"] * (plan.components > 1) + ["cable"] * (plan.cable_channels is not None)
     named = ["trace_id", "inline", "crossline", "channel", "cdp_trace"]
-    places = [(byte, "int32") for byte in _NUMBER_BYTES]
-    places += [
+    places = [
         (word.byte, word.type) for word in STANDARD_WORDS if word.byte not in (*_COORDINATE_BYTES, 115, 117)
     ]
+    places += [(byte, "int32") for byte in _NUMBER_BYTES]
     places += [(byte, "int16") for byte in range(_FIRST_VENDOR_BYTE, 241, 2)]
     words = dict.fromkeys([*named, *(word_at(*place) for place in places)])
     return [

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts.areal import areal_prestack, cables
 from recon_core.geometry.detect.layouts.base import KeyChoice
@@ -49,6 +49,10 @@ def suggestions(facts: Evidence) -> Iterator[KeyChoice]:
         # One row of traces ignores a direction that others have seen; a survey's shots ignore its bins.
         flat = len(choice.keys) == 1 and any(len(each.keys) > 1 for each in found)
         unbinned = any(each.regularises for each in found)
-        doubt = choice.doubt + limits.LATER_DOUBT * len(found) + limits.CONTRARY_DOUBT * (flat or unbinned)
+        doubt = (
+            choice.doubt
+            + thresholds.LATER_DOUBT * len(found)
+            + thresholds.CONTRARY_DOUBT * (flat or unbinned)
+        )
         found.append(choice)
         yield replace(choice, doubt=doubt)

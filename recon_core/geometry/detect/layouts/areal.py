@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts.base import (
     KeyChoice,
@@ -25,8 +25,8 @@ def areal_prestack(facts: Evidence) -> KeyChoice | None:
         if min(len(sources), len(receivers)) < 2:
             return None
         crossing = principal_direction(sources) / principal_direction(receivers)
-        return _cross_spread(facts) if abs(crossing.imag) > 0.5 else None
-    if min(len(sources), len(receivers)) < limits.MANY_GATHERS:
+        return _cross_spread(facts) if abs(crossing.imag) > thresholds.CROSSING else None
+    if min(len(sources), len(receivers)) < thresholds.MANY_GATHERS:
         return _areal_gathers(facts, "source" if len(sources) <= len(receivers) else "group")
     if not facts.covers_area("midpoint") or _is_feathered_line(facts):
         return None
@@ -46,12 +46,12 @@ def cables(facts: Evidence) -> KeyChoice | None:
     if (
         length is None
         or not facts.varies("cable")
-        or facts.distinctness("field_record", "channel") < limits.DISTINCT
+        or facts.distinctness("field_record", "channel") < thresholds.DISTINCT
     ):
         return None
     shots, axes = facts.count("field_record"), list[Key](["cable", "cable_channel"])
     reason = f"{shots:,} shot(s) were recorded on {facts.count('cable'):,} cables of {length:,} channels."
-    if shots >= limits.MANY_GATHERS and sources_advance(facts):
+    if shots >= thresholds.MANY_GATHERS and sources_advance(facts):
         return KeyChoice("shot x cable x channel", reason, ["field_record", *axes])
     return KeyChoice(f"shot {gather_word(shots)}", reason, axes, ["field_record"] if shots > 1 else [])
 
@@ -62,12 +62,12 @@ def _is_polar(facts: Evidence) -> bool:
 
     def regular(values: Array, finest: float) -> bool:
         step = periodic_step(values, finest, np.inf)
-        return step is not None and phase_of(values, step)[1] >= limits.ON_LATTICE
+        return step is not None and phase_of(values, step)[1] >= thresholds.ON_LATTICE
 
-    finest = limits.FINEST_AZIMUTH_STEP
+    finest = thresholds.FINEST_AZIMUTH_STEP
     azimuths = np.angle(vectors[vectors != 0], deg=True) % 360
     return regular(azimuths, finest) and regular(
-        np.abs(vectors), np.abs(vectors).max() * np.deg2rad(finest) / 8
+        np.abs(vectors), np.abs(vectors).max() * thresholds.FINEST_OFFSET_CLASS
     )
 
 
@@ -77,7 +77,7 @@ def _is_unbinned_tow(facts: Evidence) -> bool:
         return False
     sources, vectors = facts.stations("source"), facts.stations("vector")
     along = principal_direction(np.concatenate([vectors, -vectors]))
-    one_pass = np.ptp((sources / along).imag) < np.ptp((vectors / along).imag) / 3
+    one_pass = np.ptp((sources / along).imag) < thresholds.ONE_SAIL_LINE * np.ptp((vectors / along).imag)
     return bool(one_pass or not facts.varies("inline", "crossline"))
 
 
@@ -97,7 +97,7 @@ def _is_feathered_line(facts: Evidence) -> bool:
 
 def _cross_spread(facts: Evidence) -> KeyChoice:
     reason = "The sources lie on one line and the receivers on another that crosses it."
-    if facts.distinctness("field_record", "channel") >= limits.DISTINCT and sources_advance(facts):
+    if facts.distinctness("field_record", "channel") >= thresholds.DISTINCT and sources_advance(facts):
         return KeyChoice("cross-spread", reason, ["field_record", "channel"])
     return KeyChoice("cross-spread", reason, [str(facts.main_coordinate(end)) for end in ("source", "group")])
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.keys import is_numbered
 from recon_core.spec.geometry import Key
@@ -44,17 +44,19 @@ def spread_keys(facts: Evidence) -> list[Key | None]:
 
 
 def line_axis(
-    facts: Evidence, candidates: list[Key | None], gather_by: list[Key], least: float = limits.TOLERABLE
+    facts: Evidence, candidates: list[Key | None], gather_by: list[Key], least: float = thresholds.TOLERABLE
 ) -> Key | None:
     """The first key that tells the traces of a gather apart, or else the one that does it best."""
     measures = [key for key in candidates if key is not None and not is_numbered(key) and facts.varies(key)]
-    best, most = None, least / 1.03
+    best, most = None, least / thresholds.BETTER_KEY
     for key in candidates:
-        if key is None or key in gather_by or not facts.varies(key) or most > 0.97:
+        if key is None or key in gather_by or not facts.varies(key) or most * thresholds.BETTER_KEY > 1:
             continue
         share = facts.distinctness(*gather_by, key)
-        spreads = share > facts.distinctness(*gather_by) and (key in measures or facts.occupancy(key) >= 0.02)
-        if spreads and share > 1.03 * most:
+        spreads = share > facts.distinctness(*gather_by) and (
+            key in measures or facts.occupancy(key) >= thresholds.SPARSEST_GRID
+        )
+        if spreads and share > thresholds.BETTER_KEY * most:
             best, most = key, share
     return best
 
@@ -68,4 +70,4 @@ def sources_advance(facts: Evidence, shot: str = "field_record") -> bool:
     if not len(moves := moves[np.isfinite(moves)]) or not (pace := np.median(np.abs(moves))):
         return False
     onward = (moves[1:] * moves[:-1].conj()).real > 0
-    return bool(onward.all() and np.all(np.abs(np.abs(moves) - pace) <= 0.3 * pace))
+    return bool(onward.all() and np.all(np.abs(np.abs(moves) - pace) <= thresholds.SHOT_SKID * pace))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts.base import KeyChoice
 from recon_core.geometry.detect.words import number_words, short_pairs, word_at
@@ -14,32 +14,32 @@ _USUAL_PAIRS = [(9, 21), (5, 21), (221, 21), (9, 13), (5, 9), (221, 225), (17, 1
 
 
 def cube(facts: Evidence) -> KeyChoice | None:
-    if not facts.forms_grid("inline", "crossline", 0.02):
+    if not facts.forms_grid("inline", "crossline", thresholds.SPARSEST_GRID):
         return None
-    return stacked_cube(facts, "inline", "crossline", limits.DISTINCT)
+    return stacked_cube(facts, "inline", "crossline", thresholds.DISTINCT)
 
 
 def prestack_cube(facts: Evidence) -> KeyChoice | None:
-    if not facts.forms_grid("inline", "crossline", 0.02):
+    if not facts.forms_grid("inline", "crossline", thresholds.SPARSEST_GRID):
         return None
     return _unstacked_cube(facts, "inline", "crossline") or stacked_cube(
-        facts, "inline", "crossline", limits.TOLERABLE
+        facts, "inline", "crossline", thresholds.TOLERABLE
     )
 
 
 def unusual_cube(facts: Evidence) -> KeyChoice | None:
     """A cube with its line numbers at other bytes than 189 and 193."""
-    usual = facts.forms_grid("inline", "crossline", limits.SPARSEST_GRID)
+    usual = facts.forms_grid("inline", "crossline", thresholds.SPARSEST_GRID)
     for first, second in () if usual or facts.is_stacked_line else _word_pairs(facts):
-        if max(facts.count(first), facts.count(second)) > facts.size / 1.5:
+        if max(facts.count(first), facts.count(second)) > facts.size / thresholds.SMALLEST_GATHERS:
             continue
-        if facts.forms_grid(first, second, 0.15) and (
-            found := stacked_cube(facts, first, second, limits.DISTINCT)
+        if facts.forms_grid(first, second, thresholds.SPARSE_GRID) and (
+            found := stacked_cube(facts, first, second, thresholds.DISTINCT)
             or _unstacked_cube(facts, first, second)
         ):
             reason = f"Bytes 189 and 193 hold no line numbers, but {found.reason}"
             unstacked = facts.is_prestack and len(found.axes) == 2
-            return KeyChoice(found.kind, reason, found.axes, doubt=limits.CONTRARY_DOUBT * unstacked)
+            return KeyChoice(found.kind, reason, found.axes, doubt=thresholds.CONTRARY_DOUBT * unstacked)
     return None
 
 
@@ -47,7 +47,7 @@ def cube_by_coordinates(facts: Evidence) -> KeyChoice | None:
     if not any(map(facts.keys.has_point, ("cdp", "group", "source"))) or not facts.covers_area("midpoint"):
         return None
     reason = "The midpoint coordinates cover an area."
-    if facts.is_prestack and len(facts.stations("midpoint")) < 0.7 * facts.size:
+    if facts.is_prestack and len(facts.stations("midpoint")) < thresholds.SHARED_MIDPOINTS * facts.size:
         return KeyChoice("3-D prestack", reason, ["midpoint_y", "midpoint_x", "offset"])
     return KeyChoice("3-D cube", reason, ["midpoint_y", "midpoint_x"])
 
@@ -66,8 +66,8 @@ def _unstacked_cube(facts: Evidence, first: Key, second: Key) -> KeyChoice | Non
     for third in ("offset", "cdp_trace"):
         if (
             (facts.varies(third) or (third == "offset" and facts.is_prestack))
-            and facts.count(first, second, third) >= 1.2 * facts.count(first, second)
-            and facts.distinctness(first, second, third) >= 0.7
+            and facts.count(first, second, third) >= thresholds.NARROWEST_GRID * facts.count(first, second)
+            and facts.distinctness(first, second, third) >= thresholds.DISTINCT_OFFSETS
         ):
             reason = f"{key_names([first, second], ' and ')} form a grid, and {third} varies in its bins."
             return KeyChoice("3-D prestack", reason, [first, second, third])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts.base import (
     KeyChoice,
@@ -17,24 +17,24 @@ from recon_core.geometry.keys import key_name
 from recon_core.geometry.lattice import measured_lattice
 from recon_core.spec.geometry import Key
 
-_DEEPEST_WELL = 50_000
-"""In metres or feet."""
-
 
 def borehole(facts: Evidence) -> KeyChoice | None:
     for depth, moving, fixed in (("group_elevation", "group", "source"), ("source_depth", "source", "group")):
-        if facts.count(depth) < 3 or np.ptp(facts.values(depth)) > _DEEPEST_WELL:
+        if (
+            facts.count(depth) < thresholds.FEWEST_LINES
+            or np.ptp(facts.values(depth)) > thresholds.DEEPEST_WELL
+        ):
             continue
         if facts.keys.has_point(moving):
             places = facts.stations(moving)
             in_well = np.abs(places - places[0]).max() < np.ptp(facts.values(depth))
         else:
-            in_well = facts.occupancy(depth) >= 0.2 and np.ptp(facts.values("offset")) <= np.ptp(
-                facts.values(depth)
-            )
+            in_well = facts.occupancy(depth) >= thresholds.SPARSEST_WELL and np.ptp(
+                facts.values("offset")
+            ) <= np.ptp(facts.values(depth))
         for gather_by in ([], [f"{fixed}_x", f"{fixed}_y"], ["field_record"], ["channel"]):
-            fits = facts.distinctness(*gather_by, depth) >= limits.DISTINCT
-            if in_well and fits and facts.size >= 3 * facts.count(*gather_by):
+            fits = facts.distinctness(*gather_by, depth) >= thresholds.DISTINCT
+            if in_well and fits and facts.size >= thresholds.FEWEST_LINES * facts.count(*gather_by):
                 reason = f"{depth} changes from trace to trace more than the position on the map does."
                 return KeyChoice("VSP", reason, [depth], list(gather_by))
     return None
@@ -43,35 +43,43 @@ def borehole(facts: Evidence) -> KeyChoice | None:
 def shots(facts: Evidence) -> KeyChoice | None:
     """Several shots along a line, unless the file holds a few CMP or receiver gathers picked from them."""
     shot = _shot_key(facts)
-    if shot is None or facts.is_stacked_line or facts.size < 1.5 * (count := facts.count(shot)):
+    if (
+        shot is None
+        or facts.is_stacked_line
+        or facts.size < thresholds.SMALLEST_GATHERS * (count := facts.count(shot))
+    ):
         return None
     axis = line_axis(facts, ["channel", *spread_keys(facts)], [shot])
-    if axis is None or (count > facts.count("cdp") > 1 and facts.size < limits.MANY_GATHERS * count):
+    if axis is None or (count > facts.count("cdp") > 1 and facts.size < thresholds.MANY_GATHERS * count):
         return None
     if not facts.is_prestack:
-        if shot == "field_record" and count >= 3 and facts.occupancy(shot) >= 0.6:
+        if (
+            shot == "field_record"
+            and count >= thresholds.FEWEST_LINES
+            and facts.occupancy(shot) >= thresholds.RECORDS_AS_LINES
+        ):
             return (
-                stacked_cube(facts, shot, axis, limits.TOLERABLE)
-                if facts.forms_grid(shot, axis, 0.15)
+                stacked_cube(facts, shot, axis, thresholds.TOLERABLE)
+                if facts.forms_grid(shot, axis, thresholds.SPARSE_GRID)
                 else None
             )
         if axis != "channel":
             return None
-    whole_shots_missing = count >= 4 and facts.occupancy(shot) < 1
+    whole_shots_missing = count >= thresholds.FEWEST_SHOTS and facts.occupancy(shot) < 1
     if (
-        (count >= limits.MANY_GATHERS or whole_shots_missing)
+        (count >= thresholds.MANY_GATHERS or whole_shots_missing)
         and axis in ("channel", "offset")
-        and facts.occupancy(shot) >= 0.3
-        and facts.forms_grid(shot, axis, 0.15)
+        and facts.occupancy(shot) >= thresholds.SPARSEST_GATHERS
+        and facts.forms_grid(shot, axis, thresholds.SPARSE_GRID)
         and sources_advance(facts, shot)
     ):
         reason = f"The source advances evenly with {shot} over {count:,} shots, each ordered by {axis}."
         return KeyChoice("shot x channel", reason, [shot, axis])
-    if facts.size < 4 * count and (receivers := receiver_gathers(facts)):
+    if facts.size < thresholds.FEWEST_IN_GATHER * count and (receivers := receiver_gathers(facts)):
         return receivers
     reason = f"{shot} splits the file into {count:,} shots, each ordered by {key_name(axis)}."
     stacked = not facts.is_prestack and shot != "field_record"
-    return KeyChoice("shot gathers", reason, [axis], [shot], doubt=limits.CONTRARY_DOUBT * stacked)
+    return KeyChoice("shot gathers", reason, [axis], [shot], doubt=thresholds.CONTRARY_DOUBT * stacked)
 
 
 def _shot_key(facts: Evidence) -> str | None:
@@ -92,7 +100,10 @@ def receiver_gathers(facts: Evidence) -> KeyChoice | None:
     if not facts.keys.has_point("source") or not facts.is_prestack:
         return None
     gather_by: list[Key] = [receiver] if receiver else []
-    if facts.size < 4 * (count := facts.count(*gather_by)) or 1 < facts.count("cdp") < count:
+    if (
+        facts.size < thresholds.FEWEST_IN_GATHER * (count := facts.count(*gather_by))
+        or 1 < facts.count("cdp") < count
+    ):
         return None
     axis = line_axis(facts, ["field_record", "source_point", facts.main_coordinate("source")], gather_by)
     if axis is None or len(facts.stations("source")) < 2:
@@ -105,23 +116,40 @@ def cmp_gathers(facts: Evidence) -> KeyChoice | None:
     if not facts.is_prestack:
         return None
     for key in ("cdp", "crossline", "inline", facts.main_coordinate("cdp")):
-        if key is None or not facts.varies(key) or facts.size < 1.5 * (count := facts.count(key)):
+        if (
+            key is None
+            or not facts.varies(key)
+            or facts.size < thresholds.SMALLEST_GATHERS * (count := facts.count(key))
+        ):
             continue
-        few_receivers = facts.keys.has_point("group") and 3 * len(facts.stations("group")) < count
-        if few_receivers or (axis := line_axis(facts, offset_keys(facts), [key], least=0.7)) is None:
+        few_receivers = (
+            facts.keys.has_point("group")
+            and thresholds.CDPS_PER_RECEIVER * len(facts.stations("group")) < count
+        )
+        if (
+            few_receivers
+            or (axis := line_axis(facts, offset_keys(facts), [key], least=thresholds.DISTINCT_OFFSETS))
+            is None
+        ):
             continue
-        if count >= limits.MANY_GATHERS and facts.occupancy(key) >= 0.3 and _shares_offsets(facts, key, axis):
+        if (
+            count >= thresholds.MANY_GATHERS
+            and facts.occupancy(key) >= thresholds.SPARSEST_GATHERS
+            and _shares_offsets(facts, key, axis)
+        ):
             reason = f"{count:,} values of {key} share one regular set of offsets."
             return KeyChoice("CMP x offset", reason, [key, axis])
         reason = f"{key} splits the file into {count:,} gathers of offsets."
         areal = facts.keys.has_point("cdp") and facts.covers_area("cdp")
-        return KeyChoice("CMP gathers", reason, [axis], [key], doubt=limits.CONTRARY_DOUBT * areal)
+        return KeyChoice("CMP gathers", reason, [axis], [key], doubt=thresholds.CONTRARY_DOUBT * areal)
     return None
 
 
 def _shares_offsets(facts: Evidence, key: Key, axis: Key) -> bool:
     lattice = measured_lattice(facts.values(axis), facts.groups(key), facts.keys.quantum(axis), 1)
-    return lattice is not None and not lattice.staggered and facts.occupancy(key, axis) >= 0.15
+    return (
+        lattice is not None and not lattice.staggered and facts.occupancy(key, axis) >= thresholds.SPARSE_GRID
+    )
 
 
 def one_gather(facts: Evidence) -> KeyChoice | None:

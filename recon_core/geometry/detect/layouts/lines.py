@@ -1,6 +1,6 @@
 """Recognises a single row of traces."""
 
-from recon_core.geometry import thresholds as limits
+from recon_core.geometry import thresholds
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts.base import KeyChoice, line_axis
 from recon_core.geometry.keys import key_name
@@ -16,7 +16,7 @@ def line(facts: Evidence) -> KeyChoice | None:
     one_cmp = (
         facts.varies("offset") and facts.shares_midpoint and not facts.varies("cdp") and axis != "offset"
     )
-    return KeyChoice("2-D line", reason, [axis], doubt=2 * limits.CONTRARY_DOUBT * one_cmp)
+    return KeyChoice("2-D line", reason, [axis], doubt=2 * thresholds.CONTRARY_DOUBT * one_cmp)
 
 
 def sequence(facts: Evidence) -> KeyChoice | None:
@@ -24,9 +24,9 @@ def sequence(facts: Evidence) -> KeyChoice | None:
         if (
             facts.varies(key)
             and facts.distinctness(key) == 1
-            and facts.keys.file.trace_count < facts.nodes(key) <= 5 * facts.size
+            and facts.keys.file.trace_count < facts.nodes(key) <= thresholds.SEQUENCE_GAPS * facts.size
         ):
             reason = f"Only {key} orders the traces, and it has gaps."
             warning = f"{reason} They are taken for missing traces. Set `geometry.axes` if that is wrong."
-            return KeyChoice("2-D line", reason, [key], warnings=[warning], doubt=limits.CONTRARY_DOUBT)
+            return KeyChoice("2-D line", reason, [key], warnings=[warning], doubt=thresholds.CONTRARY_DOUBT)
     return None
