@@ -36,18 +36,15 @@ class Mwni(Method[MwniSpec]):
 
     def window_size(self, sampling: Sampling, settings: MwniSpec) -> WindowSize:
         shape, axes = sampling.shape, fourier_axes(sampling.shape, sampling.offset_axes)
-        others = sum(size > 1 for axis, size in enumerate(shape) if axis not in axes)
-        fourier_width = tuning.WINDOW_NODES[len(axes) - 1]
-        room = (
-            tuning.MOST_WINDOW_SAMPLES
-            / sampling.samples
-            / prod(min(shape[axis], fourier_width) for axis in axes)
-        )
-        offset_width = max(3.0, min(tuning.OFFSET_NODES, room) ** (1 / max(1, others)))
         widths = [
-            _even_width(size, fourier_width if axis in axes else offset_width)
+            _even_width(size, tuning.WINDOW_NODES[len(axes) - 1]) if axis in axes else 1
             for axis, size in enumerate(shape)
         ]
+        room = min(tuning.OFFSET_NODES, tuning.MOST_WINDOW_SAMPLES / sampling.samples / prod(widths))
+        others = sorted(set(range(len(shape))) - set(axes), key=shape.__getitem__)
+        for done, axis in enumerate(others):  # what a short axis does not need goes to the next
+            widths[axis] = _even_width(shape[axis], max(3.0, room ** (1 / (len(others) - done))))
+            room /= widths[axis]
         frame = int(np.clip(round(tuning.FRAME_SECONDS / sampling.dt), *tuning.FRAME_SAMPLES))
         return WindowSize(tuple(widths), frame, tuning.OVERLAP)
 

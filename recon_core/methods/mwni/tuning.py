@@ -3,9 +3,9 @@
 # Windows.
 WINDOW_NODES = (96, 24, 10, 6)
 """Along each Fourier axis, by their number. Wider windows bridge larger holes, at a higher cost per node."""
-OFFSET_NODES = 30
+OFFSET_NODES = 64
 """Along all offset axes together: about as wide a range as the offset functions can follow."""
-MOST_WINDOW_SAMPLES = 2**24
+MOST_WINDOW_SAMPLES = 3 * 2**23
 OVERLAP = 0.25
 FRAME_SECONDS, FRAME_SAMPLES = 0.192, (48, 96)
 """Some six periods of usual data. In longer frames, one shift no longer steers all events."""
@@ -42,7 +42,7 @@ CHANCE_CONTRAST, KEPT_CONTRAST = 0.7, 0.1
 """A first spectrum is an atom's contrast less the first, but at least the second's share of it."""
 LEAST_CONTRAST, FORGONE_GAIN = 1.05, 0.02
 """A slice gains from all atoms by its contrast above the first. This share of all gains is forgone."""
-ERROR_DRAWS, ERROR_ITERATIONS = 16, 12
+ERROR_DRAWS, ERROR_ITERATIONS = 16, 16
 """The uncertainty from 16 draws is good to about 15%."""
 UNMODELLED_ERROR = 2.0
 """With offset functions, the true error power over that of the draws, which know nothing of the atoms that
