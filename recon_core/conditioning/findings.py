@@ -8,12 +8,12 @@ from recon_core.conditioning import header_statics
 from recon_core.conditioning.corrections import TraceCorrections
 from recon_core.conditioning.editing import bad_stations
 from recon_core.conditioning.editing.edits import Edits
-from recon_core.conditioning.editing.search import Suspects, find_bad_traces, find_suspects
+from recon_core.conditioning.editing.search import Suspects, find_bad_traces, find_suspects, likely_rows
 from recon_core.conditioning.lines import Lines, find_lines
 from recon_core.conditioning.moveout import Moveout
 from recon_core.conditioning.stations import Stations, find_stations, have_fold, share_pairs
 from recon_core.conditioning.surface.alignment import Alignment
-from recon_core.conditioning.surface.gains import log_gains
+from recon_core.conditioning.surface.gains import log_gains, thinned
 from recon_core.conditioning.surface.pilots import Pilots
 from recon_core.errors import ReconError
 from recon_core.geometry import Survey
@@ -65,7 +65,8 @@ class Findings:
         if spec.edit.auto:
             find_bad_traces(self.file, self.lines, self.edits, lambda share: progress(share / 2))
         else:
-            self.suspects = find_suspects(self.file, self.lines, self.edits)
+            sample = find_lines(self.keys, self.survey, likely_rows(self.file, self.rows))
+            self.suspects = find_suspects(self.file, sample, self.edits)
         for stations in self._ends_with_fold if by_station else ():
             bad_stations.kill_mostly_bad(self.edits, stations, self.rows)
         if spec.statics.residual or (by_station and self._has_pilots):
@@ -153,6 +154,7 @@ class Findings:
         """Without offsets, the channel stands for them."""
         grid, rms = self.survey.grid, np.asarray(self.file.rms)
         used = ~self.edits.killed[self.rows] & (rms[self.rows] > 0)
+        used[used] = thinned(self.ends, self.rows[used])
         rows = self.rows[used]
         offsets = self.keys.word("channel", rows) if grid.trace_offsets is None else grid.trace_offsets[used]
         midpoints = None if grid.trace_midpoints is None else grid.trace_midpoints[used]

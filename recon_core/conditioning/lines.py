@@ -11,6 +11,7 @@ import numpy as np
 
 from recon_core.geometry import Survey
 from recon_core.geometry.keys import Keys
+from recon_core.sampling.grid import Grid
 from recon_core.typing import Array
 
 _LONG_ENOUGH = 8
@@ -105,37 +106,40 @@ class _Order:
         return float(np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf"))
 
 
-def find_lines(keys: Keys, survey: Survey) -> Lines:
+def find_lines(keys: Keys, survey: Survey, among: Array | None = None) -> Lines:
+    """Of all the survey's live traces, or of those whose rows are True in `among`."""
     grid = survey.grid
+    traces = np.arange(len(grid.rows)) if among is None else np.flatnonzero(among[grid.rows])
     best = None
-    for order in _orders(keys, survey):
+    for order in _orders(keys, survey, traces):
         if best is None or order.typical_length > best.typical_length:
             best = order
         if best.typical_length >= _LONG_ENOUGH:
             break
     assert best is not None
-    starts, rows = best.starts, np.asarray(grid.rows)[best.traces]
+    starts, rows = best.starts, np.asarray(grid.rows[best.traces])
     steps = np.rint(best.steps).clip(1, _LONGEST_GAP).astype(np.int64)
     places = np.concatenate([[0], np.cumsum(steps)])
     slots = (places - np.repeat(places[starts[:-1]], np.diff(starts))).astype(np.int32)
-    offsets = None if grid.trace_offsets is None else np.asarray(grid.trace_offsets)[best.traces]
+    offsets = None if grid.trace_offsets is None else np.asarray(grid.trace_offsets[best.traces])
     return Lines(rows, starts, slots, offsets, _spacing(keys, rows, slots))
 
 
-def _orders(keys: Keys, survey: Survey) -> Iterator[_Order]:
+def _orders(keys: Keys, survey: Survey, traces: Array) -> Iterator[_Order]:
     if survey.grid.trace_offsets is not None:
-        by_shot = _by_shot(keys, np.asarray(survey.grid.rows))
+        by_shot = _by_shot(keys, survey.grid, traces)
         if not by_shot.mixes_components:
             yield by_shot
     for axis in reversed(range(len(survey.axes))):
-        yield _along_axis(survey, axis)
+        yield _along_axis(survey.grid, traces, axis)
 
 
-def _by_shot(keys: Keys, rows: Array) -> _Order:
+def _by_shot(keys: Keys, grid: Grid, traces: Array) -> _Order:
+    rows = np.asarray(grid.rows[traces])
     shots = [keys.word(name, rows) for name in ("trace_id", "source_x", "source_y", "field_record")]
-    traces = np.lexsort((rows, keys.word("channel", rows), *shots))
-    rows = rows[traces]
-    breaks = np.any([np.diff(column[traces]) != 0 for column in shots], axis=0)
+    order = np.lexsort((rows, keys.word("channel", rows), *shots))
+    rows = rows[order]
+    breaks = np.any([np.diff(column[order]) != 0 for column in shots], axis=0)
     if keys.has_vectors:
         moves = np.diff(_points(keys, "group", rows))
     else:
@@ -143,17 +147,16 @@ def _by_shot(keys: Keys, rows: Array) -> _Order:
     steps = _in_usual_steps(np.abs(moves), breaks)
     turns = np.abs(np.angle(moves * np.roll(moves, 1).conj(), deg=True))
     to_next_line = (steps > 1.5) & (turns > 45) & (np.roll(steps, 1) < steps) & ~np.roll(breaks, 1)
-    return _Order(traces, breaks | to_next_line, steps)
+    return _Order(traces[order], breaks | to_next_line, steps)
 
 
-def _along_axis(survey: Survey, axis: int) -> _Order:
-    grid = survey.grid
-    gathers = np.repeat(np.arange(len(grid.shapes)), np.diff(grid.trace_starts))
-    along = np.asarray(grid.positions[:, axis])
-    across = [np.rint(grid.positions[:, other]) for other in range(len(survey.axes)) if other != axis]
-    traces = np.lexsort((along, *across[::-1], gathers))
-    breaks = np.any([np.diff(column[traces]) != 0 for column in (gathers, *across)], axis=0)
-    return _Order(traces, breaks, _in_usual_steps(np.diff(along[traces]), breaks))
+def _along_axis(grid: Grid, traces: Array, axis: int) -> _Order:
+    gathers = np.searchsorted(grid.trace_starts, traces, "right")
+    positions = np.asarray(grid.positions[traces])
+    along, across = positions[:, axis], np.rint(np.delete(positions, axis, axis=1)).T
+    order = np.lexsort((along, *across[::-1], gathers))
+    breaks = np.any([np.diff(column[order]) != 0 for column in (gathers, *across)], axis=0)
+    return _Order(traces[order], breaks, _in_usual_steps(np.diff(along[order]), breaks))
 
 
 def _in_usual_steps(distances: Array, breaks: Array) -> Array:

@@ -78,6 +78,18 @@ def test_with_auto_off_bad_traces_are_named_and_clean_ones_are_not(shots, spoile
         assert (clean.warnings, clean.report) == ([], None)
 
 
+def test_the_warning_reads_a_bounded_sample_and_is_led_to_the_bad_trace(tmp_path):
+    line, channel = np.indices((400, 100))
+    traces = np.sin(0.5 * np.arange(64) + 0.1 * channel[..., None]) * np.hanning(64)
+    traces[333, 40] *= 0.01
+    file = scan(
+        create_segy(tmp_path / "long.sgy", {"field_record": 1 + line, "channel": 1 + channel}, traces, DT)
+    )
+    preparation = prepare(spec_of(), file)
+    assert preparation.report["suspects"]["examined"] < 17_000
+    assert "in a sample look bad (1 weak; trace 33341)" in preparation.warnings[0]
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_run_of_bad_channels_is_found_whole_at_any_scale(kind):
     traces, rng, run_of_bad = Shots.line(1, 64).traces(), np.random.default_rng(2), range(20, 26)

@@ -19,6 +19,7 @@ _MARGIN = 16
 _LEAST_SAMPLES = 32
 """Shorter traces are too few frames and frequencies to judge."""
 _SAMPLED_PIECES = 4
+_STRETCH_ROWS = 8192
 _CERTAIN = 1.5
 """A warning that nobody asked for needs findings this far above their thresholds."""
 
@@ -40,20 +41,39 @@ def find_bad_traces(file: SegyFile, lines: Lines, edits: Edits, progress: Progre
         edits.add(*_examine(file, lines, edits, read, judged))
 
 
+def likely_rows(file: SegyFile, rows: Array) -> Array | None:
+    """Per row, whether it lies in one of the few stretches of the file where RMS values jump most.
+
+    Only `rows` count. None if they are so few that all may as well be put in lines.
+    """
+    if len(rows) <= _STRETCH_ROWS * _SAMPLED_PIECES:
+        return None
+    used = np.zeros(file.trace_count, bool)
+    used[rows] = True
+    stretches = [slice(first, first + _STRETCH_ROWS) for first in range(0, file.trace_count, _STRETCH_ROWS)]
+    jumps = [_unevenness(file.rms[stretch][used[stretch]]).max(initial=-1) for stretch in stretches]
+    for number in np.argsort(jumps)[:-_SAMPLED_PIECES]:
+        used[stretches[number]] = False
+    return used
+
+
 def find_suspects(file: SegyFile, lines: Lines, edits: Edits) -> Suspects:
-    """Examine the few pieces in which the scan's RMS values are most uneven."""
+    """Examine the few pieces of `lines` in which the scan's RMS values are most uneven."""
     lines = lines.without(edits.killed)
     pieces = list(_pieces(file, lines))
     if not pieces:
         return Suspects(0, np.zeros(0, np.int64), np.zeros(0, np.uint8))
-    levels = np.log(np.asarray(file.rms)[lines.rows] + np.finfo(np.float32).tiny)
-    unevenness = np.abs(levels - ndimage.median_filter(levels, 7, mode="nearest"))
-    worst = np.maximum.reduceat(unevenness, [judged.start for _, judged in pieces])
+    worst = np.maximum.reduceat(_unevenness(file.rms[lines.rows]), [judged.start for _, judged in pieces])
     chosen = np.sort(np.argsort(-worst)[:_SAMPLED_PIECES])
     found = [_examine(file, lines, edits, *pieces[number]) for number in chosen]
     rows, reasons, severities = map(np.concatenate, zip(*found, strict=True))
     bad = (reasons != Reason.NONE) & (severities > _CERTAIN) & ~edits.protected[rows]
     return Suspects(len(rows), rows[bad], reasons[bad])
+
+
+def _unevenness(rms: Array) -> Array:
+    levels = np.log(rms + np.finfo(np.float32).tiny)
+    return np.asarray(np.abs(levels - ndimage.median_filter(levels, 7, mode="nearest")))
 
 
 def _pieces(file: SegyFile, lines: Lines) -> Iterator[tuple[slice, slice]]:

@@ -36,6 +36,10 @@ _CHANCE_CORRELATION = 0.35
 over the root of n."""
 _REVERSED_MARGIN = 1.1
 """By this factor reversing must beat the best time shift."""
+_SHIFTED_REVERSED_MARGIN = 1.6
+"""If it needs a large shift as well. In ringing data, reversal and half a period's shift undo each other."""
+_FAR_DISCOUNT = 0.2
+"""Of the correlation at the largest static, so that of two like peaks the nearer one is taken."""
 
 
 class Alignment:
@@ -75,11 +79,13 @@ class Alignment:
     def _take_best(self, end: int, sums: Array, lags: Array, polarity: bool) -> float:
         """Move one end's stations. Returns by how much that should raise the mean correlation."""
         fold = np.maximum(self._ends[end].count(self.rows), 1)
-        allowed = np.abs(self.statics[end][:, None] - lags) <= lags[-1]
-        means = sums / fold[:, None] * allowed
+        totals = np.abs(self.statics[end][:, None] - lags)
+        means = sums / fold[:, None] * (totals <= lags[-1]) * (1 - _FAR_DISCOUNT * (totals / lags[-1]) ** 2)
         needed = np.maximum(_CHANCE_CORRELATION / np.sqrt(fold), _LEAST_CORRELATION)
         if polarity:
-            turned = -means.min(axis=1) > np.maximum(_REVERSED_MARGIN * means.max(axis=1), needed)
+            margins = np.where(totals < self._pilots.period / 4, _REVERSED_MARGIN, _SHIFTED_REVERSED_MARGIN)
+            beats = -means > np.maximum(margins * means.max(axis=1, keepdims=True), needed[:, None])
+            turned = np.asarray(beats.any(axis=1))
             self.reversed[end] ^= turned
             means[turned] *= -1
         best, now = means.max(axis=1), means[:, len(lags) // 2]

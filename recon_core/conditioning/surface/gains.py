@@ -17,6 +17,13 @@ from recon_core.typing import Array
 
 _STATIONS_PER_CELL = 4
 """Fewer midpoint cells than stations make a broad change cheaper as geology than as coupling."""
+_ENOUGH_TRACES = 128
+
+
+def thinned(ends: Sequence[Stations], rows: Array) -> Array:
+    """Which of `rows` to fit: a fixed random choice that leaves each station enough, or all that it has."""
+    least_fold = np.minimum.reduce([stations.count(rows)[stations.of_rows[rows]] for stations in ends])
+    return np.asarray(np.random.default_rng(0).random(len(rows)) * least_fold < _ENOUGH_TRACES)
 
 
 def log_gains(
