@@ -207,8 +207,10 @@ class JobSpec(StepSpec):
         if self.steps is None:
             return [self]
         whole = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-        inherited = {key: whole[key] for key in ("dataset", "read", "select", "geometry") if key in whole}
-        jobs = []
+        inherited: Json = {
+            key: whole[key] for key in ("dataset", "read", "select", "geometry") if key in whole
+        }
+        jobs: list[JobSpec] = []
         for step in whole["steps"]:
             keys = inherited | _without(step, "dataset")
             for part in ("read", "geometry"):
