@@ -145,5 +145,9 @@ class OtherWords:
     @cached_property
     def _stations(self) -> list[RecordedStations]:
         keys, densify = self._positions.keys, max(axis.densify for axis in self._survey.axes)
-        used = (names for names in STATION_KEYS if keys.is_set(*names) and any(map(self._file.varies, names)))
+        used = (
+            names
+            for names in STATION_KEYS
+            if any(keys.is_set(name) and self._file.varies(name) for name in names)
+        )
         return [RecordedStations(keys, names, self._positions.donors.rows, densify) for names in used]

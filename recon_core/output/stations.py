@@ -11,15 +11,21 @@ from recon_core.geometry.lattice import thin
 from recon_core.geometry.node_words import Words
 from recon_core.typing import Array
 
-STATION_KEYS = (
-    ("source_x", "source_y"),
-    ("group_x", "group_y"),
-    ("field_record",),
-    ("channel",),
-    ("inline", "crossline"),
-    ("cdp",),
+STATION_KEYS: tuple[dict[str, complex], ...] = (
+    {"source_x": 1, "source_y": 1j},
+    {"group_x": 1, "group_y": 1j},
+    {"field_record": 1},
+    {"channel": 1},
+    {"inline": 1, "crossline": 1j},
+    {"cdp": 1},
+    {"cdp": 1, "channel": 1},
+    {"cdp": 1, "channel": -1},
 )
-"""What can name a station. A word that fits several belongs to the first."""
+"""What can name a station, as a sum of words times factors. A word that fits several belongs to the first.
+
+The last two are the receivers of a rolling spread with no coordinates: as it moves on by one station, a
+receiver's channel changes by one and its CDP by one too.
+"""
 _TESTED_TRACES = 20_000
 _LEAST_REPEATS = 3
 _SAME_STATION = 0.35
@@ -28,15 +34,15 @@ _NEIGHBOURS = 4
 
 
 class RecordedStations:
-    """The distinct values of one or two keys on the recorded `rows`.
+    """The stations of one of `STATION_KEYS` on the recorded `rows`.
 
     `densify` is how many times closer the output's stations may stand.
     """
 
-    def __init__(self, keys: Keys, names: tuple[str, ...], rows: Array, densify: int) -> None:
-        self.names, self._densify = names, densify
-        self.on_map = not is_numbered(names[0])
-        places = self._places({name: keys.word(name, rows) for name in names})
+    def __init__(self, keys: Keys, factors: dict[str, complex], rows: Array, densify: int) -> None:
+        self.names, self._factors, self._densify = list(factors), factors, densify
+        self.on_map = not is_numbered(self.names[0])
+        places = self._places({name: keys.word(name, rows) for name in factors})
         self._known, first = np.unique(places, return_index=True)
         self.rows = rows[first]
         """A trace of each station."""
@@ -65,7 +71,7 @@ class RecordedStations:
         return self.rows[nearest], weights / weights.sum(axis=1, keepdims=True)
 
     def _places(self, words: Words) -> Array:
-        return words[self.names[0]] + 1j * (words[self.names[1]] if len(self.names) > 1 else 0)
+        return np.sum([complex(factor) * words[name] for name, factor in self._factors.items()], axis=0)
 
     @cached_property
     def _tree(self) -> KDTree:

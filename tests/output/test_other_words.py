@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from recon_core.segy.headers import COORDINATES
 from recon_core.spec.words import Word
 from tests.geometry.surveys import CORNER, land_survey, shot_line, stack_line
 from tests.output.trips import trip
@@ -55,8 +56,8 @@ def test_a_shot_point_is_interpolated_across_a_change_of_its_scalar(tmp_path):
 @pytest.mark.parametrize(
     "geometry", [{"gather_by": ["field_record"], "axes": ["channel"]}, {"axes": ["field_record", "channel"]}]
 )
-@pytest.mark.parametrize("applied", [0, 1])
-def test_station_words_come_from_the_same_station_of_a_rolling_spread(geometry, applied, tmp_path):
+@pytest.mark.parametrize(("applied", "unset"), [(0, ()), (1, ()), (1, COORDINATES)])
+def test_station_words_come_from_the_same_station_of_a_rolling_spread(geometry, applied, unset, tmp_path):
     shots, random = shot_line(10), np.random.default_rng(1)
     station = np.rint((shots.words["group_x"] - CORNER.real) / 25).astype(int)
     source, group = (
@@ -69,7 +70,7 @@ def test_station_words_come_from_the_same_station_of_a_rolling_spread(geometry, 
         Word(217): random.integers(0, 10**6, 40)[station],
     }
     kept = (random.random(len(shots)) > 0.25) | (np.bincount(station)[station] < 4)
-    output = trip(shots.with_words(words)[kept], tmp_path, geometry).output
+    output = trip(shots.with_words(words).without(*unset)[kept], tmp_path, geometry).output
     for word, values in words.items():
         assert_array_equal(output.column(word), values, err_msg=str(word))
 

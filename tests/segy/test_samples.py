@@ -97,7 +97,7 @@ def test_the_compiled_kernels_match_numpy_on_any_bits(tmp_path, monkeypatch, cod
     plain = scan(path, ReadSpec(sample_format=code))
     expected = plain.read_traces(rows)
     monkeypatch.setattr(traces, "COMPILED_FROM_BYTES", 0)
-    monkeypatch.delattr(faults.Outline, "of")
+    monkeypatch.delattr(faults.QuickLook, "of")
     compiled = scan(path, ReadSpec(sample_format=code))
     assert_array_equal(compiled.read_traces(rows).view(np.uint32), expected.view(np.uint32))
     assert_array_equal(compiled.read_traces(rows, slice(5, 9)), expected[:, 5:9])

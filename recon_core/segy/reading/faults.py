@@ -40,7 +40,7 @@ class Repair(IntFlag):
     WILD = 2
 
 
-class Outline(NamedTuple):
+class QuickLook(NamedTuple):
     """What the quick pass over every sample learns of each trace."""
 
     mean_squares: Array
@@ -51,7 +51,7 @@ class Outline(NamedTuple):
     log_null_counts: Array
 
     @classmethod
-    def of(cls, traces: Array) -> "Outline":
+    def of(cls, traces: Array) -> "QuickLook":
         sizes = np.abs(traces)
         peaks = sizes.max(axis=1)
         with np.errstate(invalid="ignore", under="ignore"):

@@ -1,4 +1,4 @@
-"""Compiled twins of `samples.decode` and `faults.Outline.of` for the two common float formats.
+"""Compiled twins of `samples.decode` and `faults.QuickLook.of` for the two common float formats.
 
 Only large files use them: a small one is read sooner than Numba is imported.
 """
@@ -33,10 +33,10 @@ def decode_words(words: Array, first: int, swap: bool, ibm: bool, out: Array) ->
 
 
 @compiled(fastmath={"reassoc"})
-def outline_words(
+def look_at_words(
     words: Array, first: int, swap: bool, ibm: bool, wild_ratio: float, log_null: float
 ) -> tuple[Array, Array, Array, Array]:
-    """The parts of an `Outline` of the samples in each row, from its column `first` to its end."""
+    """The parts of a `QuickLook` of the samples in each row, from its column `first` to its end."""
     mean_squares, peaks = np.empty(len(words)), np.empty(len(words), np.float32)
     loud_counts, null_counts = np.empty(len(words), np.int32), np.empty(len(words), np.int32)
     trace = np.empty(words.shape[1] - first, np.float32)

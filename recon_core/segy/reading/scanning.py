@@ -11,10 +11,10 @@ from recon_core.segy.headers import EXTENSION_COUNT, EXTENSION_WORDS, HEADER_BYT
 from recon_core.segy.layout import FileLayout
 from recon_core.segy.probing.framing import alike, has_extension, leads_on, trace_at, walk
 from recon_core.segy.probing.probe import check_counts
-from recon_core.segy.reading.faults import Outline, SampleMeasures
+from recon_core.segy.reading.faults import QuickLook, SampleMeasures
 from recon_core.segy.reading.index import TracePlaces
 from recon_core.segy.reading.table import HeaderTable
-from recon_core.segy.reading.traces import BLOCK_BYTES, blocks, measure, outline
+from recon_core.segy.reading.traces import BLOCK_BYTES, blocks, measure, quick_look
 from recon_core.spec.words import WORDS, ByteOrder
 from recon_core.typing import Array, Progress
 
@@ -83,13 +83,13 @@ def _batches(layout: FileLayout, rows: range) -> Iterator[tuple[int, int]]:
 def _even(reader: ByteReader, layout: FileLayout, width: int, rows: range) -> Iterator[Batch]:
     buffer = np.empty((max(1, BLOCK_BYTES // layout.stride), layout.stride), np.uint8)
     for offset, count in _batches(layout, rows):
-        headers, outlines = np.empty((count, width), np.uint8), []
+        headers, looks = np.empty((count, width), np.uint8), []
         for block in blocks(count, layout.stride):
             raw = buffer[: block.stop - block.start]
             reader.fill(raw.reshape(-1).data, offset + block.start * layout.stride)
             headers[block] = raw[:, :width]
-            outlines.append(outline(raw, layout.header_bytes, layout))
-        quick = Outline(*map(np.concatenate, zip(*outlines, strict=True)))
+            looks.append(quick_look(raw, layout.header_bytes, layout))
+        quick = QuickLook(*map(np.concatenate, zip(*looks, strict=True)))
         starts = offset + layout.header_bytes + layout.stride * np.arange(count)
         yield headers, measure(reader, layout, quick, starts, layout.sample_count)
 
@@ -121,7 +121,7 @@ def _uneven(reader: ByteReader, layout: FileLayout, width: int, places: TracePla
         for count in np.unique(some.sample_counts).tolist():
             group = some.sample_counts == count
             starts = some.sample_offsets[group]
-            quick = outline(reader.read_spans(starts, count * layout.sample_bytes), 0, layout)
+            quick = quick_look(reader.read_spans(starts, count * layout.sample_bytes), 0, layout)
             for every, measured in zip(measures, measure(reader, layout, quick, starts, count), strict=True):
                 every[group] = measured
         yield reader.read_spans(some.offsets, width), measures

@@ -8,7 +8,7 @@ import numpy as np
 from recon_core.segy import samples
 from recon_core.segy.byte_reader import ByteReader
 from recon_core.segy.layout import FileLayout
-from recon_core.segy.reading.faults import LOG_NULL, WILD_RATIO, Outline, SampleMeasures, examine
+from recon_core.segy.reading.faults import LOG_NULL, WILD_RATIO, QuickLook, SampleMeasures, examine
 from recon_core.typing import Array
 
 BLOCK_BYTES = 512 * 1024
@@ -35,17 +35,17 @@ def _decoded(raw: Array, skip: int, layout: FileLayout) -> Array:
     return samples.decode(raw[:, skip:], layout.sample_format, layout.byte_order, layout.revision)
 
 
-def outline(raw: Array, skip: int, layout: FileLayout) -> Outline:
+def quick_look(raw: Array, skip: int, layout: FileLayout) -> QuickLook:
     """Of the samples that fill each row of `raw` after `skip` bytes."""
     if flags := _compiled_flags(layout):
-        from recon_core.segy.reading.kernels import outline_words
+        from recon_core.segy.reading.kernels import look_at_words
 
-        return Outline(*outline_words(raw.view(np.uint32), skip // 4, *flags, WILD_RATIO, LOG_NULL))
-    return Outline.of(_decoded(raw, skip, layout))
+        return QuickLook(*look_at_words(raw.view(np.uint32), skip // 4, *flags, WILD_RATIO, LOG_NULL))
+    return QuickLook.of(_decoded(raw, skip, layout))
 
 
 def measure(
-    reader: ByteReader, layout: FileLayout, quick: Outline, offsets: Array, count: int
+    reader: ByteReader, layout: FileLayout, quick: QuickLook, offsets: Array, count: int
 ) -> SampleMeasures:
     """Complete the quick look at traces of `count` samples, which start at the offsets, with a close one
     at those that call for it."""
