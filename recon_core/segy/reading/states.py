@@ -76,7 +76,7 @@ def classify(table: HeaderTable, measures: SampleMeasures, our_own: bool) -> Cla
         wild_above = min(wild_above, HUGE)
     wild = having(Fault.SPIKE) & (measures.peaks > np.float64(wild_above)) & (not our_own)
     rms = np.where(wild, measures.calm_rms, measures.rms)
-    garbage_above = np.float64(max(_GARBAGE_RATIO * float(loud_peak), _LEAST_GARBAGE))
+    garbage_above = np.maximum(_GARBAGE_RATIO * float(loud_peak), _LEAST_GARBAGE)
     condemn((rms == 0) | (rms > garbage_above), TraceState.GARBAGE)
     states[_lost_coordinates(table, states == TraceState.LIVE)] = TraceState.NO_COORDINATES
 
