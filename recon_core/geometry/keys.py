@@ -180,6 +180,20 @@ class Keys:
             self._blanks[name] = zero
         return self._blanks[name]
 
+    @cached_property
+    def sampled(self) -> Array:
+        """The live rows, or in a large file some of them, picked by their coordinates and not their order."""
+        rows = np.flatnonzero(self.live)
+        if len(rows) <= thresholds.MANY_TRACES:
+            return rows
+        mixed = sum(
+            self.word(key) * np.sqrt(prime)
+            for key, prime in zip(COORDINATES, (2, 3, 5, 7, 11, 13), strict=True)
+            if self.is_set(key)
+        )
+        picked = np.flatnonzero(self.live & (mixed % 1 * len(rows) < thresholds.MANY_TRACES))
+        return picked if len(picked) >= SAMPLE else rows
+
     def stations(self, name: str) -> Array:
         """The distinct points of the live traces: "source", "group", "cdp", "midpoint" or "vector"."""
         if name not in self._stations:

@@ -8,7 +8,7 @@ import numpy as np
 from recon_core.geometry import thresholds
 from recon_core.geometry.bins import BinGrid, Lines
 from recon_core.geometry.detect.words import number_words
-from recon_core.geometry.keys import Keys
+from recon_core.geometry.keys import ALL, Keys, Rows
 from recon_core.geometry.lattice import SAMPLE, common_divisor, roundest, thin
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
@@ -24,8 +24,9 @@ def find_bins(keys: Keys) -> BinGrid | None:
         return None
     numbers = [keys.values(key)[rows] for key in pair]
     midpoints = midpoints[rows]
+    some = np.flatnonzero(np.isin(rows, keys.sampled, kind="table"))
     centres = _recorded_centres(keys, rows, midpoints)
-    if (fitted := _fit(pair, numbers, midpoints, centres, keys.quantum("source_x"))) is None:
+    if (fitted := _fit(pair, numbers, midpoints, centres, keys.quantum("source_x"), some)) is None:
         return None
     grid, own = fitted
     if len(rows) < thresholds.SPARSEST_GRID * grid.lines[0].count * grid.lines[1].count:
@@ -34,19 +35,21 @@ def find_bins(keys: Keys) -> BinGrid | None:
     return replace(grid, cdp=_cdp_rule(cdp, _indices(grid, [column[own] for column in numbers])))
 
 
-def _plane(places: Array, values: Array) -> tuple[Array, Array]:
+def _plane(places: Array, values: Array, some: Rows = ALL) -> tuple[Array, Array]:
     """The constant and the two slopes of `values` over complex `places`, and what that plane misses.
 
-    It is fitted a second time without the values that it misses by far, as wrong headers would be.
+    It is fitted to `some` of them, and again without those that it misses by far: wrong headers.
     """
-    terms = np.column_stack([np.ones(len(places)), places.real, places.imag])
-    used = np.ones(len(places), bool)
+    sample, known_values = places[some], values[some]
+    terms = np.column_stack([np.ones(len(sample)), sample.real, sample.imag])
+    used = np.ones(len(sample), bool)
     for _ in range(2):
         known = terms[used]
-        coefficients = np.linalg.lstsq(known.T @ known, known.T @ values[used], rcond=1e-14)[0]
-        misses = values - terms @ coefficients
+        coefficients = np.linalg.lstsq(known.T @ known, known.T @ known_values[used], rcond=1e-14)[0]
+        misses = known_values - terms @ coefficients
         used = np.abs(misses) <= thresholds.STRAY_MISS * np.median(np.abs(misses)) + 1e-6
-    return coefficients, misses
+    constant, along, across = coefficients
+    return coefficients, values - (constant + along * places.real + across * places.imag)
 
 
 def _line_words(keys: Keys, midpoints: Array, rows: Array) -> tuple[Key, Key] | None:
@@ -80,20 +83,25 @@ def _indices(grid: BinGrid, numbers: list[Array]) -> list[Array]:
 
 
 def _fit(
-    pair: tuple[Key, Key], numbers: list[Array], midpoints: Array, centres: Array | None, quantum: float
+    pair: tuple[Key, Key],
+    numbers: list[Array],
+    midpoints: Array,
+    centres: Array | None,
+    quantum: float,
+    some: Array,
 ) -> tuple[BinGrid, Array] | None:
     """The grid, and which of the traces lie in the bin that their numbers name."""
     places = numbers[0] + 1j * numbers[1]
     places -= np.round(places.mean())
-    coefficients, misses = _plane(places, midpoints)
+    coefficients, misses = _plane(places, midpoints, some)
     if centres is not None:
-        of_centres, centre_misses = _plane(places, centres)
+        of_centres, centre_misses = _plane(places, centres, some)
         slip = np.abs(of_centres[1:] - coefficients[1:]) / np.abs(coefficients[1:])
         if slip.max() <= thresholds.BIN_SKEW and np.median(abs(centre_misses)) < np.median(abs(misses)):
             coefficients, misses = of_centres, centre_misses
         else:
             centres = None
-    scatter = max(float(np.median(np.abs(misses))), quantum)
+    scatter = max(float(np.median(np.abs(misses[some]))), quantum)
     increments = [common_divisor(column, 1.0) for column in numbers]
     advances = coefficients[1:] * increments
     if not (near := np.abs(misses) <= 2 * np.abs(advances).sum()).any():

@@ -83,8 +83,10 @@ def _survey_frame(keys: Keys, geometry: GeometrySpec, choice: KeyChoice, bins: B
     if bins is not None:
         of_bins = float(np.angle(bins.lines[0].advance, deg=True))
         rotation = round(of_bins - 90 * round((of_bins - rotation) / 90), 10) + 0.0
-    if origin is None and rotation and len(midpoints := facts.stations("midpoint")):
-        origin = complex(np.round(midpoints[np.argmin((midpoints / MapFrame(rotation).direction).real)], -2))
+    if origin is None and rotation:
+        midpoints = keys.midpoints()[keys.live]
+        along = np.nan_to_num((midpoints / MapFrame(rotation).direction).real, nan=np.inf)
+        origin = complex(np.nan_to_num(np.round(midpoints[along == along.min()].min(), -2)))
     return MapFrame(rotation, origin or 0j)
 
 
@@ -95,7 +97,7 @@ def _survey_rotation(facts: Evidence) -> float:
     elif facts.covers_area("vector"):
         names = ["group", "source", "midpoint"]
     else:
-        vectors = facts.stations("vector")
+        vectors = facts.some("vector")
         return line_rotation(np.concatenate([vectors, -vectors]))
     for name in names:
         if (rotation := grid_rotation(facts.stations(name), quantum)) is not None:

@@ -78,9 +78,17 @@ class Evidence:
             self._stations[name] = self.keys.stations_of(name, self._chosen)
         return self._stations[name]
 
+    def some(self, name: str) -> Array:
+        """As `stations`, but of a sample where they are as many as the traces: enough to show a shape."""
+        if self.rows is not self.keys.live or name not in ("midpoint", "vector"):
+            return self.stations(name)
+        if name not in self._stations:
+            self._stations[name] = self.keys.stations_of(name, self.keys.sampled)
+        return self._stations[name]
+
     def covers_area(self, name: str) -> bool:
         if name not in self._areas:
-            self._areas[name] = covers_area(self.stations(name), self.keys.quantum("source_x"))
+            self._areas[name] = covers_area(self.some(name), self.keys.quantum("source_x"))
         return self._areas[name]
 
     def main_coordinate(self, *points: str) -> str | None:
@@ -108,12 +116,12 @@ class Evidence:
 
     @cached_property
     def is_prestack(self) -> bool:
-        return self.varies("offset") or (self.keys.has_vectors and len(self.stations("vector")) > 1)
+        return self.varies("offset") or (self.keys.has_vectors and len(self.some("vector")) > 1)
 
     @cached_property
     def shares_midpoint(self) -> bool:
         """False for a common-offset section, whose offsets vary a little and its midpoints much."""
         if not self.keys.has_vectors:
             return True
-        midpoints, vectors = self.stations("midpoint"), self.stations("vector")
+        midpoints, vectors = self.some("midpoint"), self.some("vector")
         return bool(len(midpoints) and midpoints.std() <= thresholds.ONE_MIDPOINT * vectors.std())

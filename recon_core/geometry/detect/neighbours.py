@@ -41,7 +41,7 @@ class Spacing:
 def links_along(rows: Array, nodes: Array, indices: Array, strides: Array) -> Links:
     """`nodes` rise and are distinct. `indices` and `strides` are each one's along the axis."""
     lines = nodes - indices * strides
-    if (share := 10 * SAMPLE / len(nodes)) < 1 and lines.min() < lines.max():
+    if (share := 10 * SAMPLE / max(len(nodes), 1)) < 1 and lines.min() < lines.max():
         chosen = (lines - lines.min()) * 0.6180339887498949 % 1 < share
         rows, lines, indices = rows[chosen], lines[chosen], indices[chosen]
     order = np.argsort(lines, kind="stable")

@@ -135,6 +135,8 @@ def weigh(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> tuple[Candid
     twins = None if alone.all() else (placement.rows[order], np.cumsum(alone))
     moved, standing = int(np.count_nonzero(off_node[order[alone]])), order[first]
     likenesses, spacings = [], []
+    if choice.regularises and len(standing) > thresholds.MANY_TRACES:  # its cost does not ask for them
+        standing = standing[:0]
     for number, axis in enumerate(axes):
         strides = np.prod(extents.shapes[:, number + 1 :], axis=1)[placement.gathers[standing]]
         along = indices[standing, number].astype(np.int64)

@@ -58,7 +58,7 @@ def cables(facts: Evidence) -> KeyChoice | None:
 
 def _is_polar(facts: Evidence) -> bool:
     """Whether the traces already stand at regular offsets and azimuths, and not on a square lattice."""
-    vectors = thin(facts.stations("vector"))
+    vectors = thin(facts.some("vector"))
 
     def regular(values: Array, finest: float) -> bool:
         step = periodic_step(values, finest, np.inf)
@@ -75,7 +75,7 @@ def _is_unbinned_tow(facts: Evidence) -> bool:
     """Streamer shots are complete as they are, unless several sail lines have been binned together."""
     if not facts.keys.channel_plan.towed and not _is_end_on(facts):
         return False
-    sources, vectors = facts.stations("source"), facts.stations("vector")
+    sources, vectors = facts.stations("source"), facts.some("vector")
     along = principal_direction(np.concatenate([vectors, -vectors]))
     one_pass = np.ptp((sources / along).imag) < thresholds.ONE_SAIL_LINE * np.ptp((vectors / along).imag)
     return bool(one_pass or not facts.varies("inline", "crossline"))
@@ -83,7 +83,7 @@ def _is_unbinned_tow(facts: Evidence) -> bool:
 
 def _is_end_on(facts: Evidence) -> bool:
     """Whether all receivers trail to one side of their source, whatever the channel numbers."""
-    vectors = thin(facts.stations("vector"))
+    vectors = thin(facts.some("vector"))
     along = (vectors / principal_direction(np.concatenate([vectors, -vectors]))).real
     return bool(facts.varies("field_record", "channel") and (along.min() > 0 or along.max() < 0))
 
