@@ -7,6 +7,7 @@ import { aborted, debounce, fill, h } from "../lib/dom.js";
 import { count, plural } from "../lib/format.js";
 import { flatten } from "../lib/paths.js";
 import { button, card, notice } from "../lib/widgets.js";
+import { candidateList, outputChoice } from "./candidates.js";
 
 const COMMON = /^geometry(\.gather_by|\.axes(\.\d+(\.(key|start|stop|step|densify))?)?)?$/;
 const COUNTS = {
@@ -16,12 +17,20 @@ const COUNTS = {
   duplicate: "duplicate",
   off_node: "off their node",
   outside: "outside",
+  padding: "padding",
 };
 
 /** What to show in the editor: the overrides, and the keys that were proposed where they name none. */
 function startingValues(overrides, found) {
   const axes = found?.spec.axes.map(({ key }) => ({ key }));
   return { gather_by: found?.spec.gather_by, axes, ...overrides };
+}
+
+/** With a target, keys that only repeat the proposal are left out: the two files may need others. */
+function forTarget(geometry, proposal) {
+  const { gather_by, axes, ...rest } = geometry;
+  const untouched = JSON.stringify({ gather_by, axes }) === JSON.stringify(startingValues({}, proposal));
+  return rest.target && untouched ? rest : geometry;
 }
 
 function gridSummary({ kind, reason, axes, gathers, gather_by: keys, counts, nodes: total }) {
@@ -70,11 +79,29 @@ export function geometryEditor(dataset, context, draft, preview, signal) {
   const hasSaved = Object.keys(dataset.overrides.geometry).length > 0;
   const reset = button("Use proposed", () => store(hasSaved ? {} : null), ".quiet");
   const all = h("input", { type: "checkbox", onchange: () => form.classList.toggle("all", all.checked) });
+  const choices = h(".stack.grid-summary");
   let shown;
+  let aimed = draft?.target !== undefined;
 
   function markRare() {
+    const asked = (key) => aimed && key === "geometry.target";
     for (const item of form.querySelectorAll("[data-key]"))
-      item.toggleAttribute("data-rare", !COMMON.test(item.dataset.key));
+      item.toggleAttribute("data-rare", !COMMON.test(item.dataset.key) && !asked(item.dataset.key));
+  }
+
+  function showChoices(spec) {
+    const pick = (geometry) => {
+      remember({ geometry: JSON.stringify(geometry), at: null, along: null, across: null, x: null, y: null });
+      reopen();
+    };
+    const aim = () => {
+      aimed = true;
+      markRare();
+      showChoices(spec);
+    };
+    const output = spec && outputChoice({ typed: read(), shown: spec, aimed, pick, aim });
+    fill(choices, output, candidateList(dataset.proposal, spec ?? {}, pick));
+    if (aimed && !read().target) form.querySelector("[data-key='geometry.target'] select").focus();
   }
 
   function showFound({ spec }) {
@@ -98,10 +125,12 @@ export function geometryEditor(dataset, context, draft, preview, signal) {
       fill(problems);
       fill(summary, gridSummary(layout.geometry));
       showFound(layout);
-      save.hidden = !edited;
+      showChoices(layout.spec);
+      save.hidden = !edited || Boolean(read().target); // A target belongs to a job, not to the dataset.
     } catch (error) {
       if (aborted(error)) return;
       if (error.status !== 422) shown = undefined;
+      if (!choices.firstChild) showChoices(null);
       fill(
         problems,
         showProblems(form, error).map((message) => notice("error", message)),
@@ -119,12 +148,15 @@ export function geometryEditor(dataset, context, draft, preview, signal) {
     h("label.check.muted", all, "All settings"),
   );
   markRare();
-  all.checked = [...form.querySelectorAll("[data-rare]")].some((item) => item.read() !== undefined);
+  const picked = /^geometry\.(reciprocity|add_lines)/; // The choice of output shows these.
+  all.checked = [...form.querySelectorAll("[data-rare]")].some(
+    (item) => item.read() !== undefined && !picked.test(item.dataset.key),
+  );
   form.classList.toggle("all", all.checked);
-  const element = card("Geometry", [reset, save], h(".scroll", summary, form));
+  const element = card("Geometry", [reset, save], h(".scroll", summary, choices, form));
   element.classList.add("grid-editor");
   return Object.assign(element, {
     start: update,
-    draft: () => (JSON.stringify(read()) === saved ? null : read()),
+    draft: () => (JSON.stringify(read()) === saved ? null : forTarget(read(), dataset.proposal)),
   });
 }
