@@ -18,7 +18,7 @@ from recon_core.pipeline.job_files import Inputs
 from recon_core.pipeline.joining import join_parts
 from recon_core.pipeline.parts import write_part
 from recon_core.pipeline.result import ResultFolder
-from recon_core.pipeline.tasks import Kind, Task
+from recon_core.pipeline.tasks import Task, TaskKind
 from recon_core.pipeline.work import Work
 from recon_core.segy import scan
 from recon_core.spec import JobSpec
@@ -38,7 +38,7 @@ def plan_tasks(spec: JobSpec, inputs: Inputs, work: Path, progress: Progress = n
 def run_task(work: Path, index: int, inputs: Inputs, progress: Progress = no_progress) -> None:
     """Do one task on one thread, unless it is done."""
     opened = Work.open(work, inputs)
-    if opened.tasks.table[index, 0] == Kind.PART:
+    if opened.tasks.table[index, 0] == TaskKind.PART:
         key = (work, (work / "outputs").stat().st_mtime_ns)
         opened = _last_writer.get(key, opened)
         _last_writer.clear()
@@ -49,9 +49,9 @@ def run_task(work: Path, index: int, inputs: Inputs, progress: Progress = no_pro
 
 def do_task(work: Work, index: int, progress: Progress) -> None:
     kind, number, _ = work.tasks.table[index].tolist()
-    if kind == Kind.PART:
+    if kind == TaskKind.PART:
         write_part(work, number, progress)
-    elif kind == Kind.CLEARING:
+    elif kind == TaskKind.CLEARING:
         work.clear_tiles(work.tasks.tiles_cleared_after(number))
     elif not work.tile_is_solved(number):
         work.save_tile(number, solve_tile(work.plan, work.data, number, progress))

@@ -31,7 +31,7 @@ class Task(NamedTuple):
     """It may start once this many tasks from the top of the list are all done."""
 
 
-class Kind(IntEnum):
+class TaskKind(IntEnum):
     TILE = 0
     PART = 1
     CLEARING = 2
@@ -40,7 +40,7 @@ class Kind(IntEnum):
 @dataclass(frozen=True)
 class Tasks:
     table: Array
-    """(tasks, 3): the `Kind` of each, the number of its tile or part, and its `Task.after`. The number of
+    """(tasks, 3): the `TaskKind` of each, the number of its tile or part, and its `Task.after`. The number of
     a clearing is that of the last part that it waits for."""
     seconds: Array
     part_starts: Array
@@ -64,7 +64,7 @@ class Tasks:
 
     def tiles_cleared_after(self, part: int) -> list[int]:
         """Those whose last part is this one, or came since the clearing before."""
-        clearings = self.table[self.table[:, 0] == Kind.CLEARING, 1]
+        clearings = self.table[self.table[:, 0] == TaskKind.CLEARING, 1]
         since, last = clearings[clearings < part].max(initial=-1), self.tile_parts[:, 1]
         return np.flatnonzero((since < last) & (last <= part)).tolist()
 
@@ -90,20 +90,22 @@ def make_tasks(plan: Plan, grid: Grid, samples: int) -> Tasks:
     np.maximum.at(tiles_needed, tile_parts[solving, 0], solving + 1)
     tiles_needed = np.maximum.accumulate(tiles_needed)
 
-    listed: list[tuple[Kind, int, int, float]] = []
+    listed: list[tuple[TaskKind, int, int, float]] = []
     tiles_listed = 0
 
     def list_tiles(stop: int) -> None:
-        listed.extend((Kind.TILE, tile, 0, plan.tile_seconds[tile]) for tile in range(tiles_listed, stop))
+        listed.extend((TaskKind.TILE, tile, 0, plan.tile_seconds[tile]) for tile in range(tiles_listed, stop))
 
     for needed, first, count in zip(
         *np.unique(tiles_needed, return_index=True, return_counts=True), strict=True
     ):
         list_tiles(needed)
         tiles_listed, after = needed, len(listed)
-        listed.extend((Kind.PART, part, after, part_seconds[part]) for part in range(first, first + count))
+        listed.extend(
+            (TaskKind.PART, part, after, part_seconds[part]) for part in range(first, first + count)
+        )
         if 0 < needed < tiles_needed[-1]:  # what is left at the end goes when the parts are joined
-            listed.append((Kind.CLEARING, first + count - 1, len(listed), _CLEARING_SECONDS))
+            listed.append((TaskKind.CLEARING, first + count - 1, len(listed), _CLEARING_SECONDS))
     list_tiles(len(tile_parts))
     table = np.array([task[:3] for task in listed], np.int64)
     return Tasks(table, np.array([task[3] for task in listed]), part_starts, tile_parts)
