@@ -18,7 +18,7 @@ from recon_core.geometry.keys import is_numbered
 from recon_core.spec.conditioning import MOST_SELECTIONS, EditSpec, Selection, selection_key, selection_name
 
 _ACTIONS = ("kill", "reverse", "keep")
-_REMARKS = ("", "reason", "detail", "severity", "note", "notes", "comment", "comments")
+_REMARKS = ("", "reason", "detail", "severity", "note", "notes", "comment", "comments", "remark", "remarks")
 """Columns for people to read."""
 _OTHER_NAMES = {"ffid": "field_record", "fldr": "field_record", "chan": "channel", "tracf": "channel"}
 _SEPARATORS = ",;\t|"

@@ -31,7 +31,7 @@ def fit_damped(
     the data cannot tell apart stays near zero. `observed_by` is applied to the model's side first.
     `alike_errors` is how many traces share one error, and so count as one against the damping.
     """
-    design = sparse.hstack([*terms, *([] if free is None else [free])], format="csr")
+    design = sparse.hstack([*terms, *([] if free is None else [free])], format="csr", dtype=np.float32)
     bounds = np.cumsum([term.shape[1] for term in terms])
     damped = np.arange(design.shape[1]) < bounds[-1]
     forward = aslinearoperator(design) if observed_by is None else observed_by @ aslinearoperator(design)
@@ -52,19 +52,21 @@ def fit_damped(
 def _solve(
     forward: LinearOperator, measured: Array, weights: Array, damping: Array, fold: Array, start: Array
 ) -> Array:
-    """LSQR on the system with its damping rows below it, and its columns scaled to equal size."""
+    """LSQR on the system with its damping rows below it, and its columns scaled to equal size.
+
+    Products are taken in float32, since SciPy would otherwise convert the whole matrix for each.
+    """
     root_weights, root_damping = np.sqrt(weights), np.sqrt(damping)
     scales = 1 / np.sqrt(fold + damping)
     traces = len(measured)
 
     def apply(scaled: Array) -> Array:
         values = scales * scaled
-        return np.concatenate([root_weights * (forward @ values), root_damping * values])
+        return np.concatenate([root_weights * (forward @ values.astype(np.float32)), root_damping * values])
 
     def adjoint(stacked: Array) -> Array:
-        return np.asarray(
-            scales * (forward.rmatvec(root_weights * stacked[:traces]) + root_damping * stacked[traces:])
-        )
+        from_traces = forward.rmatvec((root_weights * stacked[:traces]).astype(np.float32))
+        return np.asarray(scales * (from_traces + root_damping * stacked[traces:]))
 
     system = LinearOperator((traces + len(start), len(start)), apply, adjoint, dtype=np.float64)
     wanted = np.concatenate([root_weights * measured, np.zeros(len(start))])
