@@ -66,7 +66,7 @@ class OutputForm:
         self._target = target if survey.targets and survey.targets.from_file else None
         self._target_rows = target_rows(survey)
         self._renumberings = [] if survey.targets else renumberings(survey, keys)
-        ensembles = ensembles_of(survey, file, self._target)
+        ensembles = ensembles_of(survey, keys, self._target)
         if ensembles and self._only_new:
             ensembles = ensembles._replace(traces=0)  # they differ in size, and 0 means not stated
         self.format = OutputFormat(

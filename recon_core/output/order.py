@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon_core.geometry.keys import OFFSET_KEYS, key_name
+from recon_core.geometry.keys import OFFSET_KEYS, Keys, key_name
 from recon_core.geometry.survey import Survey
 from recon_core.segy import SegyFile
 from recon_core.segy.binary import SORTING, TRACES_PER_ENSEMBLE, Ensembles
@@ -18,7 +18,17 @@ _SORTING_CODES = (
 )
 """For ensembles by each kind of key: the standard's code, then others that are as true if the input has
 them (as recorded; common midpoint; common conversion point)."""
-_SPREAD_KEYS = (*OFFSET_KEYS, "azimuth", "channel", "cdp_trace", "group_x", "group_y", "group_elevation")
+_SPREAD_KEYS = (
+    *OFFSET_KEYS,
+    "azimuth",
+    "channel",
+    "cdp_trace",
+    "cable",
+    "cable_channel",
+    "group_x",
+    "group_y",
+    "group_elevation",
+)
 """Axes that run within an ensemble."""
 
 
@@ -29,7 +39,7 @@ def order_in_words(survey: Survey) -> str:
     return ", then ".join([*survey.gather_names, *axes])
 
 
-def ensembles_of(survey: Survey, file: SegyFile, target: SegyFile | None) -> Ensembles | None:
+def ensembles_of(survey: Survey, keys: Keys, target: SegyFile | None) -> Ensembles | None:
     """None for a stack, whose words stay as the input had them."""
     if target:
         code, traces = (
@@ -43,8 +53,10 @@ def ensembles_of(survey: Survey, file: SegyFile, target: SegyFile | None) -> Ens
             return Ensembles(_UNKNOWN, 0)
         return Ensembles(_COMMON_SOURCE, int(np.unique(records, return_counts=True)[1].max()))
     gather_keys, axes = len(survey.gather_names), [axis.key for axis in survey.axes]
+    file = keys.file
     stated = get_number(file.file_header, SORTING, file.layout.byte_order)
-    if stated in _STACKED and not file.varies("offset"):  # line numbers may stand in any word
+    by_shot = "field_record" in survey.keys and stated not in _STACKED
+    if not (file.varies("offset") or by_shot or keys.has_vectors):  # a stack's lines may stand in any word
         return None
     within = next((place for place, key in enumerate(axes) if key in _SPREAD_KEYS), None)
     if within is None:
@@ -55,7 +67,7 @@ def ensembles_of(survey: Survey, file: SegyFile, target: SegyFile | None) -> Ens
         within = 1
     outer = survey.keys[: gather_keys + within]
     traces = int(np.prod(survey.grid.shapes[:, within:], axis=1).max())
-    codes = next((codes for key in outer for keys, codes in _SORTING_CODES if key in keys), None)
+    codes = next((codes for key in outer for kinds, codes in _SORTING_CODES if key in kinds), None)
     if codes is None:
         return Ensembles(stated if not outer or _keeps_order(survey) else _UNKNOWN, traces)
     if codes[0] == _CDP and not any(key in _SPREAD_KEYS for key in axes):  # stacked lines, a gather each

@@ -14,7 +14,10 @@ from recon_core.typing import Array
 
 _FAR_STEPS = 10
 _SAMPLED_TRACES = 50_000
+_LEVEL = 0.99
+"""A trace whose RMS is this share of its peak has no wiggles."""
 _CROWD = 8
+"""Fewer traces cannot show what is usual."""
 _GARBAGE_RATIO, _LEAST_GARBAGE = 1e9, 1e15
 """A whole trace this far above the dataset's loud ones, and this large, is stray bits read as floats."""
 
@@ -66,7 +69,9 @@ def classify(table: HeaderTable, measures: SampleMeasures, our_own: bool) -> Cla
     condemn(empty, TraceState.ZERO)
     if not _most(nans, states):  # where most traces have NaN, it is the file's way to write a mute
         condemn(having(Fault.LONE_NAN), TraceState.NOT_FINITE)
-    if (~having(Fault.CONSTANT) & (states == TraceState.LIVE)).any():  # else the file is a test pattern
+    varying = ~having(Fault.CONSTANT) & (states == TraceState.LIVE)
+    wiggly = varying & (measures.rms <= _LEVEL * measures.peaks)
+    if 2 * np.count_nonzero(wiggly) > np.count_nonzero(varying):  # else the file is a test pattern
         condemn(having(Fault.CONSTANT), TraceState.CONSTANT)
 
     peaks = measures.peaks[states == TraceState.LIVE].astype(np.float64)
@@ -76,8 +81,8 @@ def classify(table: HeaderTable, measures: SampleMeasures, our_own: bool) -> Cla
         wild_above = min(wild_above, HUGE)
     wild = having(Fault.SPIKE) & (measures.peaks > np.float64(wild_above)) & (not our_own)
     rms = np.where(wild, measures.calm_rms, measures.rms)
-    garbage_above = np.maximum(_GARBAGE_RATIO * float(loud_peak), _LEAST_GARBAGE)
-    condemn((rms == 0) | (rms > garbage_above), TraceState.GARBAGE)
+    garbage_above = max(_GARBAGE_RATIO * float(loud_peak), _LEAST_GARBAGE)
+    condemn((rms == 0) | (rms.astype(np.float64) > garbage_above), TraceState.GARBAGE)
     states[_lost_coordinates(table, states == TraceState.LIVE)] = TraceState.NO_COORDINATES
 
     repairs = np.uint8(Repair.MUTE) * (nans | having(Fault.NULLS)) + np.uint8(Repair.WILD) * wild
@@ -92,7 +97,7 @@ NOT_DATA = (TraceState.NOT_FINITE, TraceState.NULL, TraceState.CONSTANT, TraceSt
 
 def _most(chosen: Array, states: Array) -> bool:
     live = states == TraceState.LIVE
-    return bool(2 * np.count_nonzero(chosen & live) > max(np.count_nonzero(live), 2))
+    return bool(2 * np.count_nonzero(chosen & live) > max(int(np.count_nonzero(live)), 2))
 
 
 def _lost_coordinates(table: HeaderTable, live: Array) -> Array:
