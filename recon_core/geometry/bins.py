@@ -1,9 +1,11 @@
 """The bin grid of a 3-D survey: which line numbers and CDP belong to a point on the map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from recon_core.geometry.keys import MIDPOINT_KEYS
+from recon_core.geometry.lattice import tidy
 from recon_core.geometry.plane import MapFrame
 from recon_core.spec.geometry import ByteKey, Key
 from recon_core.typing import Array, Json
@@ -45,6 +47,32 @@ class BinGrid:
         if self.cdp:
             numbers["cdp"] = self.cdp[0] + self.cdp[1] * indices[0] + self.cdp[2] * indices[1]
         return numbers
+
+    def points(self, numbers: dict[Key, Array]) -> Array:
+        """The centres of the bins with these line numbers."""
+        first, second = (
+            (numbers[each.key] - each.first) / each.increment * each.advance for each in self.lines
+        )
+        return np.asarray(self.corner + first + second)
+
+    def in_frame(self, frame: MapFrame) -> "BinGrid | None":
+        """Lines that no word numbers are named by the midpoints along them, if they follow the frame."""
+        if self.lines[0].key not in MIDPOINT_KEYS:
+            return self
+        if self.centres("midpoint_x", frame) is None:
+            return None
+        corner, named = (self.corner - frame.origin) / frame.direction, []
+        for lines in self.lines:
+            advance = lines.advance / frame.direction
+            key, part = (
+                ("midpoint_x", np.real) if abs(advance.real) > abs(advance.imag) else ("midpoint_y", np.imag)
+            )
+            named.append(
+                replace(
+                    lines, key=key, first=round(float(part(corner)), 3), increment=tidy(float(part(advance)))
+                )
+            )
+        return replace(self, lines=(named[0], named[1]))
 
     def centres(self, key: Key, frame: MapFrame) -> tuple[float, float, float] | None:
         """The lowest and highest bin centre along midpoint_x or midpoint_y, and the bins' width.

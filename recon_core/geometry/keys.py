@@ -51,10 +51,14 @@ def is_derived(key: Key) -> bool:
     return key in DERIVED_KEYS
 
 
+def fixes_vector(keys: "list[Key]") -> bool:
+    """Whether values of these keys say where the receiver lies from the source."""
+    return {"offset_x", "offset_y"} <= set(keys) or {"distance", "azimuth"} <= set(keys)
+
+
 def fixes_ends(keys: "list[Key]") -> bool:
-    """Whether values of these keys say where both the source and the receiver are."""
-    vector = {"offset_x", "offset_y"} <= set(keys) or {"distance", "azimuth"} <= set(keys)
-    return vector and {"midpoint_x", "midpoint_y"} <= set(keys)
+    """Whether they say where both are."""
+    return fixes_vector(keys) and set(MIDPOINT_KEYS) <= set(keys)
 
 
 class Keys:

@@ -35,7 +35,7 @@ def with_places(
         _put(nodes, survey.targets.nodes, targets)
         unknown[survey.targets.nodes] = False
     empty = np.flatnonzero(unknown)
-    words = None if fixes_ends(survey.keys) or not len(empty) else NodeWords(survey, keys)
+    words = None if survey.axes_fix_ends or not len(empty) else NodeWords(survey, keys)
     for first in range(0, len(empty), _BATCH_NODES):
         batch = empty[first : first + _BATCH_NODES]
         found = _from_words(keys, words.positions(batch).__getitem__) if words else _from_axes(survey, batch)
@@ -88,7 +88,10 @@ def _from_words(keys: Keys, word: Callable[[Key], Array]) -> Places:
 
 def _from_axes(survey: Survey, nodes: Array) -> Places:
     values, frame = survey.node_values(nodes), survey.frame
-    midpoints = frame.origin + frame.direction * (values["midpoint_x"] + 1j * values["midpoint_y"])
+    if survey.bins is not None and not fixes_ends(survey.keys):
+        midpoints = survey.bins.points(values)
+    else:
+        midpoints = frame.origin + frame.direction * (values["midpoint_x"] + 1j * values["midpoint_y"])
     if "offset_x" in values and "offset_y" in values:
         vectors = frame.direction * (values["offset_x"] + 1j * values["offset_y"])
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from recon_core.geometry.claims import Claims
 from recon_core.geometry.detect.proposal import Proposal
 from recon_core.geometry.drafting import Draft
-from recon_core.geometry.keys import fixes_ends, is_length, key_name
+from recon_core.geometry.keys import is_length, key_name
 from recon_core.geometry.survey import Survey, Targets
 from recon_core.segy import SegyFile
 from recon_core.segy.headers import DEAD_IDS
@@ -104,7 +104,7 @@ def warn(survey: Survey, counts: dict[str, int], draft: Draft) -> list[str]:
         "too_far": f"nodes have no live trace of their gather within {spec.max_distance} steps and stay "
         "unfilled. Raise `geometry.max_distance` to fill them, or make the gather key an axis.",
     }
-    if spec.positions == "true" and spec.duplicates == "omit" and fixes_ends(survey.keys):
+    if spec.positions == "true" and spec.duplicates == "omit" and survey.axes_fix_ends:
         messages["duplicate"] = (
             "live traces share their node with another. All enter the solve, which makes one trace per node."
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from recon_core.geometry.bins import BinGrid
-from recon_core.geometry.keys import fixes_ends, key_name
+from recon_core.geometry.keys import fixes_ends, fixes_vector, key_name
 from recon_core.geometry.nodes import Axis, Extents
 from recon_core.geometry.plane import MapFrame
 from recon_core.sampling.grid import Grid
@@ -50,7 +50,7 @@ class Survey:
     node_shifts: Array | None = None
     """(nodes, axes): how far, in steps, the row on each node was recorded from it; None if never far."""
     bins: BinGrid | None = None
-    """The file's own bin grid, if its headers have one and the nodes are placed by their midpoints."""
+    """The file's own bin grid, if its headers have one and the nodes are midpoints or 5-D bins."""
     targets: Targets | None = None
     """The traces of the output, if they are not simply the grid's nodes."""
 
@@ -80,7 +80,12 @@ class Survey:
         """Whether the grid's `node_midpoints` and `node_vectors` dictate each new source and receiver."""
         if self.targets is not None:
             return self.grid.node_vectors is not None
-        return fixes_ends(self.keys)
+        return self.axes_fix_ends
+
+    @property
+    def axes_fix_ends(self) -> bool:
+        """Whether the keys give an offset vector and a midpoint, or the line numbers of a known bin."""
+        return fixes_ends(self.keys) or (self.bins is not None and fixes_vector(self.keys))
 
     @property
     def extents(self) -> Extents:

@@ -67,6 +67,30 @@ def test_the_file_s_own_bins_are_kept(shift, lines, tmp_path):
         np.testing.assert_array_equal(numbers[key], expected)
 
 
+@pytest.mark.parametrize("centres", [False, True])
+def test_bins_are_kept_where_only_the_cdp_or_its_coordinates_show_them(centres, tmp_path):
+    land = binned_survey(5 - 4j)
+    row, column = np.divmod(land.words["cdp"] - 7, 100)
+    points = CORNER + TURN * (5 - 4j + 25 * (column + 0.5) + 25j * (row + 0.5))
+    land = land.without("inline", "crossline").with_words(
+        {"cdp_x": points.real, "cdp_y": points.imag} if centres else {}
+    )
+    survey = built(land.scanned(tmp_path))
+    assert survey.grid.shape(0) == (18, 18, 2, 2)
+    column, row = np.indices((18, 18, 4)).reshape(3, -1)[:2] + 1
+    np.testing.assert_array_equal(
+        survey.bins.numbers(survey.grid.node_midpoints)["cdp"], 7 + 100 * row + column
+    )
+
+
+def test_line_numbers_as_axes_put_new_traces_at_their_bins_centres(land):
+    by_lines = built(land, {"axes": ["crossline", {"key": "inline", "step": -2}, *FIVE_D[2:]]})
+    assert by_lines.fixes_ends
+    np.testing.assert_allclose(
+        by_lines.grid.node_midpoints, built(land).grid.node_midpoints, rtol=0, atol=0.01
+    )
+
+
 @pytest.mark.parametrize("number", range(4))
 def test_typing_a_suggested_start_gives_the_same_grid(number, land):
     suggested = built(land).spec

@@ -55,7 +55,9 @@ def complete_axes(
 ) -> tuple[list[AxisSpec], list[str]]:
     """The axes with nothing left out, and notes on the steps that were chosen."""
     shots = bool(gather_by) and set(gather_by) <= _SHOT_KEYS
-    found, natural, columns = [], [], []
+    found: list[Lattice | None] = []
+    natural: list[Lattice | None] = []
+    columns = []
     for axis, column in zip(axes, placement.columns, strict=True):
         own = partial(
             _own_lattice, keys, values=column, gathers=placement.gathers, axes=len(axes), shots=shots
@@ -66,8 +68,8 @@ def complete_axes(
             column = np.where(
                 placement.live | (np.abs(within - column) <= thresholds.BIN_EDGE * width), within, column
             )
-            natural.append(Lattice(tidy(width), low))
-            found.append(_merged_bins(natural[-1], axis.step) or own(axis))
+            natural.append(of_bins := Lattice(tidy(width), low))
+            found.append(_merged_bins(of_bins, axis.step) or own(axis))
         else:
             found.append(own(axis))
             # Offset tiles follow from the acquisition, not from the midpoint step that is asked for.

@@ -8,31 +8,81 @@ import numpy as np
 from recon_core.geometry import thresholds
 from recon_core.geometry.bins import BinGrid, Lines
 from recon_core.geometry.detect.words import number_words
-from recon_core.geometry.keys import ALL, Keys, Rows
-from recon_core.geometry.lattice import SAMPLE, common_divisor, roundest, thin
+from recon_core.geometry.keys import ALL, MIDPOINT_KEYS, Keys, Rows
+from recon_core.geometry.lattice import SAMPLE, common_divisor, natural_step, roundest, thin
+from recon_core.geometry.plane import MapFrame, grid_rotation, stations
 from recon_core.spec.geometry import Key
 from recon_core.typing import Array
 
 
 def find_bins(keys: Keys) -> BinGrid | None:
-    """The rectangular grid that gives the traces their line numbers, if there is one."""
+    """The rectangular grid that gives the traces their line numbers or their CDP, if there is one.
+
+    Lines that no header word numbers have the keys midpoint_x and midpoint_y; see `BinGrid.in_frame`.
+    """
     if not keys.has_midpoints:
         return None
     midpoints = keys.midpoints()
     rows = np.flatnonzero(keys.live & np.isfinite(midpoints))
-    if len(rows) < thresholds.FEWEST_BINNED_TRACES or not (pair := _line_words(keys, midpoints, thin(rows))):
+    if len(rows) < thresholds.FEWEST_BINNED_TRACES:
         return None
-    numbers = [keys.values(key)[rows] for key in pair]
-    midpoints = midpoints[rows]
+    pair = _line_words(keys, midpoints, thin(rows))
+    midpoints, cdp = midpoints[rows], keys.word("cdp", rows).astype(np.float64)
+    centres, quantum = _recorded_centres(keys, rows, midpoints), keys.quantum("source_x")
+    if pair is not None:
+        numbers = [keys.values(key, rows) for key in pair]
+    elif keys.has_vectors:
+        numbers = _lines_of_cdps(cdp, midpoints) if centres is None else _lines_of_centres(centres, quantum)
+    else:
+        numbers = []
+    if not numbers or not all(np.ptp(column) for column in numbers):
+        return None
     some = np.flatnonzero(np.isin(rows, keys.sampled, kind="table"))
-    centres = _recorded_centres(keys, rows, midpoints)
-    if (fitted := _fit(pair, numbers, midpoints, centres, keys.quantum("source_x"), some)) is None:
+    if (fitted := _fit(pair or MIDPOINT_KEYS, numbers, midpoints, centres, quantum, some)) is None:
         return None
     grid, own = fitted
     if len(rows) < thresholds.SPARSEST_GRID * grid.lines[0].count * grid.lines[1].count:
         return None  # the words are coordinates again, in whole units
-    cdp = keys.word("cdp", rows[own]).astype(np.float64)
-    return replace(grid, cdp=_cdp_rule(cdp, _indices(grid, [column[own] for column in numbers])))
+    return replace(grid, cdp=_cdp_rule(cdp[own], _indices(grid, [column[own] for column in numbers])))
+
+
+def _lines_of_centres(centres: Array, quantum: float) -> list[Array]:
+    """Line numbers for bin centres that stand on a rectangular lattice."""
+    points = stations(centres)
+    if (rotation := grid_rotation(points, quantum)) is None:
+        return []
+    turn, numbers = MapFrame(rotation).direction, []
+    for part in (np.real, np.imag):
+        values = part((points - points[0]) / turn)
+        if (step := natural_step(values, np.zeros(len(values), np.int32), quantum, 2)) is None:
+            return []
+        numbers.append(np.rint(part((centres - points[0]) / turn) / step))
+    return numbers
+
+
+def _lines_of_cdps(cdp: Array, midpoints: Array) -> list[Array]:
+    """Line numbers for CDPs that count along one line after another, all of one length."""
+    numbers, labels = np.unique(cdp, return_inverse=True)
+    if (
+        not thresholds.FEWEST_BINNED_TRACES <= len(numbers) < len(cdp)
+        or not (follow := np.diff(numbers) == 1).any()
+    ):
+        return []
+    means = (np.bincount(labels, midpoints.real) + 1j * np.bincount(labels, midpoints.imag)) / np.bincount(
+        labels
+    )
+    moves = np.diff(means)[follow]
+    if not (advance := complex(np.median(moves.real), np.median(moves.imag))):
+        return []
+    # Less its place along the line, a CDP number is the same throughout a line, and jumps by its length.
+    along = ((means - means[0]) / advance).real
+    jumps = np.diff(numbers - along)
+    if not len(jumps := jumps[jumps > thresholds.FEWEST_LINES]):
+        return []
+    guess, start = round(float(np.median(jumps))), numbers[along.argmin()]
+    options = [np.divmod(numbers - start, length) for length in range(max(guess - 2, 2), guess + 3)]
+    best = min(options, key=lambda lines: np.median(np.abs(_plane(lines[0] + 1j * lines[1], means)[1])))
+    return [column[labels] for column in best]
 
 
 def _plane(places: Array, values: Array, some: Rows = ALL) -> tuple[Array, Array]:

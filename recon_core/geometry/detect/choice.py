@@ -26,6 +26,8 @@ class Chosen:
     """If others came close: the chosen one, then those."""
     completed: Completed | None = None
     """The choice under the geometry's frame and policies, if weighing has already made it."""
+    has_twins: bool = False
+    """Whether live traces share a node that no word tells apart."""
 
 
 def choose_keys(keys: Keys, geometry: GeometrySpec) -> Chosen:
@@ -104,13 +106,16 @@ class _Search:
             self._completed = completed
 
     def _result(self) -> Chosen:
-        best, close = self._weighed[0], {}
+        best = self._weighed[0]
+        close: dict[tuple[object, ...], Candidate] = {}
         for each in self._weighed:
             if each.cost <= best.cost + thresholds.CLOSE:
                 close.setdefault(each.outcome, each)
         candidates = list(close.values())
         choice = replace(best.choice, warnings=[*best.choice.warnings, *_doubts(candidates)])
-        return Chosen(choice, candidates if len(candidates) > 1 else [], self._completed)
+        return Chosen(
+            choice, candidates if len(candidates) > 1 else [], self._completed, best.twins is not None
+        )
 
     def _file_order(self) -> KeyChoice:
         facts = self._facts

@@ -10,7 +10,7 @@ from recon_core.geometry.detect.axes import complete_axes, trusted
 from recon_core.geometry.detect.bins import find_bins
 from recon_core.geometry.detect.evidence import Evidence
 from recon_core.geometry.detect.layouts import KeyChoice
-from recon_core.geometry.keys import FRAME_KEYS, MIDPOINT_KEYS, Keys, is_derived, is_length
+from recon_core.geometry.keys import FRAME_KEYS, MIDPOINT_KEYS, Keys, fixes_vector, is_derived, is_length
 from recon_core.geometry.placing import Placement, place
 from recon_core.geometry.plane import MapFrame, grid_rotation, line_rotation
 from recon_core.geometry.reciprocity import halved
@@ -31,7 +31,7 @@ class Completed:
 
 def complete(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> Completed:
     """A complete geometry comes back unchanged."""
-    bins = find_bins(keys) if set(MIDPOINT_KEYS) <= set(choice.keys) else None
+    bins = _bins_for(keys, geometry, choice)
     frame = _survey_frame(keys, geometry, choice, bins)
     turned = frame.rotation_deg and geometry.rotation_deg is None
     if not (turned and _frame_ends(geometry) and _ends_are_on_map(keys, geometry, choice, frame, bins)):
@@ -46,7 +46,23 @@ def complete(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> Completed
     return replace(on_map, warnings=[warning, *on_map.warnings])
 
 
+def _bins_for(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> BinGrid | None:
+    """The file's bins, if the nodes are midpoints, or are whole bins with an offset vector each."""
+    if set(MIDPOINT_KEYS) <= set(choice.keys):
+        return find_bins(keys)
+    if not fixes_vector(choice.keys) or len(choice.keys) < 4 or (bins := find_bins(keys)) is None:
+        return None
+    lines = {each.key: each.increment for each in bins.lines}
+    between = any(
+        axis.densify > 1 or (axis.step or 0) % lines[axis.key]
+        for axis in geometry.axes or ()
+        if axis.key in lines
+    )
+    return bins if set(lines) <= set(choice.keys) and not between else None
+
+
 def _in_frame(keys: Keys, geometry: GeometrySpec, choice: KeyChoice, bins: BinGrid | None) -> Completed:
+    bins = bins and bins.in_frame(keys.frame)
     placement = place(keys, choice.gather_by, choice.axes)
     given = geometry.axes or [AxisSpec(key=key) for key in choice.axes]
     bulk = trusted(placement, given, drop_strays=geometry.axes is None)

@@ -51,8 +51,11 @@ def resolve(keys: Keys, geometry: GeometrySpec, target: Keys | None = None) -> t
         choice, candidates = keys_for_target(keys, target, choice, geometry.axes is not None), []
     if completed is None or geometry.reciprocity or choice is not chosen.choice:
         completed = complete(keys, geometry, choice)
+    spec = completed.spec
+    if chosen.has_twins and choice is chosen.choice and spec.duplicates is None:
+        spec = spec.model_copy(update={"duplicates": "append"})
     proposal = Proposal(
-        spec=completed.spec,
+        spec=spec,
         kind=choice.kind,
         reason=" ".join([choice.reason, *completed.notes]),
         warnings=[*choice.warnings, *completed.warnings],

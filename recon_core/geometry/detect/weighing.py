@@ -125,7 +125,8 @@ def weigh(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> tuple[Candid
     if size > MAX_GRID_NODES:
         return _hopeless(keys, choice, completed, extents, size), completed
     nodes, indices, shifts = locate(placement.columns, placement.gathers, axes, extents)
-    off_node = (np.abs(shifts) > [axis.tolerance(completed.keys) for axis in axes]).any(axis=1)
+    tolerances = [axis.tolerance(completed.keys) for axis in axes]
+    off_node = np.asarray((np.abs(shifts) > tolerances).any(axis=1))
     order = np.flatnonzero(placement.live)
     # A regularisation uses every trace in a node's cell, so only those at one very place are rivals.
     weights = np.sqrt([0.02, 0.03, 0.05, 0.07])[: len(axes)]

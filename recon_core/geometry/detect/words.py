@@ -63,7 +63,8 @@ def short_pairs(keys: Keys) -> list[tuple[Key, Key]]:
 def all_words(keys: Keys) -> list[Key]:
     """Every word that varies, the likeliest to be a number first, and what the channels' order implies."""
     plan = keys.channel_plan
-    implied: list[Key] = ["component"] * (plan.components > 1) + ["cable"] * (plan.cable_channels is not None)
+    present = {"component": plan.components > 1, "cable": plan.cable_channels is not None}
+    implied: list[Key] = [key for key in present if present[key]]
     named = ["trace_id", "inline", "crossline", "channel", "cdp_trace"]
     places = [
         (word.byte, word.type) for word in STANDARD_WORDS if word.byte not in (*_COORDINATE_BYTES, 115, 117)
