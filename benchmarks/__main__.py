@@ -6,10 +6,12 @@ import sys
 NAMES = (
     "peers",
     "pocs_kernel",
+    "release",
     "cost",
     "header_scan",
     "geometry",
     "sections",
+    "stacks",
     "overhead",
     "scale",
     "queue",
@@ -20,6 +22,7 @@ NAMES = (
     "editing",
     "denoising",
     "thresholds",
+    "tuning",
 )
 
 

@@ -62,6 +62,7 @@ def estimate_job(spec: JobSpec, inputs: Inputs, described: Json | None = None) -
 
     `described` is a `Survey.describe` of the dataset. With it, a huge file's headers are not read.
     """
+    inputs = inputs.as_meant_by(spec)
     file = inputs.dataset
     file.require_complete()
     if described and file.trace_count > _MOST_COUNTED:

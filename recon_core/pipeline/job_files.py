@@ -11,6 +11,7 @@ from recon_core.engine.problem import GriddedTraces, JobData, Reference, targets
 from recon_core.errors import ReconError
 from recon_core.geometry import Survey, build_survey, match_rows
 from recon_core.pipeline.preparation import Preparation, prepare
+from recon_core.pipeline.units import read_as_meant
 from recon_core.sampling.grid import Grid
 from recon_core.segy import SegyFile
 from recon_core.spec import GeometrySpec, JobSpec
@@ -28,6 +29,16 @@ class Inputs:
     """The file that `nmo.file` names."""
     target: SegyFile | None = None
     """The file that `geometry.target` names."""
+
+    def as_meant_by(self, spec: JobSpec) -> "Inputs":
+        """With coordinates in the units that the spec uses."""
+        return replace(
+            self,
+            dataset=read_as_meant(spec, self.dataset),
+            reference=self.reference and read_as_meant(spec, self.reference),
+            training=[read_as_meant(spec, file) for file in self.training],
+            target=self.target and read_as_meant(spec, self.target),
+        )
 
     def paths(self) -> list[Path]:
         files = [self.dataset, self.reference, self.target, *self.training]
@@ -48,6 +59,7 @@ class JobFiles:
         cls, spec: JobSpec, inputs: Inputs, progress: Progress = no_progress, quick: bool = False
     ) -> "JobFiles":
         """`quick` reads no samples: it raises what planning would, but finds no edit, static or velocity."""
+        inputs = inputs.as_meant_by(spec)
         dataset = inputs.dataset
         preparation = prepare(spec, dataset, inputs.velocities, inputs.target, progress=progress, quick=quick)
         survey = preparation.survey
@@ -82,6 +94,7 @@ class JobFiles:
     def load(cls, folder: Path, inputs: Inputs) -> "JobFiles":
         stored = StoredArrays(folder / "job")
         spec = JobSpec.parse(stored.facts["spec"])
+        inputs = inputs.as_meant_by(spec)
         preparation = Preparation.load(folder / "preparation", spec, inputs.dataset)
         grids = [Grid.from_arrays(stored, f"training-{number}/") for number in range(len(inputs.training))]
         return cls(spec, inputs, preparation, stored.get("reference_rows"), grids)

@@ -197,3 +197,17 @@ def test_pca_pocs_learns_from_other_gathers(tmp_path, source):
     report = pipeline.run_file(spec, inputs, tmp_path / "out.sgy")
     assert report["traces"]["reconstructed"] == 15
     assert report["reference"]["snr_db"] > 12
+
+
+def test_ranges_in_a_files_own_arc_seconds_keep_their_meaning(tmp_path):
+    places = np.delete(np.arange(22), [4, 9, 10])
+    words = {"coordinate_units": 2, "cdp_x": 10_800 + places, "cdp_y": 216_000}
+    inputs = Inputs(scan(create_segy(tmp_path / "in.sgy", words, CUBE[0, places], DT)))
+    axis = {"key": "cdp_x", "start": 10_800, "stop": 10_821, "step": 1}
+    for geometry, step in (({"axes": [axis]}, 1), ({"axes": ["cdp_x"]}, 15.5)):
+        for _ in range(2):  # then with the reported geometry
+            spec = JobSpec.parse({"method": "linear", "holdout": 0, "geometry": geometry})
+            geometry = pipeline.run_file(spec, inputs, tmp_path / "out.sgy")["spec"]["geometry"]
+            assert geometry["axes"][0]["step"] == pytest.approx(step, abs=0.1)
+        stored = scan(tmp_path / "out.sgy").column("cdp_x", stored_units=True)
+        assert stored.tolist() == list(range(10_800, 10_822))
