@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Sequence
+from statistics import mode
 
 import numpy as np
 
@@ -79,8 +79,8 @@ def read_columns(lines: list[str], given_names: Sequence[str] | None) -> Picks:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    if separator == " " or separator not in line:
-        cells = line.split() if separator == " " else [line]
+    if separator == " " or '"' not in line or len(line) > csv.field_size_limit():
+        cells = line.split(separator.strip(" ") or None)
     else:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [cell.strip().strip("\"'").strip() for cell in cells]
@@ -108,51 +108,45 @@ def _spaced_numbers(cells: list[str]) -> bool:
 
 def _table(lines: list[str], separator: str) -> tuple[list[str], list[int], list[list[str]]]:
     """The lines above the data, and the line number and cells of each pick."""
-    heading, numbers, rows = [], [], []
-    for number, line in enumerate(lines, 1):
-        content = _COMMENT.split(line, maxsplit=1)[0]
-        cells = _cells(content, separator)
-        if _is_data(cells):
-            numbers.append(number)
-            rows.append(cells)
-        elif not rows:
-            heading.append(line)
-        elif cells and any(map(_is_number, cells)) and (_is_number(cells[0]) or not cells[0]):
-            raise ReconError(
-                f"Line {number} of the velocity file, {line!r:.60}, is no whole pick. Mend or remove it."
-            )
-    if not rows:
+    cut = [_cells(_COMMENT.split(line, maxsplit=1)[0], separator) for line in lines]
+    data = [index for index, cells in enumerate(cut) if _is_data(cells)]
+    if not data:
         raise ReconError(
             "The velocity file has no line with a time and a velocity. Give text columns such as "
             "`cdp time_ms velocity`, HANDVEL or VFUNC cards, or a SEG-Y volume."
         )
-    # A title with numbers in it can look like a pick, but not like those that follow it.
-    while (
-        len(rows) > 2
-        and _pattern(rows[0]) not in map(_pattern, rows[1:])
-        and not all(map(_is_number, rows[0]))
-    ):
-        heading = lines[: numbers[1] - 1]
-        del rows[0], numbers[0]
-    width = max(len(_pattern(row)) for row in rows)
-    for number, row in zip(numbers, rows, strict=True):
-        if separator == " " and len(row) == 2:
-            row[:0] = [""] * (width - 2)
-        if separator == " " and len(row) != width:
-            usual = Counter(map(len, rows)).most_common(1)[0][0]
-            odd = number if len(row) != usual else numbers[[len(each) for each in rows].index(width)]
+    numbered = mode(_is_number(cut[index][0]) or not cut[index][0] for index in data)
+    widths = [_width(cut[index]) for index in data if not numbered or _is_number(cut[index][0])]
+    width = mode([width for width in widths if width > 2] or [_width(cut[data[-1]])])
+
+    def is_pick(cells: list[str]) -> bool:
+        """Whole or damaged. A title or a footer starts with a word, even if it holds numbers."""
+        if numbered:
+            return any(map(_is_number, cells)) and (_is_number(cells[0]) or not cells[0])
+        return _is_data(cells) and _width(cells) == width
+
+    picks = [index for index, cells in enumerate(cut) if is_pick(cells)]
+    first = next(index for index in picks if _is_data(cut[index]) or len(cut[index]) == width)
+    picks = [index for index in picks if index >= first]
+    for index in picks:
+        cells = cut[index]
+        if separator == " " and len(cells) == 2 and index > first:  # the place is that of the line above
+            cells[:0] = [""] * (width - 2)
+        if _width(cells) > width or (separator == " " and len(cells) < width):
             raise ReconError(
-                f"Line {odd} of the velocity file does not have {usual} values as the others do. "
-                f"Mend or remove it."
+                f"Line {index + 1} of the velocity file does not have {width} values as the others do. "
+                "Mend or remove it."
             )
-        row[:] = [*row, *[""] * width][:width]
-    return heading, numbers, rows
+    return (
+        lines[:first],
+        [index + 1 for index in picks],
+        [[*cut[index], *[""] * width][:width] for index in picks],
+    )
 
 
-def _pattern(cells: list[str]) -> list[bool]:
-    """Which cells are numbers, up to the last that holds anything."""
-    last = max(index for index, cell in enumerate(cells) if cell)
-    return [_is_number(cell) for cell in cells[: last + 1]]
+def _width(cells: list[str]) -> int:
+    """Up to the last cell that holds anything."""
+    return 1 + max((index for index, cell in enumerate(cells) if cell), default=-1)
 
 
 def _header(heading: list[str], separator: str, width: int) -> tuple[list[str | None], list[str]]:
@@ -163,6 +157,8 @@ def _header(heading: list[str], separator: str, width: int) -> tuple[list[str | 
         for splitter in dict.fromkeys((separator, *_SEPARATORS)):
             joined = re.sub(r" +(?=[(\[])", "", text) if splitter == " " else text
             cells = _cells(joined, splitter)
+            if len(cells) > width == len(known := [cell for cell in cells if _name_of(cell)]):
+                cells = known
             if any(cells[width:]) or len(cells) < width:
                 continue
             names = [_name_of(cell) for cell in cells[:width]]

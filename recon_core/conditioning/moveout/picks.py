@@ -9,6 +9,7 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.typing import Array, Json
 
+_LARGEST = 1e12
 _FORMS = {"columns": "text columns", "cards": "HANDVEL or VFUNC cards", "segy": "a SEG-Y volume"}
 
 
@@ -33,6 +34,9 @@ class Picks:
     def __post_init__(self) -> None:
         if not len(self.times):
             raise ReconError("The velocity file holds no pick. Give times and velocities.")
+        values = np.column_stack([self.places, self.times, self.velocities])
+        if (wrong := np.flatnonzero(~(np.abs(values) < _LARGEST).all(axis=1))).size:
+            raise ReconError(f"{self._where(wrong[0])} has a number above {_LARGEST:g}. Mend or remove it.")
         if (wrong := np.flatnonzero(self.velocities <= 0)).size:
             raise ReconError(
                 f"{self._where(wrong[0])} has a velocity of {self.velocities[wrong[0]]:g}. "

@@ -159,6 +159,7 @@ def test_a_unit_with_one_reading_is_not_asked(velocities, length_unit, factor):
         ("cdp depth vel\n1 0 1500\n", "two-way times"),
         ("cdp time vint\n1 0 1500\n", "RMS velocities"),
         ("1 0 1500\n1 500 n/a\n1 900 2000\n", "Line 2"),
+        ("cdp,t,v\n1,0,#N/A\n1,500,1800\n1,900,2000\n", "Line 2"),
         ("1,0,1500\n1,500,\n1,900,2000\n", "Line 2"),
         ("1 0 1500\n1 500 -999\n", "Line 2"),
         ("1 0 1500\n1 0 1600\n", "second velocity"),
