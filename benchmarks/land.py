@@ -1,6 +1,6 @@
 """Five-dimensional regularisation of the synthetic survey in shared/survey, through `seisrecon run`.
 
-    python -m benchmarks.land [levels | layouts | waves | speed] ...
+    python -m benchmarks.land [levels | layouts | waves | gathers | speed] ...
 
 The sketch is the yardstick that comes with the survey. It is told the true velocities.
 """
@@ -19,9 +19,13 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.field import FIELD
+from benchmarks.field import FIELD, field_module
 from benchmarks.tables import print_header, print_row
-from recon_core.segy import create_segy
+from recon_core.conditioning.moveout import find_moveout
+from recon_core.pipeline import Inputs, run_file
+from recon_core.pipeline.survey import survey_for
+from recon_core.segy import create_segy, read_segy, scan
+from recon_core.spec import JobSpec
 from recon_core.typing import Array, Json
 
 SURVEY = FIELD.parent / "survey"
@@ -38,6 +42,15 @@ LAYOUTS = (
     {"seed": 3, "size": 500, "line_spacing": 250, "reach": 750},
     {"seed": 4, "size": 700, "line_spacing": 300, "reach": 600},
 )
+SPREADS = {
+    "elf": (200, 25, 0),
+    "split": (-2887, 25, 0),
+    "gom_pinnslope": (100, 53, 1800),
+    "oz18": (-3200, 25, 0),
+    "oz30": (-2600, 25, 0),
+    "syn_marmousi": (-2575, 25, 0),
+}
+"""The records have no headers. These first offsets, spacings and delays are guesses from their events."""
 SCORES = ("SNR (dB)", "In holes (dB)", "Near amplitude", "Far amplitude")
 
 
@@ -68,6 +81,36 @@ def waves(land3d: Any, folder: Path) -> None:
     _make_marine(land3d, folder)
     _run(folder, {})
     print_row("towed streamers", *_scores(land3d, folder), _snr_beyond(land3d, folder, 100))
+
+
+def gathers(_: Any, folder: Path) -> None:
+    """What estimated NMO is worth on real gathers, half of whose traces are removed at random."""
+    module = field_module("cases")
+    cases = {case.name: case for case in (*module.load(), *module.load_wide())}
+    runs = {
+        '`auto`, `"none"`': {"nmo": "none"},
+        '`auto`, `"auto"`': {"nmo": "auto"},
+        '`mwni`, `"auto"`': {"nmo": "auto", "method": "mwni"},
+    }
+    print_header("Record", *runs, "Correlation", "Applied if left out")
+    for name, (nearest, spacing, delay_ms) in SPREADS.items():
+        case = cases[f"{name}-random"]
+        offsets = nearest + spacing * np.arange(len(case.live))
+        words = {
+            "field_record": 1,
+            "channel": 1 + np.arange(len(offsets)),
+            "offset": offsets,
+            "delay": delay_ms,
+        }
+        words |= {"source_x": 5000, "group_x": 5000 + offsets, "trace_id": np.where(case.live, 1, 2)}
+        file, scores = scan(create_segy(folder / "in.sgy", words, case.observed, case.dt)), []
+        for number, spec in enumerate(runs.values()):
+            output = folder / f"{name}-{number}.sgy"
+            found = run_file(JobSpec.parse({"holdout": 0, **spec}), Inputs(file), output)["nmo"]
+            scores.append(f"{case.snr_db(read_segy(output).traces):.1f}")
+        applied = find_moveout(None, None, file, survey_for(JobSpec(), file)).applied
+        change = f"{found.get('correlation_before')} to {found.get('correlation_after')}"
+        print_row(name, *scores, change, "yes" if applied else "no")
 
 
 def speed(land3d: Any, folder: Path) -> None:
@@ -202,7 +245,7 @@ def main(*names: str) -> None:
         sys.exit(f"The survey is not in {SURVEY}. Set SEISRECON_SHARED to the folder that holds `survey`.")
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(SURVEY))
-    parts = {part.__name__: part for part in (levels, layouts, waves, speed)}
+    parts = {part.__name__: part for part in (levels, layouts, waves, gathers, speed)}
     for name in names or parts:
         with TemporaryDirectory() as folder:
             parts[name](import_module("land3d"), Path(folder))

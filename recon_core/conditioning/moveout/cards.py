@@ -21,7 +21,8 @@ def read_cards(lines: list[str], given_names: Sequence[str] | None) -> Picks:
             cards.append((number, _numbers(line[keyword.end() :], number), []))
         elif cards and re.match(r"[\s,;]*[+-]?\.?\d", line):
             cards[-1][2].extend(_numbers(line, number))
-    places, pairs, numbers = [], [], []
+    places: list[list[float]] = []
+    pairs, numbers = [], []
     for number, place, values in cards:
         if not values:  # the picks follow on the keyword's own line
             count = len(given_names) if given_names else 2 - len(place) % 2

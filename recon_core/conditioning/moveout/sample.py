@@ -91,7 +91,9 @@ def _sites(midpoints: Array, survey: Survey, count: int) -> Array:
 def _around(midpoints: Array, sites: Array, count: int) -> list[Array]:
     """For each site, the nearest `count` of the traces that are nearer to it than to any other."""
     tree = KDTree(np.column_stack([sites.real, sites.imag]))
-    traces, distances, owners = np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64)
+    traces: Array = np.zeros(0, np.int64)
+    owners: Array = np.zeros(0, np.int64)
+    distances: Array = np.zeros(0)
     for first in range(0, len(midpoints), _BATCH):
         batch = np.asarray(midpoints[first : first + _BATCH])
         found = tree.query(np.column_stack([batch.real, batch.imag]))

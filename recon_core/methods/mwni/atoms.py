@@ -60,7 +60,10 @@ class Atoms:
     def analyse(self, points: Points, values: Array) -> Array:
         """A^H values: from complex (points, slices) to coefficients."""
         values = np.ascontiguousarray(values, np.complex64).view(np.float32)
-        return _to_pairs(sum(block.T @ values[rows] for rows, block in self._blocks(points)))
+        sums = np.zeros((2 * len(self), values.shape[1]), np.float32)
+        for rows, block in self._blocks(points):
+            sums += block.T @ values[rows]
+        return _to_pairs(sums)
 
     def synthesise(self, points: Points, coefficients: Array) -> Array:
         """A coefficients: complex (points, slices)."""

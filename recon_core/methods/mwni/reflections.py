@@ -58,7 +58,7 @@ class Reflections:
 
     def error_power(self, points: Points) -> Array:
         """(points,): the expected mean square error against the signal."""
-        summed = sum(part.inversion.error_power(part.fit, points) for part in self.parts)
+        summed = np.sum([part.inversion.error_power(part.fit, points) for part in self.parts], axis=0)
         unmodelled = 1.0 if points.offsets is None else tuning.UNMODELLED_ERROR
         return unmodelled * self.spectra.mean_square(summed, self.steering.samples)
 

@@ -5,6 +5,7 @@ then refined against the window's own stack, which lets them jump at a fault.
 """
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from math import ceil, prod
 
 import numpy as np
@@ -167,8 +168,9 @@ def _integrate(dips: list[Array]) -> Array:
     """The shifts whose differences fit the dips best: Poisson's equation, solved by cosine transforms."""
     axes, shape = tuple(range(len(dips))), dips[0].shape[:-1]
     divergence = sum(np.diff(dip, axis=axis, prepend=0) for axis, dip in enumerate(dips))
-    eigenvalues = sum(np.ix_(*(2 * np.cos(np.pi * np.arange(size) / size) - 2 for size in shape)))
-    eigenvalues = np.where(eigenvalues == 0, np.inf, eigenvalues)
+    by_axis = [2 * np.cos(np.pi * np.arange(size) / size) - 2 for size in shape]
+    eigenvalues = np.array(reduce(np.add.outer, by_axis))
+    eigenvalues.flat[0] = np.inf  # the mean shift is zero
     return fft.idctn(fft.dctn(divergence, axes=axes) / eigenvalues[..., None], axes=axes).astype(np.float32)
 
 
