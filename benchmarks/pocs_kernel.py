@@ -14,9 +14,9 @@ import numpy as np
 from scipy import fft
 
 from benchmarks.tables import print_header, print_row
+from recon_core.kernels.program import padded_shape
 from recon_core.methods import pocs
 from recon_core.methods.base import Window
-from recon_core.methods.thresholding.program import padded_shape
 from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.thresholding import PocsSpec
 from tests.waves import DT, plane_waves, random_live

@@ -18,7 +18,7 @@ def rounded(values: ArrayLike) -> list[object]:
 def curve(
     key: str, title: str, x: ArrayLike, y: ArrayLike, labels: tuple[str, str], marks: ArrayLike = ()
 ) -> Json:
-    """A line, with upright marks at some values of x. `labels` name the x and y axes."""
+    """A line, with upright ticks at the values of x in `marks`, a released key. `labels` name the axes."""
     values = {"x": rounded(x), "y": rounded(y), "marks": rounded(marks)}
     return {"kind": "curve", "key": key, "title": title, "labels": list(labels), **values}
 

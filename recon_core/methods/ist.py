@@ -1,4 +1,4 @@
-"""Iterative shrinkage thresholding (Chen et al.)."""
+"""Iterative shrinkage thresholding (Chen et al., 2014)."""
 
 from recon_core.methods.thresholding.method import Thresholding
 from recon_core.spec.methods.thresholding import IstSpec

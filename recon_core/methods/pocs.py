@@ -1,4 +1,4 @@
-"""Projection onto convex sets (Stanton et al.)."""
+"""Projection onto convex sets (Stanton et al., 2015)."""
 
 from recon_core.methods.base import Sampling
 from recon_core.methods.thresholding.method import Thresholding

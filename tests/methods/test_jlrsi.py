@@ -7,9 +7,10 @@ import pytest
 
 from recon_core import ReconError, reconstruct, regularize
 from recon_core.methods.base import Sampling, Window, WindowSize
-from recon_core.methods.jlrsi import METHOD, admm
+from recon_core.methods.jlrsi import METHOD, admm, tuning
 from recon_core.methods.jlrsi.hankel import Hankel, lags_for
 from recon_core.methods.jlrsi.mapping import apply, gain, mapping, nearest_neighbours
+from recon_core.methods.jlrsi.reference import PlainShrinkage
 from recon_core.methods.jlrsi.shrinkage import Shrinkage
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from tests.waves import DT, plane_waves, random_live, snr_db, waves_at
@@ -18,25 +19,6 @@ EVENTS = [(30, 0.8, 1), (80, -0.5, 0.8)]
 TRUTH = plane_waves(24, EVENTS, samples=112)
 EVERY = np.ones(24, bool)
 shapes = pytest.mark.parametrize("shape", [(21,), (7, 6), (5, 1, 4), (5, 4, 3, 4)])
-
-
-class PlainShrinkage:
-    """What the compiled step does, by one SVD for each slice."""
-
-    def __init__(self, hankel, slices):
-        self.hankel = hankel
-        self.multipliers = np.zeros((slices, *hankel.matrix_shape), complex)
-
-    def step(self, signal, threshold, knee):
-        matrices = np.moveaxis(self.hankel.matrix(signal), -1, 0) + self.multipliers
-        left, singular, right = np.linalg.svd(matrices, full_matrices=False)
-        kept = np.maximum(singular - threshold * knee / np.maximum(singular, knee), 0)
-        low_rank = left * kept[:, None] @ right
-        self.multipliers = matrices - low_rank
-        pulled = np.zeros_like(signal)
-        places = self.hankel.matrix(np.arange(len(signal)))
-        np.add.at(pulled, places, np.moveaxis(low_rank - self.multipliers, 0, -1))
-        return pulled, singular.T.astype(np.float32)
 
 
 def columns(seed, rows, count=19):
@@ -81,10 +63,10 @@ def test_the_kernel_s_hankel_operator_passes_the_adjoint_test(shape):
 def test_the_compiled_step_matches_an_svd(shape, knee):
     hankel = Hankel(shape, lags_for(shape))
     signal, typical = columns(2, hankel.nodes), (2 * hankel.matrix_shape[1]) ** 0.5
-    (pulled, singular), (expected, exact) = (
+    (adjoint, singular), (expected, exact) = (
         kind(hankel, 19).step(signal, 0.7 * typical, knee * typical) for kind in (Shrinkage, PlainShrinkage)
     )
-    assert np.linalg.norm(pulled - expected) < 0.01 * np.linalg.norm(expected)
+    assert np.linalg.norm(adjoint - expected) < 0.01 * np.linalg.norm(expected)
     np.testing.assert_allclose(np.sort(singular, axis=0), exact[::-1], atol=0.01 * typical)
 
 
@@ -134,7 +116,7 @@ def test_the_start_is_the_nearest_trace_or_the_mean_of_two_as_near():
 def test_admm_reaches_the_minimum_of_the_convex_problem():
     """No feasible point nearby costs less, and the noise bound is met."""
     positions = scattered((14,), 11)
-    problem = admm.SliceBatch(positions, (14,), 0.8, admm.FILLING, sparsity=2.5, poll=lambda: None)
+    problem = admm.SliceBatch(positions, (14,), 0.8, tuning.FILLING, sparsity=2.5, poll=lambda: None)
     data = np.exp(0.7j * positions).astype(np.complex64) + 0.1 * columns(7, 11, 1)
     data[4] += 4
     *_, state = islice(admm.iterate(problem, data, data, np.float32([0.3]), reweight=False), 1500)
@@ -145,7 +127,8 @@ def test_admm_reaches_the_minimum_of_the_convex_problem():
     def cost(signal, noise):
         erratic = data - apply(problem.mapping, signal) - 0.3 * noise / np.linalg.norm(noise)
         return (
-            np.linalg.norm(problem.hankel.matrix(signal[:, 0]), "nuc") + (problem.prices * abs(erratic)).sum()
+            np.linalg.norm(problem.hankel.matrix(signal[:, 0]), "nuc")
+            + (problem.erratic_weights * abs(erratic)).sum()
         )
 
     rivals = [(state.signal * factor, noise) for factor in (0.99, 1.01)]

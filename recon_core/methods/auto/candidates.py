@@ -24,27 +24,25 @@ DESCRIPTIONS = {
 }
 STEPS = tuning.SCOUT[0].iterations + len(DESCRIPTIONS) - 1
 """The scout's refinements, and the most predictors that one window runs."""
-_FEWEST_PERIODS, _USUAL_PERIODS, _MOST_PERIODS = 5, 8, 20  # of the dominant frequency, in a time window
-_ROUNDS = 5
 
 
 def run_all(passes: Passes) -> None:
     """Each steered pass follows the blend of all before it, so the most trusted comes last."""
     scene = passes.scene
 
-    def run(name: str, designs: tuple[PassDesign, ...]) -> Estimate:
-        return passes.run(name, recipe(scene, designs))
+    def run(name: str, chosen: PassDesign) -> Estimate:
+        return passes.run(name, recipe(scene, chosen))
 
-    run("scout", tuning.SCOUT)
+    run("scout", tuning.SCOUT[scene.rank])
     if scene.rank == 0:
         run("narrow", tuning.NARROW)
     else:
-        run("wide", tuning.WIDE)
+        run("wide", tuning.WIDE[scene.rank])
     if _holds_plane_waves(passes.ensemble):
-        run("plane", tuning.PLANE)
+        run("plane", tuning.PLANE[scene.rank])
     elif scene.rank == 0:
-        run("wide", tuning.WIDE)
-    latest = run("steered", tuning.STEERED)
+        run("wide", tuning.WIDE[scene.rank])
+    latest = run("steered", tuning.STEERED[scene.rank])
     for name, (estimate, trust) in zip(("linear", "silence"), plain(scene, latest), strict=True):
         passes.add(name, estimate, trust)
 
@@ -55,11 +53,11 @@ def _holds_plane_waves(ensemble: Ensemble) -> bool:
     return unsteered < min(steered, ensemble.energy * 10 ** (-tuning.CLEAN_DB / 10))
 
 
-def recipe(scene: WindowScene, designs: tuple[PassDesign, ...]) -> Recipe:
+def recipe(scene: WindowScene, chosen: PassDesign) -> Recipe:
     frame = float(scene.window.frame)
-    if not _FEWEST_PERIODS <= frame / scene.period <= _MOST_PERIODS:
-        frame = _USUAL_PERIODS * scene.period
-    chosen = designs[scene.rank]
+    fewest, usual, most = tuning.FRAME_PERIODS
+    if not fewest <= frame / scene.period <= most:
+        frame = usual * scene.period
     if scene.window.denoise and chosen.steered:
         chosen = replace(chosen, iterations=chosen.iterations + tuning.DENOISING_STEPS)
     return design.recipe(scene, chosen, frame)
@@ -88,12 +86,13 @@ def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:
 
 
 def _linear(scene: WindowScene, like: Estimate) -> Estimate:
-    """Straight lines, scored by hiding every fifth trace in turn."""
+    """Straight lines, scored by hiding some of the traces in each round."""
     count, traces = len(scene.traces), scene.traces
     left_out = np.zeros_like(traces)
     order = np.lexsort(scene.positions.T[::-1])
-    for first in range(min(_ROUNDS, count) if count > 1 else 0):
-        hidden = order[first::_ROUNDS]
+    rounds = 3 if scene.rank else 2  # on a line, two leave every trace its neighbours
+    for first in range(min(rounds, count) if count > 1 else 0):
+        hidden = order[first::rounds]
         shown = np.setdiff1d(order, hidden)
         left_out[hidden] = _interpolate(scene, traces, shown, scene.trace_nodes[hidden])
     mean = _interpolate(scene, traces, order, scene.point_nodes)

@@ -1,4 +1,4 @@
-"""Interpolation and de-noising using dominant dips (Naghizadeh)."""
+"""Interpolation and de-noising using dominant dips (Naghizadeh, 2010)."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ import numpy as np
 
 from recon_core.errors import ReconError
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.iddd import tuning
 from recon_core.methods.iddd.gather import Gather
 from recon_core.methods.iddd.pictures import describe, picks_from
 from recon_core.methods.iddd.search import OVERSAMPLING, scan_length
@@ -79,10 +80,9 @@ class Iddd(Method[IdddSpec]):
 
     def window_size(self, sampling: Sampling, settings: IdddSpec) -> WindowSize:
         axes = searched_axes(sampling.shape)
-        least, recorded, most = (16, 10, 128) if len(axes) == 1 else (8, 30, 32)
+        least, recorded, most = tuning.WIDTHS[len(axes) != 1]
         if sampling.denoise:
-            # In a wider window the mask covers less noise, and a narrow range of dips can be resolved.
-            least = ceil(least * np.clip(4 / np.ptp(settings.dip_limits), 1.5, 4))
+            least = ceil(least * np.clip(4 / np.ptp(settings.dip_limits), *tuning.DENOISING_WIDTHS))
         enough = max(least, ceil((recorded / sampling.live_share) ** (1 / len(axes))))
         traces = tuple(
             min(max(enough, (3 - len(axes)) * gap + 4), most) if axis in axes else 1

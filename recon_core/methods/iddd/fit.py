@@ -9,10 +9,9 @@ from math import prod
 import numpy as np
 from scipy import fft
 
+from recon_core.methods.iddd import tuning
 from recon_core.methods.iddd.search import ray
 from recon_core.typing import Array
-
-_SLACK = 0.25  # cycles per window
 
 
 def padded_length(nodes: int) -> int:
@@ -32,7 +31,7 @@ def dip_mask(
     for dip in dips:
         box = np.ones(len(frequencies), np.float32)
         for along, nodes in reversed(list(zip(dip, shape, strict=True))):
-            centre, half, slack = along * frequencies, 0.5 * width / nodes, _SLACK / nodes
+            centre, half, slack = along * frequencies, 0.5 * width / nodes, tuning.SLACK / nodes
             low = np.maximum(centre - half, dip_range[0] * frequencies - slack)
             high = np.minimum(centre + half, dip_range[1] * frequencies + slack)
             covered = _covered(low, high, padded_length(nodes))

@@ -1,4 +1,4 @@
-"""Joint low-rank and sparse inversion at true trace positions (Sternfels et al.)."""
+"""Joint low-rank and sparse inversion at true trace positions (Sternfels et al., 2016)."""
 
 from collections.abc import Mapping
 from math import prod
@@ -8,13 +8,12 @@ import numpy as np
 from recon_core.errors import ReconError
 from recon_core.kernels.lanes import LANES
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.jlrsi import tuning
 from recon_core.methods.jlrsi.hankel import lags_for
 from recon_core.methods.jlrsi.solver import margins, solve_window
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from recon_core.typing import Json
 
-_WIDTHS = {1: (32, 128), 2: (12, 32), 3: (8, 12), 4: (6, 8)}
-"""By the number of axes: the usual window, and the widest that long gaps may ask for."""
 _MOST_BYTES = 2**30
 _MOST_ENTRIES = 1_500_000
 _MOST_MAPPING_ENTRIES = 6_000_000
@@ -44,7 +43,7 @@ class Jlrsi(Method[JlrsiSpec]):
         return solve_window(window, settings)
 
     def window_size(self, sampling: Sampling, settings: JlrsiSpec) -> WindowSize:
-        usual, widest = _WIDTHS[max(1, sum(size > 2 for size in sampling.shape))]
+        usual, widest = tuning.WIDTHS[max(1, sum(size > 2 for size in sampling.shape))]
         traces = np.minimum(np.clip(2 * np.array(sampling.gaps) + 4, usual, widest), sampling.shape).tolist()
         while max(traces) > 3 and not _demands(tuple(traces), sampling)[1]:
             traces[traces.index(max(traces))] -= 1

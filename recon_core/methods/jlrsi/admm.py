@@ -5,43 +5,18 @@ the singular values for Y and the samples for E, projects N on its ball, and sol
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from math import prod, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
+from recon_core.methods.jlrsi import tuning
 from recon_core.methods.jlrsi.hankel import Hankel, lags_for
 from recon_core.methods.jlrsi.mapping import apply, gain, mapping, nearest_neighbours
 from recon_core.methods.jlrsi.shrinkage import Shrinkage
 from recon_core.sampling.grid import flat_nodes
 from recon_core.typing import Array
 
-
-@dataclass(frozen=True)
-class Balance:
-    """How the terms are weighed, for slices of unit RMS. A plane wave of that size has the singular
-    value sqrt(rows * columns), which is the unit of `threshold` and `knee`."""
-
-    sparsity: float
-    """The default lambda, in units of the largest pull that a unit of signal puts on a recorded trace."""
-    knee: float
-    """Singular values above it are shrunk less, in inverse proportion to their size."""
-    threshold: float
-    """One over ADMM's penalty on Y = H(S)."""
-    data_penalty: float
-    """ADMM's penalty on all traces together, relative to that on all entries of the matrix."""
-
-
-FILLING = Balance(sparsity=0.95, knee=0.2, threshold=0.22, data_penalty=1.6)
-DENOISING = Balance(sparsity=0.82, knee=0.3, threshold=0.26, data_penalty=1.6)
-
-SETTLED = 15
-"""From this iteration on the problem stays the same: the knee is down and the noise is estimated."""
-_FIRST_KNEE = 5.0
-_NOISE_ITERATION = 10
-_NOISE_CAUTION = 0.8
-_EDGE_EXPONENT = 0.8
 _NO_KNEE = 1e9
 
 
@@ -53,7 +28,7 @@ class SliceBatch:
         positions: Array,
         shape: tuple[int, ...],
         fill: float,
-        balance: Balance,
+        balance: tuning.TermWeights,
         sparsity: float | None,
         poll: Callable[[], None],
     ) -> None:
@@ -66,11 +41,11 @@ class SliceBatch:
         self.gain = gain(self.mapping, counts / self.penalty, poll)
         poll()
         self.neighbours = nearest_neighbours(positions, shape)
-        pull = float(counts.max()) / sqrt(fill * self.hankel.matrix_shape[1])
-        self.sparsity = balance.sparsity * pull if sparsity is None else sparsity
+        slope = float(counts.max()) / sqrt(fill * self.hankel.matrix_shape[1])
+        self.sparsity = balance.sparsity * slope if sparsity is None else sparsity
         # A spike costs S as much as its node stands in the matrix, so near an edge E must be cheaper too.
         standing = counts[flat_nodes(positions, shape), None] / counts.max()
-        self.prices = self.sparsity * standing**_EDGE_EXPONENT
+        self.erratic_weights = self.sparsity * standing**tuning.EDGE_EXPONENT
 
     def noise_bound(self, singular: Array) -> Array:
         """delta for each slice, taking the median singular value of H(S) to be that of white noise."""
@@ -78,7 +53,7 @@ class SliceBatch:
         if rows < 3:
             return np.zeros(singular.shape[1], np.float32)
         per_trace = np.median(singular, axis=0) / sqrt((columns - rows / 3) * self.fill)
-        return _NOISE_CAUTION * sqrt(len(self.prices)) * per_trace
+        return tuning.NOISE_CAUTION * sqrt(len(self.erratic_weights)) * per_trace
 
 
 class Iterate(NamedTuple):
@@ -105,7 +80,7 @@ def iterate(
     """
     unit = sqrt(prod(problem.hankel.matrix_shape))
     threshold = problem.balance.threshold * unit
-    limits = np.maximum(problem.prices * (threshold / problem.penalty), 1e-30)
+    limits = np.maximum(problem.erratic_weights * (threshold / problem.penalty), 1e-30)
     per_count = 1 / problem.hankel.counts[:, None]
     shrinkage = Shrinkage(problem.hankel, data.shape[1])
     signal = apply(problem.neighbours, start)
@@ -114,10 +89,13 @@ def iterate(
     radius = np.zeros(data.shape[1], np.float32) if bound is None else bound
     step = 0
     while True:
-        # The knee starts high, so that erratic noise has left S before strong components are favoured.
-        knee = problem.balance.knee * _FIRST_KNEE ** max(0.0, 1 - step / SETTLED) if reweight else _NO_KNEE
-        pulled, singular = shrinkage.step(signal, threshold, knee * unit)
-        if bound is None and step == _NOISE_ITERATION:
+        knee = (
+            problem.balance.knee * tuning.FIRST_KNEE ** max(0.0, 1 - step / tuning.SETTLED)
+            if reweight
+            else _NO_KNEE
+        )
+        adjoint, singular = shrinkage.step(signal, threshold, knee * unit)
+        if bound is None and step == tuning.NOISE_ITERATION:
             radius = problem.noise_bound(np.maximum(singular - threshold, 0))
 
         misfit = data - fitted + multiplier
@@ -126,7 +104,7 @@ def iterate(
         noise = rest * (radius / np.maximum(np.linalg.norm(rest, axis=0), radius + 1e-20))
         multiplier, target = rest - noise, data - erratic - noise
 
-        signal = pulled * per_count
+        signal = adjoint * per_count
         signal += apply(problem.gain, target + multiplier - apply(problem.mapping, signal))
         fitted = apply(problem.mapping, signal)
         yield Iterate(signal, fitted, erratic, target - fitted)

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from recon_core.methods.jlrsi import tuning
 from recon_core.methods.silence import with_energy
 from recon_core.sampling.frames import Frames
 from recon_core.typing import Array
 
 
-class Slices:
+class StrongSlices:
     """The slices with energy, as columns of unit RMS once their outliers are clipped."""
 
     def __init__(
@@ -20,7 +21,7 @@ class Slices:
         magnitudes = np.abs(spectra[..., band]).astype(np.float64)
         energy = (magnitudes**2).mean(axis=0)
         poll()
-        ceiling = np.maximum(3 * np.quantile(magnitudes, 0.75, axis=0), 0.01 * np.sqrt(energy))
+        ceiling = np.maximum(tuning.OUTLIER * np.quantile(magnitudes, 0.75, axis=0), 0.01 * np.sqrt(energy))
         robust = (np.minimum(magnitudes, ceiling) ** 2).mean(axis=0)
         # Random noise is taken to be white: a frame's allowance is shared evenly by its frequencies.
         allowance = np.broadcast_to((noise or 0) ** 2 * energy.mean(axis=1, keepdims=True), energy.shape)

@@ -9,15 +9,14 @@ import numpy as np
 from recon_core.kernels.lanes import LANES
 from recon_core.methods import figures
 from recon_core.methods.base import Solution, Window
-from recon_core.methods.jlrsi import admm
+from recon_core.methods.jlrsi import admm, tuning
 from recon_core.methods.jlrsi.mapping import apply, mapping, off_node
-from recon_core.methods.jlrsi.slices import Slices
+from recon_core.methods.jlrsi.slices import StrongSlices
 from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.jlrsi import JlrsiSpec
 from recon_core.typing import Array, Json
 
 _BATCH_ENTRIES = 600_000
-_TOLERANCE = 3e-4
 _CHECK_EVERY = 5
 
 
@@ -30,11 +29,11 @@ def margins(between_nodes: Array) -> Array:
 def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
     frames = Frames(window.samples, window.frame)
     band = frames.band(window.dt, settings.fmin_hz, settings.fmax_hz)
-    slices = Slices(window.traces, frames, band, settings.noise, window.poll)
+    slices = StrongSlices(window.traces, frames, band, settings.noise, window.poll)
     margin = margins(off_node(np.concatenate([window.positions, window.probes])))
     shape = tuple(int(size) for size in window.shape + 2 * margin)
     fill = min(1.0, len(window.traces) / window.wanted.size)
-    balance = admm.DENOISING if window.denoise else admm.FILLING
+    balance = tuning.DENOISING if window.denoise else tuning.FILLING
     problem = admm.SliceBatch(window.positions + margin, shape, fill, balance, settings.sparsity, window.poll)
     to_probes = mapping(window.probes + margin, shape)
 
@@ -69,7 +68,11 @@ def solve_window(window: Window, settings: JlrsiSpec) -> Solution:
 
 
 def _until_converged(
-    problem: admm.SliceBatch, slices: Slices, batch: slice, settings: JlrsiSpec, poll: Callable[[], None]
+    problem: admm.SliceBatch,
+    slices: StrongSlices,
+    batch: slice,
+    settings: JlrsiSpec,
+    poll: Callable[[], None],
 ) -> Iterator[admm.Iterate]:
     data, importance = np.ascontiguousarray(slices.data[:, batch]), slices.importance[batch]
     bound = None if settings.noise is None else slices.bound[batch]
@@ -78,11 +81,11 @@ def _until_converged(
     for step, state in enumerate(islice(states, settings.iterations)):
         poll()
         yield state
-        if step > admm.SETTLED and step % _CHECK_EVERY == 0:
+        if step > tuning.SETTLED and step % _CHECK_EVERY == 0:
             unrest = sum(
                 (np.abs(part) ** 2).mean(axis=0) for part in (state.signal - previous, state.violation)
             )
-            if np.average(unrest, weights=importance) < _TOLERANCE**2:
+            if np.average(unrest, weights=importance) < tuning.TOLERANCE**2:
                 return
         previous = state.signal
 

@@ -1,10 +1,11 @@
-"""`pca_pocs`: POCS with principal components as the transform (Keating and Innanen)."""
+"""`pca_pocs`: POCS with principal components as the transform (Keating and Innanen, 2015)."""
 
 from collections.abc import Mapping
 from math import prod
 
 from recon_core.errors import ReconError
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
+from recon_core.methods.pca_pocs import tuning
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.methods.pca_pocs.solver import SELF_TAUGHT, TAUGHT, TAUGHT_AFTER_FILL, solve
 from recon_core.methods.thresholding.advice import MAX_WINDOW_BYTES
@@ -16,9 +17,6 @@ MAX_PATCH_SIZE = 2600
 """Traces times samples. The eigenproblem's cost grows with its cube, and it cannot be cancelled."""
 MAX_PRODUCTS = 2**28
 """A window's nodes times the square of a patch's: one step of the kernel, which cannot be cancelled."""
-
-_DEFAULTS = ((10, 25, 30), (4, 15, 16), (3, 11, 10), (2, 11, 8))
-"""By the number of spatial axes: a patch's width and samples at 4 ms, and a window's width."""
 
 
 class PcaPocs(Method[PcaPocsSpec]):
@@ -102,7 +100,7 @@ class PcaPocs(Method[PcaPocsSpec]):
 
 
 def _defaults(sampling: Sampling) -> tuple[int, int, int]:
-    return _DEFAULTS[max(1, sum(size > 1 for size in sampling.shape)) - 1]
+    return tuning.DEFAULTS[max(1, sum(size > 1 for size in sampling.shape)) - 1]
 
 
 def _patch(settings: PcaPocsSpec, shape: tuple[int, ...], frame: int, dt: float) -> Patch:

@@ -1,4 +1,4 @@
-"""The compiled projection of all patches onto their leading components, on sixteen frequencies at once.
+"""The compiled projection of all patches onto their leading components, on several frequencies at once.
 
 Projecting the patch at every time shift, and averaging, is a convolution in time. At one frequency
 it is a small matrix on the patch's traces: the sum of q q^H over the components' spectra q.

@@ -7,16 +7,10 @@ import numpy as np
 from scipy import fft
 
 from recon_core.methods.parts import parts
+from recon_core.methods.pca_pocs import tuning
 from recon_core.methods.pca_pocs.patches import Patch
 from recon_core.sampling.frames import Frames
 from recon_core.typing import Array
-
-_MOST_PLACES = 600
-"""Of a block: more patches than these add cost and little else."""
-_FEWEST_PAIRS = 6
-_POOLED_SHARE = 0.02
-"""How much a frame learns from all the others, in case the training data have their events at other times."""
-_WEAK_FRAME = 1e-6
 
 
 @dataclass(frozen=True)
@@ -38,26 +32,26 @@ def correlations(
     With `complete`, a trace of zeros counts as live.
     """
     sums = np.zeros((frames.count, 2 * patch.samples - 1, patch.nodes, patch.nodes), np.float32)
-    pairs, seen = np.zeros((patch.nodes, patch.nodes), np.float32), 0
+    pairs, count = np.zeros((patch.nodes, patch.nodes), np.float32), 0
     for block in blocks:
         poll()
         if np.any(np.less(block.shape[:-1], patch.traces)):
             continue
         places = patch.places(block.shape[:-1])
-        places = places[np.unique(np.linspace(0, len(places) - 1, _MOST_PLACES).astype(int))]
+        places = places[np.unique(np.linspace(0, len(places) - 1, tuning.MOST_PLACES).astype(int))]
         nodes, rows = np.unique(places, return_inverse=True)
         traces = block.reshape(-1, block.shape[-1])[nodes]
         if traces.any():
             products = _products(_balanced(traces), rows, patch, Frames(traces.shape[1], frames.length), poll)
             sums += products if traces.shape[1] == frames.samples else products.mean(axis=0)
             live = (traces.any(axis=1) | complete)[rows].astype(np.float32)
-            pairs, seen = pairs + live.T @ live, seen + len(places)
-    if pairs.min() < max(1, min(_FEWEST_PAIRS, seen)):
+            pairs, count = pairs + live.T @ live, count + len(places)
+    if pairs.min() < max(1, min(tuning.FEWEST_PAIRS, count)):
         return None
     sums /= pairs
     energy = np.trace(sums[:, patch.samples - 1], axis1=1, axis2=2)
-    sums /= (energy + _WEAK_FRAME * energy.max())[:, None, None, None]
-    return sums + _POOLED_SHARE * sums.mean(axis=0)
+    sums /= (energy + tuning.WEAK_FRAME * energy.max())[:, None, None, None]
+    return sums + tuning.POOLED_SHARE * sums.mean(axis=0)
 
 
 def _balanced(traces: Array) -> Array:

@@ -8,6 +8,7 @@ from scipy import fft
 from recon_core.methods import figures
 from recon_core.methods.base import Solution, Window
 from recon_core.methods.parts import parts
+from recon_core.methods.pca_pocs import tuning
 from recon_core.methods.pca_pocs.first_fill import first_fill
 from recon_core.methods.pca_pocs.learning import Components, correlations, principal_components
 from recon_core.methods.pca_pocs.patches import Patch
@@ -20,11 +21,7 @@ from recon_core.typing import Array, Json
 TAUGHT, TAUGHT_AFTER_FILL, SELF_TAUGHT = "taught", "taught_after_fill", "self_taught"
 """Tallies of windows, by where their components came from."""
 
-_LEAST_VARIANCE = 1e-5
 _ROUND_OFF = 1e-7
-_LARGEST_SHARE = 0.6
-_ABOVE_NOISE = 2.5
-_FILLED_BLOCKS = 2
 _SHOWN = 9
 
 
@@ -65,8 +62,8 @@ def component_counts(variances: Array, settings: PcaPocsSpec, denoise: bool) -> 
     """
     last = settings.components
     if last is None:
-        least = max(_LEAST_VARIANCE, _ABOVE_NOISE * float(np.median(variances)) if denoise else 0)
-        last = min(int(np.count_nonzero(variances > least)), int(_LARGEST_SHARE * len(variances)))
+        least = max(tuning.LEAST_VARIANCE, tuning.ABOVE_NOISE * float(np.median(variances)) if denoise else 0)
+        last = min(int(np.count_nonzero(variances > least)), int(tuning.LARGEST_SHARE * len(variances)))
     last = min(max(last, 1), len(variances))
     levels = np.geomspace(1, max(variances[last - 1], _ROUND_OFF), settings.iterations)
     counts = np.clip(np.searchsorted(-variances, -levels, "right"), 1, last)
@@ -79,7 +76,7 @@ def _learn(window: Window, data: Array, live: Array, patch: Patch, fill: str) ->
     if (found := correlations(blocks, patch, frames, window.poll)) is not None:
         return found, TAUGHT
     cut = [block[tuple(map(slice, window.shape))] for block in blocks]
-    nearest = [block / np.abs(block).max() for block in cut if block.any()][:_FILLED_BLOCKS]
+    nearest = [block / np.abs(block).max() for block in cut if block.any()][: tuning.FILLED_BLOCKS]
     filled = [first_fill(block, block.any(axis=-1), fill, window.dt, window.poll) for block in nearest]
     if (found := correlations(filled, patch, frames, window.poll, complete=True)) is not None:
         return found, TAUGHT_AFTER_FILL

@@ -6,8 +6,9 @@ from scipy.fft import next_fast_len
 
 from recon_core.errors import ReconError
 from recon_core.kernels.lanes import LANES
+from recon_core.kernels.program import padded_shape
 from recon_core.methods.base import Sampling, WindowSize
-from recon_core.methods.thresholding.program import padded_shape
+from recon_core.methods.thresholding import tuning
 from recon_core.sampling.frames import Frames
 from recon_core.spec.methods.thresholding import ThresholdingSpec
 
@@ -15,8 +16,6 @@ MAX_WINDOW_BYTES = 4 * 1024**3
 MAX_RANKED = 2**26
 """The most coefficients among which `percentile` selects: one selection cannot be cancelled."""
 
-_WIDTHS = (24, 16, 10, 8)
-"""A window's width, by the number of spatial axes."""
 _SHORT_AXIS = 3
 _SCHEDULE_KEYS = {
     "start_level": ("exponential", "linear"),
@@ -29,7 +28,7 @@ _SCHEDULE_KEYS = {
 def default_window(sampling: Sampling) -> WindowSize:
     """Small enough for events to be straight, and wide enough to bridge the gaps, within reason."""
     axes = max(1, sum(size > _SHORT_AXIS for size in sampling.shape))
-    least = _WIDTHS[axes - 1]
+    least = tuning.WIDTHS[axes - 1]
     most = int(least * 8 ** (1 / axes))
     margin = 3 if axes == 1 or sampling.pattern == "gaps" else 2  # scattered holes have other ways across
     widths = [next_fast_len(min(max(least, margin * gap), most), real=True) for gap in sampling.gaps]

@@ -9,9 +9,9 @@ import numpy as np
 
 from recon_core.kernels.blocks import aligned_zeros, to_blocks, to_lanes
 from recon_core.kernels.lanes import LANES
+from recon_core.kernels.program import LENGTH, WIDTH, Program, program_for
 from recon_core.methods.thresholding import kernel
 from recon_core.methods.thresholding.gains import THRESHOLDS
-from recon_core.methods.thresholding.program import LENGTH, WIDTH, Program, program_for
 from recon_core.methods.thresholding.rule import Rule
 from recon_core.typing import Array
 

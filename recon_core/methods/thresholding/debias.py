@@ -3,10 +3,8 @@
 import numpy as np
 from scipy.ndimage import correlate1d
 
+from recon_core.methods.thresholding import tuning
 from recon_core.typing import Array
-
-MAX_GAIN = 10.0
-"""A trace far weaker than its neighbours holds no signal to restore, and must not be made to look real."""
 
 
 def debias_gains(amplitudes: Array, live: Array, passes: int) -> Array:
@@ -23,4 +21,4 @@ def debias_gains(amplitudes: Array, live: Array, passes: int) -> Array:
             target = correlate1d(target, [0.25, 0.5, 0.25], axis, mode="nearest")
         target = np.where(recorded, amplitudes, target)
     gains = np.divide(target, amplitudes, out=np.ones_like(target), where=amplitudes > 0)
-    return np.minimum(gains, MAX_GAIN)
+    return np.minimum(gains, tuning.MAX_GAIN)

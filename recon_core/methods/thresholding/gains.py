@@ -10,7 +10,7 @@ from recon_core.spec.methods.thresholding import Threshold
 
 THRESHOLDS: tuple[str, ...] = get_args(Threshold)
 _HARD, _SOFT, _STEIN, _HALF = (THRESHOLDS.index(name) for name in ("hard", "soft", "stein", "half"))
-_LOG_TWO, _ROOT_TWO, _HALF_PULL = log(2), sqrt(2), 0.5 / 1.5**1.5
+_LOG_TWO, _ROOT_TWO, _HALF_CONSTANT = log(2), sqrt(2), 0.5 / 1.5**1.5
 
 
 @inlined
@@ -34,10 +34,10 @@ def gain(power: Lanes, cutoff: Lanes, threshold: int, exponent: float) -> Lanes:
 
 @inlined
 def _half(ratio: Lanes) -> Lanes:
-    """The gain is s^2, for the largest root of s^3 - s + pull: one step of Halley's from a parabola."""
-    pull = ratio * _HALF_PULL
+    """The gain is s^2, for the largest root of s^3 - s + constant: one step of Halley's from a parabola."""
+    constant = ratio * _HALF_CONSTANT
     root = 1.0 - ratio * (0.1283 + 0.0548 * ratio)
-    value, slope = root * (root * root - 1.0) + pull, 3.0 * root * root - 1.0
+    value, slope = root * (root * root - 1.0) + constant, 3.0 * root * root - 1.0
     root = root - value * slope / (slope * slope - 3.0 * root * value)
     return root * root
 

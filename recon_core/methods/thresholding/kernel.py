@@ -2,12 +2,12 @@
 
 from numba import boolean
 
-from recon_core.kernels import lanes
+from recon_core.kernels import lanes, program
+from recon_core.kernels.butterflies import gather, spread, stage
 from recon_core.kernels.compiling import compiled, inlined
 from recon_core.kernels.lanes import Lanes, load, load_real, power_of, real, store, store_real
-from recon_core.methods.thresholding import gains, program
-from recon_core.methods.thresholding.butterflies import gather, spread, stage
-from recon_core.methods.thresholding.program import LENGTH, OPERATION, OTHER, PLACE
+from recon_core.kernels.program import LENGTH, OPERATION, OTHER, PLACE
+from recon_core.methods.thresholding import gains
 from recon_core.typing import Array
 
 

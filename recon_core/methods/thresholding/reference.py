@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import fft
 
-from recon_core.methods.thresholding.program import padded_shape
+from recon_core.kernels.program import padded_shape
 from recon_core.methods.thresholding.rule import Rule, kept_counts, levels
 from recon_core.spec.methods.thresholding import Threshold
 from recon_core.typing import Array

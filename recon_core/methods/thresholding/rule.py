@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon_core.methods.thresholding import tuning
 from recon_core.spec.methods.thresholding import Schedule, Threshold
 from recon_core.typing import Array
-
-_FIRST_SHARE, _GROWING_PART = 0.01, 0.7
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,6 @@ def kept_counts(rule: Rule, coefficients: int) -> Array:
 
     The count grows to its value, since thresholds that are not convex stick when started cold.
     """
-    progress = np.minimum(1, np.arange(1, rule.iterations + 1) / (_GROWING_PART * rule.iterations))
-    shares = rule.keep_percent / 100 * _FIRST_SHARE ** (1 - progress)
+    progress = np.minimum(1, np.arange(1, rule.iterations + 1) / (tuning.GROWING_PART * rule.iterations))
+    shares = rule.keep_percent / 100 * tuning.FIRST_SHARE ** (1 - progress)
     return np.clip(np.rint(shares * coefficients), 1, coefficients).astype(np.int64)

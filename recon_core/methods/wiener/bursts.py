@@ -7,6 +7,7 @@ them, one beside a hole probably reaches into that hole too.
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from recon_core.methods.wiener import tuning
 from recon_core.methods.wiener.scene import WindowScene
@@ -16,25 +17,29 @@ from recon_core.typing import Array
 
 def carried_over(scene: WindowScene, fitted: Array) -> tuple[Array, Array]:
     """Some points, and what to add to them: a share of what `fitted` leaves out of the bursts beside them."""
-    bursts, shares = _bursts(scene)
-    wide = shares > tuning.LEAST_SHARED
-    if len(bursts) < 2 or shares.mean() < tuning.LEAST_SHARED:
+    bursts, shares, distances = _bursts(scene)
+    if len(bursts) < 2 or shares.mean() <= tuning.LEAST_SHARED:
         return np.zeros(0, int), fitted[:0]
     energies = scene.energies[bursts]
-    bursts = bursts[energies < tuning.LOUDEST_BURST * energies[wide].max()]
-    weights = linear_weights(scene.trace_nodes, scene.shape, scene.point_nodes)[:, bursts]
-    points = np.flatnonzero(np.diff(weights.indptr))
-    return points, shares.mean() * (weights[points] @ (scene.traces[bursts] - fitted[bursts]))
+    plausible = energies < tuning.LOUDEST_BURST * energies[shares > tuning.LEAST_SHARED].max()
+    by_linear = linear_weights(scene.trace_nodes, scene.shape, scene.point_nodes)[:, bursts]
+    points = np.flatnonzero(np.diff(by_linear.indptr))
+    weights = shares.mean() * plausible * by_linear[points].toarray()
+    # A burst that is seen to fade does so in the hole too. An abrupt one shows nothing of its width.
+    fading = np.where(shares > tuning.ABRUPT, shares ** (1 / distances), 1)
+    weights = np.minimum(weights, fading ** cdist(scene.points[points], scene.positions[bursts]))
+    return points, weights @ (scene.traces[bursts] - fitted[bursts])
 
 
-def _bursts(scene: WindowScene) -> tuple[Array, Array]:
-    """The loud traces, and for each the largest share of it that a trace close by repeats."""
+def _bursts(scene: WindowScene) -> tuple[Array, Array, Array]:
+    """The loud traces; for each, the largest share of it that a trace close by repeats, and from how far."""
     energies, around = scene.energies, tuning.BURST_SURROUNDINGS
     if len(energies) < around or energies.max() < tuning.BURST * energies.min():
-        return np.zeros(0, int), np.zeros(0)
+        return np.zeros(0, int), np.zeros(0), np.zeros(0)
     distances, nearest = KDTree(scene.positions).query(scene.positions, around)
     loud = energies > tuning.BURST * np.median(energies[nearest], axis=1)
     close = (distances > 0) & (distances <= tuning.BURST_REACH)
     bursts = np.flatnonzero(loud & close.any(axis=1))
-    repeated = [(scene.traces[nearest[k, close[k]]] @ scene.traces[k]).max() for k in bursts]
-    return bursts, np.clip(repeated / energies[bursts], 0, 1)
+    repeated = np.array([scene.traces[nearest[k]] @ scene.traces[k] / energies[k] for k in bursts])
+    repeated = np.where(close[bursts], repeated.reshape(-1, around).clip(0, 1), -1)
+    return bursts, repeated.max(axis=1), distances[bursts, repeated.argmax(axis=1)]

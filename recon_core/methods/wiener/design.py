@@ -1,4 +1,4 @@
-"""The sizes of windows and patches, from the pattern of holes; and the two passes of `wiener`."""
+"""The sizes of windows and patches, from the pattern of holes."""
 
 from math import ceil, prod
 
@@ -11,15 +11,7 @@ from recon_core.methods.wiener.recipe import PassDesign, Recipe
 from recon_core.methods.wiener.scene import WindowScene, rank
 
 LONGEST_FRAME = 1024
-_FRAME_SECONDS, _FRAME_RANGE = 0.256, (64, 512)
 _USUAL_WINDOW_SAMPLES, _MOST_WINDOW_SAMPLES = 2**22, 2**26  # a solve holds about twenty copies
-
-# By rank.
-_WINDOW = (160, 40, 14, 8)
-_TRACES_PER_PATCH = (13, 50, 56, 64)  # where half are recorded
-_WIDEST_PATCH = (160, 32, 10, 6)
-_MOST_PATCH_NODES = (160, 320, 512, 900)  # unless a gap needs more
-_FOOTHOLD = (10, 6, 2, 1)  # nodes of a patch beyond a gap
 
 
 def window_size(sampling: Sampling) -> WindowSize:
@@ -27,17 +19,17 @@ def window_size(sampling: Sampling) -> WindowSize:
     index = rank(sampling.shape)
     # With several axes, scattered holes have recorded traces on their diagonals, however long their runs.
     gaps = [0 if index and sampling.pattern == "random" else gap for gap in sampling.gaps]
-    size = prod(min(nodes, _WINDOW[index]) for nodes in sampling.shape) * sampling.samples
-    usual = _WINDOW[index] * float(np.clip((_USUAL_WINDOW_SAMPLES / size) ** (1 / (index + 1)), 0.6, 1))
+    size = prod(min(nodes, tuning.WINDOW[index]) for nodes in sampling.shape) * sampling.samples
+    usual = tuning.WINDOW[index] * float(np.clip((_USUAL_WINDOW_SAMPLES / size) ** (1 / (index + 1)), 0.6, 1))
     widest = [max(usual, min(3 * gap, 2 * usual)) for gap in gaps]
-    needs = [(gap + _FOOTHOLD[index]) / width for gap, width in zip(gaps, widest, strict=True)]
+    needs = [(gap + tuning.MARGIN[index]) / width for gap, width in zip(gaps, widest, strict=True)]
     overlap = round(min(max(0.15, *needs), 0.5), 2)
     traces = []
     for size, width in zip(sampling.shape, widest, strict=True):
         further = max(0, ceil((size / width - 1) / (1 - overlap)))
         traces.append(ceil(size / (1 + further * (1 - overlap))))
     return WindowSize(
-        tuple(traces), int(np.clip(round(_FRAME_SECONDS / sampling.dt), *_FRAME_RANGE)), overlap
+        tuple(traces), int(np.clip(round(tuning.FRAME_SECONDS / sampling.dt), *tuning.FRAME_SAMPLES)), overlap
     )
 
 
@@ -48,17 +40,19 @@ def patch_size(scene: WindowScene, scale: float = 1.0) -> tuple[int, ...]:
     """
     live, index = scene.live, scene.rank
     density = len(scene.traces) / live.size
-    wanted = scale * _TRACES_PER_PATCH[index] * (2 * np.clip(density, 0.5, 1)) ** (0.5 if index else 0.8)
-    wanted *= min(2 * density, 1) ** (1 - tuning.SPARSE)
-    limits = np.minimum(scene.shape, _WIDEST_PATCH[index])
+    growth = (tuning.DENSE_GROWTH if density > 0.5 else tuning.SPARSE_SHRINKING)[index]
+    wanted = scale * tuning.TRACES_PER_PATCH[index] * (2 * min(density, 1)) ** growth
+    limits = np.minimum(scene.shape, tuning.WIDEST_PATCH[index])
     gaps = scene.gaps
-    patch = np.minimum(np.where(gaps > 2, gaps + ceil(scale * _FOOTHOLD[index]), 2), limits)
+    patch = np.minimum(np.where(gaps > 2, gaps + ceil(scale * tuning.MARGIN[index]), 2), limits)
     lines = [
         np.moveaxis(live, axis, 0).reshape(size, -1).any(axis=1).mean()
         for axis, size in enumerate(live.shape)
     ]
     while (
-        prod(patch) * density < wanted and (patch < limits).any() and prod(patch) < _MOST_PATCH_NODES[index]
+        prod(patch) * density < wanted
+        and (patch < limits).any()
+        and prod(patch) < tuning.MOST_PATCH_NODES[index]
     ):
         patch[np.where(patch < limits, patch * lines, np.inf).argmin()] += 1
     return tuple(patch.tolist())
@@ -89,7 +83,7 @@ def check(sampling: Sampling, size: WindowSize) -> list[str]:
         found.append(
             f"Time windows were cut to {LONGEST_FRAME:,} samples, the longest that this method uses."
         )
-    widest = _WIDEST_PATCH[rank(sampling.shape)]
+    widest = tuning.WIDEST_PATCH[rank(sampling.shape)]
     if (gap := max(sampling.gaps)) >= widest:
         found.append(
             f"Gaps of up to {gap:,} traces are wider than this method can bridge ({widest - 1}). New traces "

@@ -21,6 +21,8 @@ class Ensemble:
         self._trace_scores: list[Array] = []
         self._point_scores: list[Array] = []
         self._variances: list[Array] = []
+        self._believed: Array = np.float32([1e30])
+        """The power at the points, by the latest estimate."""
         needed = scene.needed.ravel()[scene.trace_nodes]
         self._judges = np.flatnonzero(needed | (not needed.any()))
         """The traces that every estimate covers."""
@@ -36,7 +38,11 @@ class Ensemble:
         misfit, expected = self._envelope(squares), self._envelope(estimate.left_out_variance[self._judges])
         # Means of logarithms, so that an erratic trace, which no estimate predicts, outvotes no other.
         misfit, expected = (self._spread(np.log(values)) / self._coverage for values in (misfit, expected))
-        forecast = np.log(self._envelope(estimate.variance))
+        variance, power = self._envelope(estimate.variance), self._envelope(scene.block_power(estimate.mean))
+        # No recorded trace shows it when a model rings in a hole, but the estimates before it are far weaker.
+        ringing = np.maximum(power - tuning.RINGING * self._believed, 0)
+        self._believed = np.minimum(power, tuning.RINGING * self._believed) + variance
+        forecast = np.log(variance + ringing)
         score = np.log(trust) - tuning.BY_MISFIT * misfit
         self._means.append(estimate.mean)
         self._fits.append(estimate.fitted)
@@ -48,7 +54,7 @@ class Ensemble:
         correction = np.exp(
             tuning.CALIBRATION * np.maximum(surprise, np.minimum(surprise + harder.clip(0), 0))
         )
-        self._variances.append(estimate.variance * correction)
+        self._variances.append(estimate.variance * correction + ringing)
 
     def mean(self, points: slice = slice(None)) -> Array:
         scores = [score[points] for score in self._point_scores]

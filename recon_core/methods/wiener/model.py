@@ -79,8 +79,10 @@ class PatchModel:
     def start_from(self, other: "PatchModel") -> None:
         """Take a neighbour's dips as most of the first guess."""
         self.shares *= 1 - self._recipe.design.inherited
-        self.shares += self._recipe.design.inherited * over_frames(other.shares, tuning.WARM_FRAMES)
-        self.noise *= (over_frames(other.noise, tuning.WARM_FRAMES) / self.noise) ** tuning.WARM_NOISE
+        self.shares += self._recipe.design.inherited * over_frames(other.shares, tuning.INHERITED_FRAMES)
+        self.noise *= (
+            over_frames(other.noise, tuning.INHERITED_FRAMES) / self.noise
+        ) ** tuning.INHERITED_NOISE
 
     def improve(self, progress: float, probes: Array) -> Array:
         """One step, `progress` of the way through. Returns the prediction at the probes before it."""
@@ -138,7 +140,10 @@ class PatchModel:
             np.concatenate([surprises, importance], axis=2), tuning.ERRATIC_BAND, tuning.ERRATIC_FRAMES
         )
         surprise = pooled[:, :, :-1] / pooled[:, :, -1:]
-        self.erratic = _within(usual * (surprise - tuning.ERRATIC_FROM), 0, 1e12)
+        sums = pooled.sum(axis=1, keepdims=True)
+        throughout = np.minimum(sums[:, :, :-1] / sums[:, :, -1:], tuning.ERRATIC_FROM)
+        excess = np.maximum(surprise - tuning.ERRATIC_FROM, tuning.NOISY_SHARE * (throughout - 1))
+        self.erratic = _within(usual * excess, 0, 1e12)
 
 
 def _within(values: Array, lowest: float, highest: float) -> Array:

@@ -25,7 +25,8 @@ class Passes:
         steering = None
         if recipe.design.steered:
             pilot = self.scene.pilot(self.ensemble.mean(), self.ensemble.fitted())
-            steering = Steering(pilot, self.scene.period)
+            places = self.scene.window.node_places
+            steering = Steering(pilot, self.scene.period, None if places is None else places.offsets)
         one = Pass(self.scene, recipe, steering, watch=not self._history)
         estimate = one.run()
         self._history += one.history()

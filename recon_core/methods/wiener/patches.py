@@ -149,7 +149,7 @@ class Pass:
         errors[:first] += found.noise
         # A frame counts for more where it predicts a larger share of its own power.
         floor = tuning.WEIGHT_FLOOR * found.power.max()
-        weights = patch.taper[:, None] * ((found.power + floor) / (errors + floor)) ** tuning.MERIT
+        weights = patch.taper[:, None] * (found.power + floor) / (errors + floor)
         variances = found.variances if scene.window.denoise else errors
 
         left_out = patch.traces + len(scene.points)

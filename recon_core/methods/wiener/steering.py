@@ -21,8 +21,6 @@ def terms(positions: Array, shape: tuple[int, ...]) -> Array:
     """(positions, terms): the linear and the quadratic terms of a moveout about a patch's centre."""
     offsets = positions - (np.array(shape) - 1) / 2
     products = [offsets[:, : axis + 1] * (2 * offsets[:, [axis]] / size) for axis, size in enumerate(shape)]
-    for order in range(3, tuning.ORDER + 1):
-        products.append(offsets * (2 * offsets / shape) ** (order - 1))
     return np.concatenate([offsets, *products], axis=1)
 
 
@@ -41,18 +39,20 @@ class _Links(NamedTuple):
 class Steering:
     """Holds the cross-correlation of every pair of neighbouring nodes, frame by frame."""
 
-    def __init__(self, pilot: Array, period: float) -> None:
+    def __init__(self, pilot: Array, period: float, offsets: Array | None = None) -> None:
+        """`offsets`, if the data have them, has one for each node."""
+        self._offsets = None if offsets is None else offsets.reshape(pilot.shape[:-1])
         self._shape, self._hop = pilot.shape[:-1], round(tuning.PERIODS_PER_FRAME * period / 2)
         bins = range(min(self._hop, round(_HIGHEST * tuning.PERIODS_PER_FRAME)))
         traces = pilot.reshape(-1, pilot.shape[-1])
         spectra = ShiftedFrames(traces.shape[1], 2 * self._hop, bins).analyse(traces, np.arange(len(traces)))
         power = (spectra.real**2 + spectra.imag**2).mean(axis=0)
-        spectra *= (power + 0.01 * power.max(axis=1, keepdims=True) + 1e-20) ** -tuning.WHITEN
+        spectra *= (power + 0.01 * power.max(axis=1, keepdims=True) + 1e-20) ** -tuning.WHITENING
         spectra = spectra.reshape(*self._shape, *power.shape)
 
         reach = round(_STEEPEST * _DIPS_PER_PERIOD)
         self._dips = (np.arange(-reach, reach + 1) * period / _DIPS_PER_PERIOD).astype(np.float32)
-        self._plausible = 1 / (1 + (self._dips / period / tuning.STEEP_PRIOR) ** 2)
+        self._plausible = 1 / (1 + (self._dips / period / tuning.UNLIKELY_DIP) ** 2)
         omega = angular_frequencies(2 * self._hop, bins).astype(np.float32)
         phase = np.outer(omega, self._dips)
         waves = np.stack([np.cos(phase), -np.sin(phase)], axis=1).reshape(-1, len(self._dips))
@@ -68,7 +68,7 @@ class Steering:
 
     def moveouts(self, boxes: list[Box], times: Array) -> Array:
         """(patches, terms, times): the coefficients of `terms` that best align each of equal patches."""
-        links = _links(tuple(side.stop - side.start for side in boxes[0]), tuning.ORDER)
+        links = _links(tuple(side.stop - side.start for side in boxes[0]))
         corners = np.ravel_multi_index(
             tuple(zip(*([side.start for side in box] for box in boxes), strict=True)), self._shape
         )
@@ -84,11 +84,28 @@ class Steering:
             )
             scores = (over_frames(scans, tuning.SCAN_FRAMES) + 1e-30) * self._plausible
             fit[:, :, axis] = self._dips[scores.argmax(axis=2)]
+        penalties = np.stack([self._penalty(box, fit.shape[2]) for box in boxes])
         for _ in range(tuning.NEWTON_STEPS):
-            fit += self._newton_step(links, rows, fit)
+            fit += self._newton_step(links, rows, fit, penalties)
         return fit[:, np.clip(np.rint(times / self._hop).astype(int), 0, frames - 1)].swapaxes(1, 2)
 
-    def _newton_step(self, links: _Links, rows: Array, fit: Array) -> Array:
+    def _penalty(self, box: Box, count: int) -> Array:
+        """(terms, terms): the quadratic form of the curvature beyond what is expected.
+
+        Without offsets none is. With them, a dip is expected to be part of a parabola that is level at offset
+        zero, which is what leads a reflection into a near-offset gap.
+        """
+        axes = len(box)
+        unexpected, cost = np.eye(count)[axes:], tuning.CURVATURE_COST
+        if self._offsets is not None:
+            cost = tuning.CURVATURE_COST_WITH_OFFSETS
+            squares = self._offsets[box].astype(np.float64) ** 2
+            basis = terms(np.argwhere(np.ones(squares.shape)), squares.shape)
+            parabola = np.linalg.lstsq(basis - basis.mean(axis=0), (squares - squares.mean()).ravel())[0]
+            unexpected[:, :axes] -= np.outer(parabola[axes:], parabola[:axes]) / (parabola @ parabola + 1e-20)
+        return cost * unexpected.T @ unexpected
+
+    def _newton_step(self, links: _Links, rows: Array, fit: Array, penalties: Array) -> Array:
         """Climb the sum of the links' correlations, each read in the frame to which the moveout leads."""
         _, frames, dips = self._correlations.shape
         spacing, axes, count = self._dips[1] - self._dips[0], len(self._shape), fit.shape[2]
@@ -111,14 +128,14 @@ class Steering:
         )
         pooled = over_frames(np.concatenate(parts, axis=2), tuning.POOLED_FRAMES)
         total, gradient, hessian = np.split(pooled, [1, 1 + count], axis=2)
-        curved = np.arange(count) >= axes
-        damping = (total / axes + 1e-20) * np.where(curved, tuning.CURVATURE_COST, 1e-3)
-        hessian = hessian.reshape(*fit.shape, count) + damping[..., None] * np.eye(count)
-        return np.linalg.solve(hessian, (gradient - damping * curved * fit)[..., None])[..., 0]
+        scale = (total / axes + 1e-20)[..., None]
+        penalty, damping = scale * penalties[:, None], scale * 1e-3 * np.eye(count)
+        uphill = gradient[..., None] - penalty @ fit[..., None]
+        return np.linalg.solve(hessian.reshape(*fit.shape, count) + penalty + damping, uphill)[..., 0]
 
 
 @lru_cache(32)
-def _links(shape: tuple[int, ...], order: int) -> _Links:
+def _links(shape: tuple[int, ...]) -> _Links:
     nodes, taper = np.argwhere(np.ones(shape)), reduce(np.multiply.outer, map(sine_taper, shape))
     axes, rows = np.nonzero((nodes < np.subtract(shape, 1)).T)
     first = nodes[rows]

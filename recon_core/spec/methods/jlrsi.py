@@ -17,7 +17,7 @@ class JlrsiSpec(BandSpec):
         gt=0,
         le=1e9,
         title="Sparsity",
-        description="The paper's lambda: the price of calling a sample erratic noise. Too low a price "
+        description="The paper's lambda: the weight of erratic noise in the cost. Too low a weight "
         "sends signal there too. By default derived from each window's size and fill; the report "
         "gives the mean.",
     )

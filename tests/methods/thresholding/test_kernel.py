@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from recon_core.kernels.blocks import from_blocks, to_blocks
+from recon_core.kernels.program import padded_shape
 from recon_core.methods import method_named, parts
 from recon_core.methods.base import Window
 from recon_core.methods.thresholding import batch, iteration, kernel, reference
 from recon_core.methods.thresholding.batch import Batch, Task
 from recon_core.methods.thresholding.method import rule_of
-from recon_core.methods.thresholding.program import padded_shape
 from recon_core.sampling.frames import Frames
 from recon_core.spec.methods import METHOD_SPECS
 from recon_core.spec.methods.thresholding import PocsSpec, Schedule, Threshold

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from recon_core.methods.thresholding.debias import MAX_GAIN, debias_gains
+from recon_core.methods.thresholding.debias import debias_gains
+from recon_core.methods.thresholding.tuning import MAX_GAIN
 from recon_core.methods.thresholding.method import rule_of
 from recon_core.methods.thresholding.reference import gain
 from recon_core.methods.thresholding.rule import kept_counts, levels

@@ -6,7 +6,7 @@ from numba import intp
 
 from recon_core.kernels.compiling import inlined
 from recon_core.kernels.lanes import Lanes, conj, load, store, swap_parts, times_i
-from recon_core.methods.thresholding.program import GROUPS, LENGTH, OTHER, PLACE, RADIX, ROOTS, SPAN, WIDTH
+from recon_core.kernels.program import GROUPS, LENGTH, OTHER, PLACE, RADIX, ROOTS, SPAN, WIDTH
 from recon_core.typing import Array
 
 _SIN_THIRD = sin(2 * pi / 3)

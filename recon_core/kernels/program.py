@@ -1,4 +1,4 @@
-"""One iteration on a window of a given shape, written out as a list of instructions for the kernel.
+"""A padded FFT, a thresholding and the way back, on a window of a given shape, as a list of instructions.
 
 The residual is zero on the padding, and the estimate is needed only inside the window. So the
 transform doubles one axis at a time, and transforms only the lines that are not zero. It goes depth
