@@ -1,5 +1,6 @@
 """The field cases and their scorer, read in place from the folder `shared` beside the checkout."""
 
+import json
 import os
 import sys
 from importlib import import_module
@@ -21,3 +22,19 @@ def field_module(name: str) -> Any:
 def field_cases() -> dict[str, Any]:
     """By name; each has `truth`, `observed`, `live`, `dt` and `snr_db(estimate)`."""
     return {case.name: case for case in field_module("cases").load()}
+
+
+def wide_cases() -> dict[str, Any]:
+    return {case.name: case for case in field_module("cases").load_wide()}
+
+
+def all_cases() -> dict[str, Any]:
+    return field_cases() | wide_cases()
+
+
+def peer_scores() -> dict[str, dict[str, float]]:
+    """By case and peer, in dB: the best of its settings, chosen with the truth in hand."""
+    runs = {}
+    for folder in (FIELD, FIELD / "wide"):
+        runs |= json.loads((folder / "peers.json").read_text())
+    return {case: {peer: run["snr_db"] for peer, run in peers.items()} for case, peers in runs.items()}

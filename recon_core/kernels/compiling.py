@@ -1,4 +1,4 @@
-"""The two decorators of compiled code: `compiled` for what Python calls, and `inlined` for its parts.
+"""The decorators of compiled code: `compiled` for what Python calls, `inlined` and `called` for its parts.
 
 Numba's own cache watches only the file in which a kernel stands, and refuses to run where it can write
 nowhere. This one also watches every file of the package that the kernel's file imports, directly or
@@ -16,18 +16,53 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from llvmlite.binding import parse_assembly
 from numba import njit
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 log = logging.getLogger("recon_core.kernels")
 """Says, at level INFO, when a kernel has to be compiled."""
 
-inlined = njit(
-    _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, error_model="numpy"
-)
-"""For parts of a kernel that allocate nothing, and so need neither reference counts nor wrappers."""
 
-called = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")
+class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """A part is only ever linked into kernels, which optimise it. Numba would also do that, and make machine
+    code, for the part alone and again at each level above it: a quarter of the time of a first start."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        whole = self._final_module  # type: ignore[has-type]
+        needed = (str(variable) for variable in whole.global_variables if "NumbaEnv" in variable.name)
+        self._final_module = parse_assembly("\n".join(needed))
+        super()._finalize_final_module()
+        self._final_module = whole
+
+
+class _PartCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+_part = partial(
+    njit,
+    pipeline_class=_PartCompiler,
+    _nrt=False,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+    error_model="numpy",
+)
+
+inlined = _part(forceinline=True)
+"""For parts of a kernel, which allocate nothing and which Python never calls."""
+
+called = _part()
 """Like `inlined`, for parts that are too large to be worth a copy at each call."""
 
 

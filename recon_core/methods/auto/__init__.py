@@ -6,16 +6,21 @@ from dataclasses import replace
 from recon_core.methods.auto import candidates, report
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.mwni.for_auto import AutoByMwni, suits
-from recon_core.methods.wiener import SECONDS_PER_SAMPLE, design
+from recon_core.methods.wiener import design
 from recon_core.methods.wiener.passes import Passes
-from recon_core.methods.wiener.scene import WindowScene, rank
+from recon_core.methods.wiener.scene import WindowScene
 from recon_core.spec.methods.wiener import AutoSpec
 from recon_core.typing import Json
+
+_TIMES_WIENER = 1.3
 
 
 class Auto(Method[AutoSpec]):
     true_positions = True
     estimates_uncertainty = True
+
+    def __init__(self, sampling: Sampling | None = None) -> None:
+        self._sampling = sampling
 
     def solve(self, window: Window, settings: AutoSpec) -> Solution:
         passes = Passes(WindowScene(window, settings))
@@ -24,7 +29,7 @@ class Auto(Method[AutoSpec]):
         return replace(solution, tallies=report.tally(passes))
 
     def for_job(self, sampling: Sampling) -> Method[AutoSpec]:
-        return AutoByMwni() if suits(sampling) else self
+        return AutoByMwni(sampling.offset_axes) if suits(sampling) else Auto(sampling)
 
     def window_size(self, sampling: Sampling, settings: AutoSpec) -> WindowSize:
         return design.window_size(sampling)
@@ -36,7 +41,7 @@ class Auto(Method[AutoSpec]):
         return candidates.STEPS
 
     def cost(self, size: WindowSize, settings: AutoSpec) -> float:
-        return 1.4 * SECONDS_PER_SAMPLE[rank(size.traces)]
+        return _TIMES_WIENER * design.seconds_per_sample(size, self._sampling)
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: AutoSpec) -> Json:
         return report.summarise(sampling, tallies)

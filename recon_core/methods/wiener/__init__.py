@@ -1,7 +1,8 @@
 """`wiener`: least-squares prediction under a covariance that is learnt from the recorded traces.
 
-`model` is the estimator for one patch, and `kernel` its algebra. `sweep` runs it over a window, on the
-frames of `slices`, which `steering` bends along the events. `ensemble` blends the passes by evidence.
+It is kriging (Matheron, 1963) with plane waves whose dips hold across frequency (Naghizadeh, 2010).
+`reference` has the equations, `model` learns their weights in one patch, and `patches` runs that over a
+window, on `frames` that `steering` bends along the events. `ensemble` blends such passes by evidence.
 """
 
 from dataclasses import replace
@@ -12,11 +13,9 @@ from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSi
 from recon_core.methods.wiener import design, tuning
 from recon_core.methods.wiener.passes import Passes
 from recon_core.methods.wiener.recipe import Recipe
-from recon_core.methods.wiener.scene import WindowScene, rank
+from recon_core.methods.wiener.scene import WindowScene
 from recon_core.spec.methods.wiener import WienerSpec
 
-SECONDS_PER_SAMPLE = (1.1e-6, 2e-6, 3.5e-6, 6e-6)
-"""By the number of axes, with the default settings."""
 _MOST_PATCH_NODES = 1300
 _MOST_DIPS = (20.0, 6.0, 2.0, 1.0)  # periods per trace, by the number of axes: memory grows with them
 
@@ -24,6 +23,12 @@ _MOST_DIPS = (20.0, 6.0, 2.0, 1.0)  # periods per trace, by the number of axes: 
 class Wiener(Method[WienerSpec]):
     true_positions = True
     estimates_uncertainty = True
+
+    def __init__(self, sampling: Sampling | None = None) -> None:
+        self._sampling = sampling
+
+    def for_job(self, sampling: Sampling) -> Method[WienerSpec]:
+        return Wiener(sampling)
 
     def solve(self, window: Window, settings: WienerSpec) -> Solution:
         passes = Passes(WindowScene(window, settings))
@@ -53,7 +58,7 @@ class Wiener(Method[WienerSpec]):
 
     def cost(self, size: WindowSize, settings: WienerSpec) -> float:
         share = (settings.refinements + 2) / 6 * (1 if settings.steer else 0.5)
-        return SECONDS_PER_SAMPLE[rank(size.traces)] * share
+        return design.seconds_per_sample(size, self._sampling) * share
 
 
 def _recipes(scene: WindowScene, settings: WienerSpec) -> list[Recipe]:

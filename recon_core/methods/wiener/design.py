@@ -13,6 +13,11 @@ from recon_core.methods.wiener.scene import WindowScene, rank
 LONGEST_FRAME = 1024
 _USUAL_WINDOW_SAMPLES, _MOST_WINDOW_SAMPLES = 2**22, 2**26  # a solve holds about twenty copies
 
+# Measured costs, by the number of axes: with half of the nodes recorded, and how that changes.
+_SECONDS_PER_SAMPLE = (1.5e-6, 3e-6, 4e-6, 6e-6)
+_DENSITY_EXPONENT = (0.5, 1.0, 1.0, 1.0)
+_OFF_NODES = (1.5, 3.0, 5.0, 7.0)
+
 
 def window_size(sampling: Sampling) -> WindowSize:
     """Windows hold many patches, so they need overlap only enough to see across a gap."""
@@ -68,6 +73,16 @@ def recipe(scene: WindowScene, design: PassDesign, usual_frame: float) -> Recipe
     return Recipe(
         design, patch, frame, min(iterations, 3 * design.iterations), noise_first=scene.window.denoise
     )
+
+
+def seconds_per_sample(size: WindowSize, sampling: Sampling | None) -> float:
+    """The CPU time of `wiener` with its defaults, per node and sample of a window."""
+    index = rank(size.traces)
+    if sampling is None:
+        return _SECONDS_PER_SAMPLE[index]
+    traces_per_node = 1.0 if sampling.denoise else sampling.live_share
+    crowding = (2 * max(traces_per_node, 0.1)) ** _DENSITY_EXPONENT[index]
+    return _SECONDS_PER_SAMPLE[index] * crowding * (_OFF_NODES[index] if sampling.off_grid else 1)
 
 
 def check(sampling: Sampling, size: WindowSize) -> list[str]:

@@ -1,7 +1,7 @@
 """The equations of `wiener` at one frequency of one frame, in plain NumPy. Tests hold the kernel to them.
 
 The prediction is kriging (Matheron, 1963) under a covariance of plane waves. That an event keeps its dip at
-every frequency is from Spitz (1991) and Naghizadeh (2012). `model` says how the sides refine the weights.
+every frequency is from Spitz (1991) and Naghizadeh (2010). `model` says how the sides refine the weights.
 """
 
 from dataclasses import dataclass

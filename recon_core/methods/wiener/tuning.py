@@ -115,7 +115,7 @@ DENOISING_STEPS = 2
 FROM_SIGNAL, FROM_NOISE = (1.0, 0.02), (0.06, 1.0)
 """First guesses at the levels of signal and noise, to fill and to de-noise."""
 INHERITED_FRAMES, INHERITED_NOISE = 0.8, 0.6
-"""What a patch inherits is smoothed over frames, since events dip; and its noise goes this part of the way."""
+"""What a patch inherits is smoothed over frames, since events dip; its noise goes part of the way."""
 DIP_BAND_FIRST, DIP_BAND_LAST = 0.7, 0.35
 """The span that shares its dips. It starts wide, so that unaliased frequencies decide for aliased ones."""
 DIP_FRAMES, NOISE_FRAMES, LEVEL_BAND = 0.8, 0.8, 0.12
