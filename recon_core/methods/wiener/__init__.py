@@ -62,7 +62,7 @@ class Wiener(Method[WienerSpec]):
 
 
 def _recipes(scene: WindowScene, settings: WienerSpec) -> list[Recipe]:
-    scout = tuning.SCOUT[scene.rank]
+    scout = replace(tuning.SCOUT[scene.rank], traces=tuning.LONE_SCOUT_TRACES)
     if settings.max_dip:
         steepest = min(settings.max_dip / scene.period, _MOST_DIPS[scene.rank])
         scout = replace(scout, dips=replace(scout.dips, steepest=steepest))

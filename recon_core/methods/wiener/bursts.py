@@ -26,7 +26,7 @@ def carried_over(scene: WindowScene, fitted: Array) -> tuple[Array, Array]:
     points = np.flatnonzero(np.diff(by_linear.indptr))
     weights = shares.mean() * plausible * by_linear[points].toarray()
     # A burst that is seen to fade does so in the hole too. An abrupt one shows nothing of its width.
-    fading = np.where(shares > tuning.ABRUPT, shares ** (1 / distances), 1)
+    fading = np.where(shares > tuning.LEAST_SHARED, shares ** (1 / distances), 1)
     weights = np.minimum(weights, fading ** cdist(scene.points[points], scene.positions[bursts]))
     return points, weights @ (scene.traces[bursts] - fitted[bursts])
 

@@ -54,6 +54,8 @@ SCOUT = tuple(
 )
 """It has only to find the dips, so its patches are small. On a line its frames are long, to hold steep
 events, and a patch inherits little, since a flank's dips are aliases at an apex."""
+LONE_SCOUT_TRACES = 0.9
+"""In `wiener` the scout must also separate crossing events, so its patches are larger."""
 NARROW = PassDesign(
     0.6, 0.65, DipGrid(0.3, 0.2, 1.3, 0.045), 2, 0.45, 0.15, coherence=200, unlearnt=0.01, further=2
 )
@@ -145,8 +147,8 @@ BURST, BURST_SURROUNDINGS, BURST_REACH = 4.0, 15, 2.0
 """A burst has so many times the median energy of so many traces, and is compared with those in reach."""
 LEAST_SHARED = 0.3
 """The mean share of bursts that neighbours must repeat. Signal alone could explain 1 / BURST."""
-ABRUPT, LOUDEST_BURST = 0.05, 30.0
-"""Below this share a burst is not seen to fade. One this much louder than any shared one is a bad channel."""
+LOUDEST_BURST = 30.0
+"""Times the energy of the loudest shared burst. A trace beyond that is a bad channel."""
 
 # Steering
 

@@ -109,7 +109,7 @@ def test_slices_that_never_pass_the_cutoff_are_not_iterated(monkeypatch):
     monkeypatch.setattr(Batch, "run", counting)
     window = replace(window_of((24,)), frame=64)
     method_named("pocs").solve(window, PocsSpec(end_level=0.2))
-    assert sum(iterated) == 1  # of the three blocks that hold the 33 frequencies
+    assert sum(iterated) == 2  # of the five blocks that hold the 33 frequencies
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
