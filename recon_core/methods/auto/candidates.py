@@ -7,7 +7,7 @@ import numpy as np
 from recon_core.methods.wiener import design, tuning
 from recon_core.methods.wiener.ensemble import Ensemble
 from recon_core.methods.wiener.passes import Passes
-from recon_core.methods.wiener.patches import Estimate
+from recon_core.methods.wiener.patches import PassEstimate
 from recon_core.methods.wiener.recipe import PassDesign, Recipe
 from recon_core.methods.wiener.scene import WindowScene
 from recon_core.sampling.neighbours import linear_weights
@@ -30,7 +30,7 @@ def run_all(passes: Passes) -> None:
     """Each steered pass follows the blend of all before it, so the most trusted comes last."""
     scene = passes.scene
 
-    def run(name: str, chosen: PassDesign) -> Estimate:
+    def run(name: str, chosen: PassDesign) -> PassEstimate:
         return passes.run(name, recipe(scene, chosen))
 
     run("scout", tuning.SCOUT[scene.rank])
@@ -63,9 +63,9 @@ def recipe(scene: WindowScene, chosen: PassDesign) -> Recipe:
     return design.recipe(scene, chosen, frame)
 
 
-def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:
+def plain(scene: WindowScene, like: PassEstimate) -> list[tuple[PassEstimate, float]]:
     """The predictors that need no model, each with its trust. They borrow their variances from `like`."""
-    silence = Estimate(
+    silence = PassEstimate(
         mean=np.zeros_like(like.mean),
         variance=like.variance + scene.block_power(like.mean),
         fitted=like.fitted,
@@ -85,7 +85,7 @@ def plain(scene: WindowScene, like: Estimate) -> list[tuple[Estimate, float]]:
     return list(zip(estimates, (tuning.LINEAR_TRUST, tuning.SILENCE_TRUST), strict=True))
 
 
-def _linear(scene: WindowScene, like: Estimate) -> Estimate:
+def _linear(scene: WindowScene, like: PassEstimate) -> PassEstimate:
     """Straight lines, scored by hiding some of the traces in each round."""
     count, traces = len(scene.traces), scene.traces
     left_out = np.zeros_like(traces)

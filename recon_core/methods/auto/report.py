@@ -23,7 +23,7 @@ def tally(passes: Passes) -> dict[str, float]:
     """Sums over the wanted nodes for the weights, and over the recorded traces near them for the errors."""
     scene, ensemble = passes.scene, passes.ensemble
     wanted = np.flatnonzero(scene.window.wanted.ravel()[scene.nodes])
-    tallies = {}
+    tallies: dict[str, float] = {}
     for name, share, error in zip(passes.names, ensemble.shares(wanted), ensemble.errors, strict=True):
         tallies |= {f"{name} weight": float(share), f"{name} error": error, f"{name} energy": ensemble.energy}
     return tallies

@@ -30,7 +30,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Task:
+class SliceTask:
     """What all the slices of a window share."""
 
     live: Array
@@ -78,10 +78,10 @@ class Task:
         return THRESHOLDS.index(rule.threshold), float(rule.exponent), weight, float(rule.noise_floor) ** 2
 
 
-class Batch:
+class LaneBatch:
     """The state of some slices, in blocks of LANES. It starts from an estimate of zero."""
 
-    def __init__(self, task: Task, observed: Array, steps: int, *, powers: bool = False) -> None:
+    def __init__(self, task: SliceTask, observed: Array, steps: int, *, powers: bool = False) -> None:
         """`observed` is complex, (recorded, slices). With `powers`, those of the coefficients are kept."""
         self.task, self.observed = task, to_blocks(observed)
         program, blocks = task.program, len(self.observed)

@@ -8,7 +8,7 @@ import numpy as np
 from recon_core.kernels.blocks import from_blocks
 from recon_core.kernels.lanes import LANES
 from recon_core.methods.parts import parts
-from recon_core.methods.thresholding.batch import Batch, Task
+from recon_core.methods.thresholding.batch import LaneBatch, SliceTask
 from recon_core.methods.thresholding.rule import kept_counts, levels
 from recon_core.typing import Array
 
@@ -28,11 +28,11 @@ class _Slices:
     """Per slice, its frame's peak, or zero if that is silent. The kernel squares its float32 values."""
     frequencies: int
 
-    def batch(self, task: Task, chosen: Array, steps: int, *, powers: bool = False) -> Batch:
-        return Batch(task, self.observed[:, chosen] * (1 / self.scales[chosen]), steps, powers=powers)
+    def batch(self, task: SliceTask, chosen: Array, steps: int, *, powers: bool = False) -> LaneBatch:
+        return LaneBatch(task, self.observed[:, chosen] * (1 / self.scales[chosen]), steps, powers=powers)
 
 
-def iterate(observed: Array, task: Task) -> tuple[Array, Array]:
+def iterate(observed: Array, task: SliceTask) -> tuple[Array, Array]:
     """From the recorded spectra, complex (recorded, frames, frequencies), to the thresholded model.
 
     Returns it at every node after the last step, (nodes, frames, frequencies), and at the probes
@@ -57,7 +57,7 @@ def iterate(observed: Array, task: Task) -> tuple[Array, Array]:
     return estimate.reshape(-1, frames, frequencies), history.reshape(*history.shape[:2], frames, frequencies)
 
 
-def _by_level(slices: _Slices, task: Task) -> Iterator[tuple[Array, Batch]]:
+def _by_level(slices: _Slices, task: SliceTask) -> Iterator[tuple[Array, LaneBatch]]:
     """A slice stays zero until the cut-off falls below its peak, so it joins in only then, or never."""
     steps, peaks = task.rule.iterations, _peak_powers(slices, task)
     frame_peaks = peaks.reshape(-1, slices.frequencies).max(axis=1).repeat(slices.frequencies)
@@ -73,7 +73,7 @@ def _by_level(slices: _Slices, task: Task) -> Iterator[tuple[Array, Batch]]:
         yield chosen, batch
 
 
-def _peak_powers(slices: _Slices, task: Task) -> Array:
+def _peak_powers(slices: _Slices, task: SliceTask) -> Array:
     """Per slice, the largest squared coefficient of the first update."""
     peaks = np.zeros(len(slices.scales), np.float32)
     for chosen in _split(np.flatnonzero(slices.scales), LANES, task):
@@ -86,7 +86,7 @@ def _peak_powers(slices: _Slices, task: Task) -> Array:
     return peaks
 
 
-def _by_percentile(slices: _Slices, task: Task) -> Iterator[tuple[Array, Batch]]:
+def _by_percentile(slices: _Slices, task: SliceTask) -> Iterator[tuple[Array, LaneBatch]]:
     """The cut-off needs all of a frame's coefficients, so the iteration pauses for it half way."""
     size = slices.frequencies * task.program.coefficients
     for chosen in _split(np.flatnonzero(slices.scales), slices.frequencies, task):
@@ -104,7 +104,7 @@ def _by_percentile(slices: _Slices, task: Task) -> Iterator[tuple[Array, Batch]]
         yield chosen, batch
 
 
-def _split(slices: Array, unit: int, task: Task) -> list[Array]:
+def _split(slices: Array, unit: int, task: SliceTask) -> list[Array]:
     """Into batches, each a whole number of units."""
     values = task.program.coefficients + task.rule.iterations * (1 + len(task.probes))
     size = unit * max(1, _BATCH_VALUES // (unit * values))

@@ -8,7 +8,7 @@ import numpy as np
 from recon_core.methods.base import Method, Sampling, Solution, Window, WindowSize
 from recon_core.methods.parts import parts
 from recon_core.methods.thresholding import advice
-from recon_core.methods.thresholding.batch import Task
+from recon_core.methods.thresholding.batch import SliceTask
 from recon_core.methods.thresholding.debias import debias_gains
 from recon_core.methods.thresholding.iteration import iterate
 from recon_core.methods.thresholding.rule import Rule
@@ -48,7 +48,7 @@ class Thresholding(Method[Settings]):
         rule, frames = rule_of(settings), Frames(window.samples, window.frame)
         band = frames.band(window.dt, settings.fmin_hz, settings.fmax_hz)
         observed, live = _recorded_spectra(window, frames, band)
-        task = Task(live, window.probe_nodes, rule, window.poll)
+        task = SliceTask(live, window.probe_nodes, rule, window.poll)
         estimate, history = iterate(observed, task)
         if self.reinserts or not window.denoise:
             _reinsert(observed, rule.alpha if window.denoise else 1.0, estimate, history, task)
@@ -83,7 +83,7 @@ def _recorded_spectra(window: Window, frames: Frames, band: slice) -> tuple[Arra
     return spectra, live
 
 
-def _reinsert(observed: Array, share: float, estimate: Array, history: Array, task: Task) -> None:
+def _reinsert(observed: Array, share: float, estimate: Array, history: Array, task: SliceTask) -> None:
     """Move the model at the live nodes toward the data, in place."""
     nodes = np.flatnonzero(task.live)
     for part in parts(len(nodes), observed[0].size, task.poll):

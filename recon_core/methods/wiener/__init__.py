@@ -62,12 +62,12 @@ class Wiener(Method[WienerSpec]):
 
 
 def _recipes(scene: WindowScene, settings: WienerSpec) -> list[Recipe]:
-    scout = replace(tuning.SCOUT[scene.rank], traces=tuning.LONE_SCOUT_TRACES)
+    scout = tuning.WIENER_SCOUT[scene.rank]
     if settings.max_dip:
         steepest = min(settings.max_dip / scene.period, _MOST_DIPS[scene.rank])
         scout = replace(scout, dips=replace(scout.dips, steepest=steepest))
     recipes = []
-    for chosen in [scout, tuning.STEERED[scene.rank]] if settings.steer else [scout]:
+    for chosen in [scout, tuning.WIENER_STEERED[scene.rank]] if settings.steer else [scout]:
         recipe = design.recipe(
             scene, replace(chosen, iterations=settings.refinements, further=0), scene.window.frame
         )

@@ -31,6 +31,6 @@ class Band:
         self.tents = pooling.tents(min(span, 1 + ceil(span / spacing)), span, len(self.bins))
         self.dominant_knots = self.dominant * len(self.tents) / span
         """The dominant frequency, in knots."""
-        used = self.tents.reshape(len(self.tents), -1, LANES).any(axis=2)
+        used = self.tents.reshape(len(self.tents), -1, LANES).max(axis=2) > 0
         self.knots = np.column_stack([used.argmax(axis=0), len(used) - used[::-1].argmax(axis=0)])
         """(blocks, 2): the range of the knots that have weight in each block."""

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from recon_core.kernels.framing import add_weighted
 from recon_core.methods.wiener import tuning
-from recon_core.methods.wiener.patches import Estimate
+from recon_core.methods.wiener.patches import PassEstimate
 from recon_core.methods.wiener.scene import WindowScene
 from recon_core.typing import Array
 
@@ -31,7 +31,7 @@ class Ensemble:
         self.errors: list[float] = []
         """Per estimate, its summed squared misfit to traces of that `energy`."""
 
-    def add(self, estimate: Estimate, trust: float) -> None:
+    def add(self, estimate: PassEstimate, trust: float) -> None:
         scene = self._scene
         squares = scene.block_power(scene.traces - estimate.left_out)[self._judges]
         self.errors.append(float(squares.sum(axis=0) @ scene.block_lengths))

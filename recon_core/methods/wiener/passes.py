@@ -5,10 +5,10 @@ import numpy as np
 from recon_core.methods.base import Solution
 from recon_core.methods.wiener import bursts
 from recon_core.methods.wiener.ensemble import Ensemble
-from recon_core.methods.wiener.patches import Estimate, Pass
+from recon_core.methods.wiener.patches import Pass, PassEstimate
 from recon_core.methods.wiener.recipe import Recipe
 from recon_core.methods.wiener.scene import WindowScene
-from recon_core.methods.wiener.steering import Steering
+from recon_core.methods.wiener.steering import LocalMoveout
 from recon_core.typing import Array
 
 
@@ -20,13 +20,13 @@ class Passes:
         self._history: list[Array] = []
         self._noise = np.zeros(len(scene.traces))
 
-    def run(self, name: str, recipe: Recipe) -> Estimate:
+    def run(self, name: str, recipe: Recipe) -> PassEstimate:
         """The first pass cannot be steered. Its steps of learning open the history."""
         steering = None
         if recipe.design.steered:
             pilot = self.scene.pilot(self.ensemble.mean(), self.ensemble.fitted())
             places = self.scene.window.node_places
-            steering = Steering(pilot, self.scene.period, None if places is None else places.offsets)
+            steering = LocalMoveout(pilot, self.scene.period, None if places is None else places.offsets)
         one = Pass(self.scene, recipe, steering, watch=not self._history)
         estimate = one.run()
         self._history += one.history()
@@ -34,7 +34,7 @@ class Passes:
         self.add(name, estimate, recipe.design.trust)
         return estimate
 
-    def add(self, name: str, estimate: Estimate, trust: float) -> None:
+    def add(self, name: str, estimate: PassEstimate, trust: float) -> None:
         self.names.append(name)
         self.ensemble.add(estimate, trust)
         self._history.append(self.ensemble.mean(self.scene.probes))

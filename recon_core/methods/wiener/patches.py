@@ -13,7 +13,7 @@ from recon_core.methods.wiener.frames import FrameSum, ShiftedFrames
 from recon_core.methods.wiener.model import PatchModel, Prediction
 from recon_core.methods.wiener.recipe import Recipe
 from recon_core.methods.wiener.scene import WindowScene
-from recon_core.methods.wiener.steering import Steering, terms
+from recon_core.methods.wiener.steering import LocalMoveout, terms
 from recon_core.sampling.windows import Windows
 from recon_core.typing import Array
 
@@ -21,7 +21,7 @@ _MOST_TRACES = 192  # in one system; a patch with more is solved in interleaved 
 
 
 @dataclass(frozen=True)
-class Estimate:
+class PassEstimate:
     """Rows are points or recorded traces. Variances have a column for each block of samples."""
 
     mean: Array
@@ -51,7 +51,7 @@ class Pass:
     """With `watch`, it also keeps the estimate at the probes before each step of learning."""
 
     def __init__(
-        self, scene: WindowScene, recipe: Recipe, steering: Steering | None, watch: bool = False
+        self, scene: WindowScene, recipe: Recipe, steering: LocalMoveout | None, watch: bool = False
     ) -> None:
         self._scene, self._recipe, self._steering = scene, recipe, steering
         count, samples = scene.traces.shape
@@ -66,7 +66,7 @@ class Pass:
             FrameSum(len(scene.window.probes), samples) for _ in range(recipe.design.iterations * watch)
         ]
 
-    def run(self) -> Estimate:
+    def run(self) -> PassEstimate:
         """Solve the patches that hold a needed node. Each starts from the model of the one before."""
         scene, model = self._scene, None
         for patch in self._cut():
@@ -78,7 +78,7 @@ class Pass:
         unsolved = self._noise[1] == 0
         fitted[unsolved] = scene.traces[unsolved]
         noise = self._noise[0] / (self._noise[1] + unsolved)
-        return Estimate(mean, variance, fitted, left_out, left_out_variance, noise)
+        return PassEstimate(mean, variance, fitted, left_out, left_out_variance, noise)
 
     def history(self) -> list[Array]:
         return [step.means() for step in self._steps]

@@ -36,7 +36,7 @@ class _Links(NamedTuple):
     weights: Array
 
 
-class Steering:
+class LocalMoveout:
     """Holds the cross-correlation of every pair of neighbouring nodes, frame by frame."""
 
     def __init__(self, pilot: Array, period: float, offsets: Array | None = None) -> None:

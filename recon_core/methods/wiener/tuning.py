@@ -3,6 +3,8 @@
 Tuples of four go by the number of spatial axes. Spans of frequency are shares of the dominant frequency.
 """
 
+from dataclasses import replace
+
 from recon_core.methods.wiener.recipe import DipGrid, PassDesign
 
 # Windows, patches and frames
@@ -54,8 +56,6 @@ SCOUT = tuple(
 )
 """It has only to find the dips, so its patches are small. On a line its frames are long, to hold steep
 events, and a patch inherits little, since a flank's dips are aliases at an apex."""
-LONE_SCOUT_TRACES = 0.9
-"""In `wiener` the scout must also separate crossing events, so its patches are larger."""
 NARROW = PassDesign(
     0.6, 0.65, DipGrid(0.3, 0.2, 1.3, 0.045), 2, 0.45, 0.15, coherence=200, unlearnt=0.01, further=2
 )
@@ -102,6 +102,13 @@ STEERED = tuple(
     )
 )
 """Little dip is left after steering. Expecting that keeps weight off the aliases of a regular pattern."""
+WIENER_SCOUT = tuple(
+    replace(scout, traces=0.85, dips=replace(scout.dips, growth=growth), overlap=overlap, unlearnt=0.01)
+    for scout, growth, overlap in zip(SCOUT, (0.03, 0.12, 0.2, 0.3), (0.4, 0.2, 0.2, 0.0), strict=True)
+)
+WIENER_STEERED = (replace(STEERED[0], traces=1, frame=1, dips=DipGrid(0.25, 0.08, 1.5, 0.08)), *STEERED[1:])
+"""`wiener` has only these two passes, so they must also resolve the crossing events and the errors of
+steering that `auto` leaves to others."""
 CLEAN_DB = 12.0
 """The scout's left-out SNR below which noise, not the lack of a `plane` pass, limits the result."""
 
@@ -150,7 +157,7 @@ LEAST_SHARED = 0.3
 LOUDEST_BURST = 30.0
 """Times the energy of the loudest shared burst. A trace beyond that is a bad channel."""
 
-# Steering
+# LocalMoveout
 
 PERIODS_PER_FRAME, POOLED_FRAMES, SCAN_FRAMES = 10, 0.75, 0.5
 """Shorter spans jump from one cycle of an event to the next; longer ones mix events."""
@@ -177,5 +184,5 @@ LINEAR_TRUST, SILENCE_TRUST = 0.04, 25.0
 """Linear interpolation seldom wins. The score of silence is exact, while the models flatter themselves."""
 CALIBRATION = 0.7
 """The power with which the variance follows the misfits nearby."""
-OPTIMISM = 1.2
+OPTIMISM = 1.4
 """Makes up for a covariance that was fitted to the very traces on which it is tested."""

@@ -11,7 +11,7 @@ from recon_core.kernels.program import padded_shape
 from recon_core.methods import method_named, parts
 from recon_core.methods.base import Window
 from recon_core.methods.thresholding import batch, iteration, kernel, reference
-from recon_core.methods.thresholding.batch import Batch, Task
+from recon_core.methods.thresholding.batch import LaneBatch, SliceTask
 from recon_core.methods.thresholding.method import rule_of
 from recon_core.sampling.frames import Frames
 from recon_core.spec.methods import METHOD_SPECS
@@ -100,13 +100,13 @@ def test_a_huge_window_is_cut_into_short_calls_with_a_poll_before_each(name, mon
 
 
 def test_slices_that_never_pass_the_cutoff_are_not_iterated(monkeypatch):
-    iterated, run = [], Batch.run
+    iterated, run = [], LaneBatch.run
 
     def counting(self, listing, steps):
         iterated.append(len(self.starts) * (len(steps) > 1))
         run(self, listing, steps)
 
-    monkeypatch.setattr(Batch, "run", counting)
+    monkeypatch.setattr(LaneBatch, "run", counting)
     window = replace(window_of((24,)), frame=64)
     method_named("pocs").solve(window, PocsSpec(end_level=0.2))
     assert sum(iterated) == 2  # of the five blocks that hold the 33 frequencies
@@ -116,10 +116,10 @@ def test_slices_that_never_pass_the_cutoff_are_not_iterated(monkeypatch):
 def test_the_transform_is_a_dft_and_its_inverse_is_its_adjoint(shape):
     rng = np.random.default_rng(1)
     live = window_of(shape).binned()[1]
-    task = Task(live, np.arange(0), rule_of(PocsSpec(threshold="hard")), lambda: None)
+    task = SliceTask(live, np.arange(0), rule_of(PocsSpec(threshold="hard")), lambda: None)
     size = task.program.coefficients
     data, model = (rng.standard_normal((rows, 3, 2)) @ [1, 1j] for rows in (live.sum(), size))
-    forward, adjoint = Batch(task, data, 1), Batch(task, data, 1)
+    forward, adjoint = LaneBatch(task, data, 1), LaneBatch(task, data, 1)
     forward.run(task.analysis, range(1))
     adjoint.coefficients[:] = to_blocks(model)
     adjoint.run(task.synthesis, range(1))  # with a cut-off of zero

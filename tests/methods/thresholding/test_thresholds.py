@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from recon_core.methods.thresholding.debias import debias_gains
-from recon_core.methods.thresholding.tuning import MAX_GAIN
 from recon_core.methods.thresholding.method import rule_of
 from recon_core.methods.thresholding.reference import gain
 from recon_core.methods.thresholding.rule import kept_counts, levels
+from recon_core.methods.thresholding.tuning import MAX_GAIN
 from recon_core.spec.methods.thresholding import PocsSpec
 
 RULE = rule_of(PocsSpec(start_level=0.8, end_level=0.05, level=0.3, keep_percent=20, iterations=5))

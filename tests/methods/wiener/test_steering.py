@@ -3,7 +3,7 @@
 import numpy as np
 
 from recon_core.methods.wiener.frames import FrameSum, ShiftedFrames
-from recon_core.methods.wiener.steering import Steering, terms
+from recon_core.methods.wiener.steering import LocalMoveout, terms
 from tests.waves import ricker, snr_db
 
 
@@ -23,5 +23,5 @@ def test_steering_finds_a_steep_curved_moveout_on_two_axes():
     x, y = (nodes - [4, 5]).T
     moveout = 5 * x - 1.5 * y + 0.08 * x * y + 0.1 * y**2
     pilot = ricker(np.arange(256) - 135 - moveout[:, None]).astype(np.float32).reshape(9, 11, -1)
-    fit = Steering(pilot, period=9.0).moveouts([np.s_[0:9, 0:11]], np.array([135]))[0]
+    fit = LocalMoveout(pilot, period=9.0).moveouts([np.s_[0:9, 0:11]], np.array([135]))[0]
     assert np.abs(terms(nodes, (9, 11)) @ fit[:, 0] - moveout).max() < 1
