@@ -57,17 +57,23 @@ def spectra(scene: Scene, view: View) -> Packet:
 
 
 def _trace_spacing(scene: Scene, cut: Cut) -> float | None:
-    """In metres, for the velocities of the f-k plane: how far the receivers step, or else the offsets."""
+    """In metres, for the velocities of the f-k plane: the usual step of the receivers, offsets or CDPs.
+
+    The longest counts, since in a CMP gather the offset steps twice as far as the receiver.
+    """
     if not scene.headers:
         return None
     headers, nodes = scene.headers["input"], cut.nodes[: 4 * _BLOCK_TRACES]
     columns = np.flatnonzero(headers.rows(nodes) >= 0)
-    for words in (("group_x", "group_y"), ("offset",), ("cdp_x", "cdp_y")):
-        positions = np.column_stack([headers.word(word, nodes[columns]) for word in words])
-        steps = np.linalg.norm(np.diff(positions, axis=0), axis=1) / np.diff(columns)
-        if len(steps) and np.median(steps) > 0:
-            return float(np.median(steps)) * (_FOOT if headers.file.length_unit == "ft" else 1)
-    return None
+    if len(columns) < 2:
+        return None
+
+    def step(*words: str) -> float:
+        differences = [np.diff(headers.word(word, nodes[columns])) / np.diff(columns) for word in words]
+        return float(np.linalg.norm(np.median(differences, axis=1)))
+
+    longest = max(step("group_x", "group_y"), step("offset"), step("cdp_x", "cdp_y"))
+    return longest * (_FOOT if headers.file.length_unit == "ft" else 1) or None
 
 
 def _block_starts(count: int, block: int) -> Array:

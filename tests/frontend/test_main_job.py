@@ -109,7 +109,7 @@ def test_a_failed_job_says_why_and_can_be_rerun(page, service, cube):
     job = service.wait(service.submit({"dataset": cube.dataset, **spec}))
     assert job["status"] == "failed"
     page.goto(f"/jobs/{job['id']}")
-    expect(page.get_by_role("alert")).to_contain_text(job["error"].replace("`", ""))
+    expect(page.get_by_role("alert")).to_contain_text(job["error"].replace("`select`", "“Selection”"))
     expect(page.get_by_role("link", name="Download SEG-Y")).to_have_count(0)
     page.get_by_role("link", name="Rerun with changes").click()
     expect(page.locator('[data-key="read.sample_format"] select')).to_have_value("2")

@@ -131,7 +131,7 @@ async function showResult(main, job, signal) {
       parts ? ".first-screen" : ".stack",
       describedJob(job, parts?.exportUrl),
       verdict(report),
-      parts?.bench ?? notice("info", `${lost} So there are no sections, but the output and the scores remain.`),
+      parts?.bench ?? notice("info", `There are no sections, but the output and the scores remain. ${lost}`),
     ),
     parts?.cards,
     reviewCard(job, report, parts?.traces),

@@ -77,7 +77,7 @@ function jobForm({ root, datasets, presets, user, initial }, signal) {
   const read = () => readAll({ ...fields, select: trial });
 
   function named({ spec, label }) {
-    if (!label && !spec.select) return spec;
+    if (!label && !spec.name) return spec;
     const name =
       spec.name ?? usualName(spec.method.name, datasets.find(({ id }) => id === spec.dataset)?.name);
     return { ...spec, name: fullName(name, { label, trial: spec.select }) };
