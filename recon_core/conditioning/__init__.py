@@ -1,1 +1,1 @@
-"""What is done to traces before a solve: edits, statics, gains and moveout."""
+"""What is done to traces before a solve: edits, statics, gains, noise filters and moveout."""

@@ -9,10 +9,10 @@ from recon_core.conditioning.corrections import TraceCorrections
 from recon_core.conditioning.editing import bad_stations
 from recon_core.conditioning.editing.edits import Edits
 from recon_core.conditioning.editing.search import Suspects, find_bad_traces, find_suspects, likely_rows
-from recon_core.conditioning.lines import Lines, find_lines
+from recon_core.conditioning.lines import TraceLines, find_lines
 from recon_core.conditioning.moveout import Moveout
 from recon_core.conditioning.stations import Stations, find_stations, have_fold, share_pairs
-from recon_core.conditioning.surface.alignment import Alignment
+from recon_core.conditioning.surface.alignment import StationAlignment
 from recon_core.conditioning.surface.gains import log_gains, thinned
 from recon_core.conditioning.surface.pilots import Pilots
 from recon_core.errors import ReconError
@@ -51,7 +51,7 @@ class Findings:
         return find_stations(self.keys)
 
     @cached_property
-    def lines(self) -> Lines:
+    def lines(self) -> TraceLines:
         return find_lines(self.keys, self.survey)
 
     @property
@@ -64,7 +64,7 @@ class Findings:
         by_station = spec.edit.auto and not share_pairs(self.ends, self.rows)
         if spec.edit.auto:
             find_bad_traces(self.file, self.lines, self.edits, lambda share: progress(share / 2))
-        else:
+        elif not spec.noise or spec.noise.kind != "swell":  # whose noisy traces are about to be filtered
             sample = find_lines(self.keys, self.survey, likely_rows(self.file, self.rows))
             self.suspects = find_suspects(self.file, sample, self.edits)
         for stations in self._ends_with_fold if by_station else ():
@@ -125,7 +125,7 @@ class Findings:
                 "coordinates or CDP numbers. These headers do not show that. Turn it off."
             )
 
-    def _align(self, moveout: Moveout, polarity: bool, progress: Progress) -> Alignment | None:
+    def _align(self, moveout: Moveout, polarity: bool, progress: Progress) -> StationAlignment | None:
         grid, edits, samples_per_ms = self.survey.grid, self.edits, 1 / (1000 * self.file.dt)
         assert grid.trace_midpoints is not None
         traces = np.flatnonzero(~edits.killed[self.rows] & np.isfinite(grid.trace_midpoints))
@@ -137,13 +137,13 @@ class Findings:
             np.zeros(self.file.trace_count) if self.header_ms is None else self.header_ms * samples_per_ms
         )
         listed_signs = np.where(edits.protected, edits.signs, 1)
-        alignment = Alignment(
+        alignment = StationAlignment(
             pilots, self.ends, delays, listed_signs, self.spec.statics.max_ms * samples_per_ms
         )
         alignment.search(polarity)
         return alignment
 
-    def _judge_stations(self, alignment: Alignment | None) -> None:
+    def _judge_stations(self, alignment: StationAlignment | None) -> None:
         if len(self._ends_with_fold) == 2:
             for stations, gains_db in zip(self.ends, self._gains_db(), strict=True):
                 bad_stations.kill_by_gain(self.edits, stations, self.rows, gains_db, alignment)

@@ -23,7 +23,7 @@ _SPACINGS_MEASURED = 100_000
 
 
 @dataclass(frozen=True)
-class Lines:
+class TraceLines:
     """Traces are listed line after line, in order along each."""
 
     rows: Array
@@ -42,12 +42,12 @@ class Lines:
     def line_of(self, traces: Array) -> Array:
         return np.searchsorted(self.starts, traces, "right") - 1
 
-    def without(self, dropped: Array) -> "Lines":
+    def without(self, dropped: Array) -> "TraceLines":
         """`dropped` is True for the rows to leave out. A line may end up empty."""
         kept = ~dropped[self.rows]
         starts = np.concatenate([[0], np.cumsum(kept)])[self.starts]
         offsets = None if self.offsets is None else self.offsets[kept]
-        return Lines(self.rows[kept], starts, self.slots[kept], offsets, self.spacing)
+        return TraceLines(self.rows[kept], starts, self.slots[kept], offsets, self.spacing)
 
     def pieces(self, size: int, margin: int) -> Iterator[tuple[slice, slice]]:
         """Runs of about `size` traces that cover the list: each with its margins, and without.
@@ -73,7 +73,7 @@ class Lines:
         }
 
     @classmethod
-    def from_arrays(cls, stored: Mapping[str, Array]) -> "Lines":
+    def from_arrays(cls, stored: Mapping[str, Array]) -> "TraceLines":
         spacing = float(stored["lines/spacing"][0]) if "lines/spacing" in stored else None
         rows, starts, slots = stored["lines/rows"], stored["lines/starts"], stored["lines/slots"]
         return cls(rows, starts, slots, stored.get("lines/offsets"), spacing)
@@ -106,7 +106,7 @@ class _Order:
         return float(np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf"))
 
 
-def find_lines(keys: Keys, survey: Survey, among: Array | None = None) -> Lines:
+def find_lines(keys: Keys, survey: Survey, among: Array | None = None) -> TraceLines:
     """Of all the survey's live traces, or of those whose rows are True in `among`."""
     grid = survey.grid
     traces = np.arange(len(grid.rows)) if among is None else np.flatnonzero(among[grid.rows])
@@ -122,7 +122,7 @@ def find_lines(keys: Keys, survey: Survey, among: Array | None = None) -> Lines:
     places = np.concatenate([[0], np.cumsum(steps)])
     slots = (places - np.repeat(places[starts[:-1]], np.diff(starts))).astype(np.int32)
     offsets = None if grid.trace_offsets is None else np.asarray(grid.trace_offsets[best.traces])
-    return Lines(rows, starts, slots, offsets, _spacing(keys, rows, slots))
+    return TraceLines(rows, starts, slots, offsets, _spacing(keys, rows, slots))
 
 
 def _orders(keys: Keys, survey: Survey, traces: Array) -> Iterator[_Order]:

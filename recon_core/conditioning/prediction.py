@@ -32,14 +32,14 @@ _TINY = np.float32(1e-20)
 
 
 @dataclass(frozen=True)
-class Pairs:
+class TracePairs:
     first: Array
     second: Array
     averaging: sparse.csr_array
     """(pairs, pairs): row p averages the pairs that speak for pair p."""
 
     @classmethod
-    def of(cls, lines: Array, slots: Array) -> "Pairs":
+    def of(cls, lines: Array, slots: Array) -> "TracePairs":
         """`slots` are the traces' places along their lines, in whole steps."""
         traces = np.arange(len(lines))
         first = np.concatenate([traces[:-step] for step in range(1, PARTNERS + 1)])

@@ -52,6 +52,13 @@ def test_a_job_that_only_reverses_has_work_to_do(shots, tmp_path):
     assert not report["warnings"]
 
 
+def test_killed_traces_can_be_left_dead(spoiled):
+    geometry = {"gather_by": ["field_record"], "axes": ["channel"], "max_distance": 0}
+    output = run(spoiled, edit={"kill": [{"trace": 6}]}, geometry=geometry)[1]
+    assert np.flatnonzero(~output.live).tolist() == [5]
+    assert not samples_of(output)[5].any()
+
+
 def test_auto_gives_each_bad_trace_its_reason_and_leaves_the_rest(shots, spoiled):
     report, output = run(spoiled, edit={"auto": True})
     assert edited(report) == BAD

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from recon_core.conditioning.prediction import Pairs, energy_of, power_of, unit_frames
+from recon_core.conditioning.prediction import TracePairs, energy_of, power_of, unit_frames
 from recon_core.typing import Array
 
 _LAGS_PER_CYCLE = 8
@@ -38,7 +38,7 @@ def compare(spectra: Array, lines: Array, slots: Array) -> Agreement:
     """`spectra` is (traces, frames, frequencies). A frame counts by how predictable it is, not how loud."""
     energy = energy_of(spectra)
     units = unit_frames(spectra)
-    sides = _predict(units, Pairs.of(lines, slots))
+    sides = _predict(units, TracePairs.of(lines, slots))
     sounding = energy > 0
     side_sizes = (np.sqrt(energy_of(sides)) * sounding).sum(axis=2)
     products = np.einsum("stfk,tfk->st", sides.view(np.float32), units.view(np.float32))
@@ -58,7 +58,7 @@ def compare(spectra: Array, lines: Array, slots: Array) -> Agreement:
     )
 
 
-def _predict(units: Array, pairs: Pairs) -> Array:
+def _predict(units: Array, pairs: TracePairs) -> Array:
     """(2, traces, frames, frequencies): each trace from those before it and from those after it."""
     coherency = pairs.coherency(units)
     transfer = coherency * power_of(coherency)

@@ -7,7 +7,7 @@ import numpy as np
 from recon_core.conditioning.editing.diagnosis import Reason
 from recon_core.conditioning.editing.edits import Edits
 from recon_core.conditioning.stations import Stations
-from recon_core.conditioning.surface.alignment import Alignment
+from recon_core.conditioning.surface.alignment import StationAlignment
 from recon_core.typing import Array
 
 _MOSTLY = 0.6
@@ -31,7 +31,7 @@ def kill_mostly_bad(edits: Edits, stations: Stations, rows: Array) -> None:
 
 
 def kill_by_gain(
-    edits: Edits, stations: Stations, rows: Array, gains_db: Array, alignment: Alignment | None
+    edits: Edits, stations: Stations, rows: Array, gains_db: Array, alignment: StationAlignment | None
 ) -> None:
     """Weak stations, and loud ones that do not match their pilots: a strong shot is no fault."""
     fold = stations.count(rows)
@@ -45,10 +45,12 @@ def kill_by_gain(
         edits.add(rows[noisy[stations.of_rows[rows]]], Reason.NOISY)
 
 
-def reverse_by_pilots(edits: Edits, ends: Sequence[Stations], rows: Array, alignment: Alignment) -> None:
-    """Join what `alignment`, which saw no automatic reversals, found to what the lines showed.
+def reverse_by_pilots(
+    edits: Edits, ends: Sequence[Stations], rows: Array, alignment: StationAlignment
+) -> None:
+    """Join what `alignment`, which had no automatic reversals, found to what the lines showed.
 
-    Lines lie within a shot, so they see a reversed receiver but not a reversed source.
+    Lines lie within a shot, so they show a reversed receiver but not a reversed source.
     """
     if not _is_useful(alignment):
         return
@@ -63,5 +65,5 @@ def reverse_by_pilots(edits: Edits, ends: Sequence[Stations], rows: Array, align
     edits.add(rows[turned & ~edits.reversed[rows]], Reason.REVERSED)
 
 
-def _is_useful(alignment: Alignment) -> bool:
+def _is_useful(alignment: StationAlignment) -> bool:
     return bool(np.median(alignment.correlations) > _USEFUL_CORRELATION)

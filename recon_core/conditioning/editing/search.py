@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from recon_core.conditioning.editing.diagnosis import Reason, diagnose
 from recon_core.conditioning.editing.edits import Edits
-from recon_core.conditioning.lines import Lines
+from recon_core.conditioning.lines import TraceLines
 from recon_core.segy import SegyFile
 from recon_core.typing import Array, Progress
 
@@ -33,7 +33,7 @@ class Suspects:
     reasons: Array
 
 
-def find_bad_traces(file: SegyFile, lines: Lines, edits: Edits, progress: Progress) -> None:
+def find_bad_traces(file: SegyFile, lines: TraceLines, edits: Edits, progress: Progress) -> None:
     """Add to `edits` what stands out along `lines`. `file` has no edits or statics applied."""
     lines = lines.without(edits.killed)
     for read, judged in _pieces(file, lines):
@@ -57,7 +57,7 @@ def likely_rows(file: SegyFile, rows: Array) -> Array | None:
     return used
 
 
-def find_suspects(file: SegyFile, lines: Lines, edits: Edits) -> Suspects:
+def find_suspects(file: SegyFile, lines: TraceLines, edits: Edits) -> Suspects:
     """Examine the few pieces of `lines` in which the scan's RMS values are most uneven."""
     lines = lines.without(edits.killed)
     pieces = list(_pieces(file, lines))
@@ -76,13 +76,13 @@ def _unevenness(rms: Array) -> Array:
     return np.asarray(np.abs(levels - ndimage.median_filter(levels, 7, mode="nearest")))
 
 
-def _pieces(file: SegyFile, lines: Lines) -> Iterator[tuple[slice, slice]]:
+def _pieces(file: SegyFile, lines: TraceLines) -> Iterator[tuple[slice, slice]]:
     if file.sample_count >= _LEAST_SAMPLES:
         yield from lines.pieces(max(_PIECE_SAMPLES // file.sample_count, _LEAST_PIECE), _MARGIN)
 
 
 def _examine(
-    file: SegyFile, lines: Lines, edits: Edits, read: slice, judged: slice
+    file: SegyFile, lines: TraceLines, edits: Edits, read: slice, judged: slice
 ) -> tuple[Array, Array, Array]:
     """The rows of `judged`, with the reason and the severity of each."""
     rows = lines.rows[read]

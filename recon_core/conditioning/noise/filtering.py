@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from recon_core.conditioning.lines import Lines
+from recon_core.conditioning.lines import TraceLines
 from recon_core.conditioning.noise.fan import Fan
 from recon_core.conditioning.noise.ground_roll import ground_roll_of
 from recon_core.conditioning.noise.limits import limited, unmuted, within_fan
@@ -36,12 +36,12 @@ class NoiseFilter:
     spec: NoiseSpec
     file: SegyFile
     """With its noise still in."""
-    lines: Lines
+    lines: TraceLines
     places: Array
     """Per row: its place in `lines`, or -1."""
 
     @classmethod
-    def along(cls, lines: Lines, spec: NoiseSpec, file: SegyFile) -> "NoiseFilter":
+    def along(cls, lines: TraceLines, spec: NoiseSpec, file: SegyFile) -> "NoiseFilter":
         """Raises `ReconError` if the headers cannot give what the spec needs, or its limits leave nothing."""
         places = np.full(file.trace_count, -1, np.int32)
         places[lines.rows] = np.arange(len(lines.rows))
@@ -117,7 +117,7 @@ class NoiseFilter:
 
     @classmethod
     def from_arrays(cls, stored: Mapping[str, Array], spec: NoiseSpec, file: SegyFile) -> "NoiseFilter":
-        return cls(spec, file, Lines.from_arrays(stored), stored["noise/places"])
+        return cls(spec, file, TraceLines.from_arrays(stored), stored["noise/places"])
 
     @property
     def _metres(self) -> float:

@@ -1,7 +1,7 @@
 """Swell and bursts: what a trace holds, at one time and frequency, far beyond what is usual along its line.
 
 As in the usual time-frequency de-noising, short-time spectra are compared across traces. Here the
-comparison is of what the neighbours do not predict, and a loud cell is pulled toward its prediction
+comparison is of what the neighbours do not predict, and a loud cell is moved toward its prediction
 and not toward zero, so that the signal under the noise stays.
 """
 
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from recon_core.conditioning.prediction import (
-    Pairs,
+    TracePairs,
     at_unit_scale,
     frames_for,
     power_of,
@@ -38,7 +38,7 @@ def swell_of(traces: Array, slots: Array, dt: float) -> Array:
     frames = frames_for(traces)[0]
     spectra = frames.analyse(traces)
     low = fft.rfftfreq(frames.length, dt) <= _SWELL_HZ
-    pairs = Pairs.of(np.zeros(len(slots), np.int64), slots)
+    pairs = TracePairs.of(np.zeros(len(slots), np.int64), slots)
     power = smoothed(power_of(spectra))
     loudness = power / (_usual(power, low) + _TINY)
     is_loud = _onset(loudness / _LOUD_RATIO)
@@ -70,7 +70,7 @@ def _usual(power: Array, low: Array) -> Array:
     return usual
 
 
-def _predicted(spectra: Array, pairs: Pairs) -> Array:
+def _predicted(spectra: Array, pairs: TracePairs) -> Array:
     """The mean of what each partner predicts, weighted toward those whose pairs agree best."""
     coherency = pairs.coherency(unit_frames(spectra))
     weights = power_of(coherency) ** 2

@@ -42,7 +42,7 @@ _FAR_DISCOUNT = 0.2
 """Of the correlation at the largest static, so that of two like peaks the nearer one is taken."""
 
 
-class Alignment:
+class StationAlignment:
     """Call `search`, and then `refine` if the delays are wanted. Times are in samples."""
 
     def __init__(

@@ -31,7 +31,7 @@ _TINY = np.float32(1e-20)
 
 
 @dataclass(frozen=True)
-class Block:
+class MidpointBlock:
     """Traces whose midpoints lie together."""
 
     rows: Array
@@ -58,7 +58,7 @@ class Pilots:
             (rows[part], places[part]) for part in _enough(_split(places.midpoints, size), rows, ends)
         ]
         self.rows = np.concatenate([rows for rows, _ in self._parts])
-        self.blocks: list[Block] = []
+        self.blocks: list[MidpointBlock] = []
         self.period = 0.0
         """The dominant one, in samples."""
 
@@ -76,10 +76,11 @@ class Pilots:
 
         scale = max(_OFFSET_SCALES, key=coherence)
         self.blocks = [
-            Block(rows, places, _stacking(places, self._ends, rows, scale)) for rows, places in self._parts
+            MidpointBlock(rows, places, _stacking(places, self._ends, rows, scale))
+            for rows, places in self._parts
         ]
 
-    def correlations(self, delays: Array, signs: Array, lags: Array) -> Iterator[tuple[Block, Array]]:
+    def correlations(self, delays: Array, signs: Array, lags: Array) -> Iterator[tuple[MidpointBlock, Array]]:
         """Per block, (traces, lags): how well each trace matches its pilot if it is late by that lag.
 
         `delays` and `signs`, per row, are applied first. Delays and lags are in samples.
