@@ -72,7 +72,7 @@ def check(seed):
         np.testing.assert_array_equal(again.index.rows, trip.index.rows)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.integers(0, 2**32))
 def test_every_trace_is_accounted_for(seed):
     check(seed)

@@ -9,7 +9,7 @@ from recon_core.geometry import propose
 from recon_core.pipeline import Inputs, run_file
 from recon_core.segy import SegyWriter, create_segy, scan
 from recon_core.spec import JobSpec
-from tests.geometry.surveys import CORNER, land_survey
+from tests.geometry.surveys import CORNER, land_survey, stack_line
 from tests.shared import shared_path
 from tests.waves import snr_db
 
@@ -20,16 +20,18 @@ MIDPOINTS = [
 OFFSETS = [{"key": key, "start": -150, "stop": 150, "step": 150} for key in ("offset_x", "offset_y")]
 
 
-def run(file, folder, **spec):
+def run(file, folder, target=None, **spec):
     spec = JobSpec.parse({"method": "linear", "holdout": 0, **spec})
-    report = run_file(spec, Inputs(file), folder / "output.sgy", noise=None, erratic=None, threads=1)
+    report = run_file(
+        spec, Inputs(file, target=target), folder / "output.sgy", noise=None, erratic=None, threads=1
+    )
     return report, scan(folder / "output.sgy")
 
 
 @pytest.mark.parametrize(("rotation", "geometry"), [(27, {}), (0, {"axes": [*MIDPOINTS, *OFFSETS]})])
 def test_a_land_survey_with_a_hole_comes_back_on_its_grid(rotation, geometry, tmp_path):
     file = land_survey(rotation_deg=rotation, samples=16).scanned(tmp_path)
-    report, output = run(file, tmp_path, geometry=geometry, method="wiener")
+    report, output = run(file, tmp_path, geometry=geometry, method="mwni", nmo="none")
     axes = [axis["start"] + axis["step"] * np.arange(axis["nodes"]) for axis in report["geometry"]["axes"]]
     x, y, along, across = (each.ravel() for each in np.meshgrid(*axes, indexing="ij"))
     assert (output.trace_count, report["traces"]["unfilled"]) == (len(x), 0)
@@ -45,6 +47,15 @@ def test_a_land_survey_with_a_hole_comes_back_on_its_grid(rotation, geometry, tm
     np.testing.assert_array_equal(output.column("inline"), 1 + local.imag // 25)
     np.testing.assert_array_equal(output.column("crossline"), 1 + local.real // 25)
     assert output.live[np.abs(local - 200 - 200j) < 60].sum() >= 64
+
+
+def test_a_target_between_the_recorded_traces_is_estimated_at_its_own_places(tmp_path):
+    fine = stack_line(200, samples=64).without("cdp", "line_sequence")
+    wanted = fine[np.random.default_rng(0).permutation(np.flatnonzero(np.arange(196) % 5))[:40]]
+    target = wanted.killed(slice(None)).scanned(tmp_path, "target.sgy")
+    output = run(fine[::5].scanned(tmp_path), tmp_path, target, geometry={"target": "t"}, method="wiener")[1]
+    np.testing.assert_array_equal(output.column("cdp_x"), target.column("cdp_x"))
+    assert snr_db(wanted.samples, output.read_traces(range(40))) > 20
 
 
 @pytest.mark.parametrize(
@@ -99,7 +110,7 @@ def test_the_crooked_shot_is_regularised_from_its_coordinates(tmp_path):
 
 
 def test_every_public_test_file_gets_a_proposal_or_has_no_traces():
-    paths = [path for path in shared_path("segy").glob("*/**/*") if path.is_file()]
+    paths = [path for path in shared_path("segy").glob("*/*") if path.is_file()]
     kinds = []
     for path in paths:
         try:

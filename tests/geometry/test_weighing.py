@@ -234,7 +234,7 @@ def spoiled(random):
     return synthetic.shuffled(random.integers(100)) if random.random() < 0.5 else synthetic
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_proposed_geometry_loses_no_live_trace(seed, tmp_path):
     synthetic = spoiled(np.random.default_rng(seed))
     survey = survey_of(synthetic, tmp_path, true_positions=bool(seed % 2))

@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 
+from tests.geometry.surveys import shot_line
 from tests.segy.builder import Build, cards, wiggles
 
 CUBE = {189: ("i", np.repeat([10, 11, 12], 4)), 193: ("i", [20, 22, 24, 26] * 3), 21: ("i", 0)}
@@ -60,3 +61,9 @@ def test_an_ascii_terminal_gets_escapes(seisrecon, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "ascii"))
     assert seisrecon("inspect", Build(words=CUBE).write(tmp_path, "Tromsø").name).status == 0
     assert stream.buffer.getvalue().startswith(rb"Troms\xf8")
+
+
+def test_lists_the_geometries_that_come_close(seisrecon, tmp_path):
+    shown = seisrecon("inspect", shot_line(12).thinned(0.2).write(tmp_path / "shots.sgy"))
+    assert "shot x channel (chosen)" in shown.out
+    assert '"gather_by": ["cdp"]' in shown.out
