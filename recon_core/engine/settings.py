@@ -8,12 +8,13 @@ import numpy as np
 
 from recon_core.engine.problem import JobData, TraceIndex, targets
 from recon_core.errors import ReconError
+from recon_core.geometry.lattice import thin
 from recon_core.methods import method_named
 from recon_core.methods.base import Method, Sampling, WindowSize
 from recon_core.sampling.frames import Frames
 from recon_core.sampling.grid import Grid
 from recon_core.sampling.holes import gap_lengths, pattern_of
-from recon_core.sampling.windows import Box
+from recon_core.sampling.windows import Box, box_nodes
 from recon_core.spec import SolveSpec, WindowSpec
 from recon_core.spec.methods import METHOD_SPECS
 from recon_core.typing import Array
@@ -23,7 +24,7 @@ MAX_WINDOW_SAMPLES = 2**28
 _GATHERS_LOOKED_AT = 24
 _NODES_LOOKED_AT = 50_000
 _SHORTEST_FRAME = 4
-_MIDPOINT_DRIFT = 0.1  # per unit of offset; within a shot gather it is 0.5
+_NEGLIGIBLE = 0.002  # of the spread of midpoints, or of the offset
 
 
 @dataclass(frozen=True)
@@ -134,19 +135,31 @@ def _sampling(problem: JobData, index: TraceIndex, denoise: bool) -> Sampling:
 
 
 def _offset_axes(grid: Grid) -> tuple[int, ...]:
-    """The axes along which the offset vector changes and the midpoint stays, in the largest gather."""
-    gather = int(np.argmax(np.diff(grid.node_starts)))
-    shape, found = grid.shape(gather), []
-    for axis in np.flatnonzero(np.array(shape) > 1).tolist():
-        ends = np.tile(np.array(shape) // 2, (2, 1))
-        ends[:, axis] = shape[axis] // 2 - 1, shape[axis] // 2
-        places = grid.node_places(grid.node_starts[gather] + np.ravel_multi_index(tuple(ends.T), shape))
-        if places is None or places.midpoints is None:
-            return ()
-        across = np.ptp(places.offsets) if places.vectors is None else abs(np.diff(places.vectors)[0])
-        if abs(np.diff(places.midpoints)[0]) < _MIDPOINT_DRIFT * across:
-            found.append(axis)
-    return tuple(found)
+    """The axes along which the offset vector changes and the midpoint stays, in the fullest gather."""
+    gather = int(np.argmax(np.diff(grid.trace_starts)))
+    shape, part = grid.shape(gather), grid.traces(gather)
+    traces = part.start + thin(np.arange(part.stop - part.start), _NODES_LOOKED_AT)
+    places = grid.trace_places(traces)
+    if places is None or places.midpoints is None:
+        return ()
+    positions = grid.positions[traces] - grid.positions[traces].mean(axis=0, dtype=np.float64)
+    midpoints = np.nan_to_num(places.midpoints - places.midpoints[0])
+    midpoints -= midpoints.mean()
+    slopes = np.linalg.lstsq(positions, midpoints)[0]
+    scatter = np.std(midpoints - positions @ slopes) + _NEGLIGIBLE * np.std(midpoints)
+    stays = np.abs(slopes) * positions.std(axis=0) <= scatter
+
+    def offset_changes(axis: int) -> bool:
+        line = tuple(
+            slice(0, size) if other == axis else slice(size // 2, size // 2 + 1)
+            for other, size in enumerate(shape)
+        )
+        nodes = grid.node_places(grid.node_starts[gather] + box_nodes(line, shape).ravel())
+        assert nodes is not None
+        vectors = nodes.offsets if nodes.vectors is None else nodes.vectors
+        return bool(np.std(vectors) > _NEGLIGIBLE * nodes.offsets.mean())
+
+    return tuple(axis for axis in np.flatnonzero(stays).tolist() if offset_changes(axis))
 
 
 def _window_size(spec: SolveSpec, sampling: Sampling, default: WindowSize) -> WindowSize:

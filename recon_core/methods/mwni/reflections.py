@@ -56,6 +56,11 @@ class Reflections:
             slices = self.spectra.advanced(slices, -self.delays)
         return self._samples(slices, self.layout.traces)
 
+    def misfit_power(self) -> Array:
+        """(traces,): the mean square that the fit leaves in each."""
+        misfit = self.data / self.layout.weights - self._slices(self.layout.traces)
+        return self.spectra.mean_square(power(misfit).sum(axis=1), self.steering.samples)
+
     def error_power(self, points: Points) -> Array:
         """(points,): the expected mean square error against the signal."""
         summed = np.sum([part.inversion.error_power(part.fit, points) for part in self.parts], axis=0)
@@ -123,10 +128,12 @@ class Reflections:
             yield replace(self, parts=[*settled, Part(inversion, next(fits), wide)]) if len(wide) else self
 
     def _slices(self, points: Points) -> Array:
-        slices = np.empty((len(points), self.data.shape[1]), np.complex64)
-        for part in self.parts:
-            slices[:, part.slices] = part.inversion.atoms.synthesise(points, part.fit.coefficients)
-        return slices
+        values = [part.inversion.atoms.synthesise(points, part.fit.coefficients) for part in self.parts]
+        if len(values) == 1:
+            return values[0]
+        return np.hstack(values).take(
+            np.argsort(np.concatenate([part.slices for part in self.parts])), axis=1
+        )
 
     def _samples(self, slices: Array, points: Points) -> Array:
         return self.steering.undo(self.spectra.synthesise(slices), points.coordinates)

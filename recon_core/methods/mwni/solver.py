@@ -20,7 +20,7 @@ from recon_core.typing import Array
 
 def solve(window: Window, settings: MwniSpec) -> Solution:
     layout, recorded = Layout.of(window), window.traces
-    layout = replace(layout, weights=_trace_weights(layout, recorded))
+    layout = replace(layout, weights=_trace_weights(layout, _mean_square(recorded)))
     spectra = ShortSpectra.of(window, settings.fmin_hz, settings.fmax_hz)
     steer = settings.steer and len(recorded) >= tuning.LEAST_STEERED_FOLD * prod(layout.shape)
     reflections, slow_waves = _separate(layout, recorded, spectra, steer)
@@ -31,7 +31,7 @@ def solve(window: Window, settings: MwniSpec) -> Solution:
     remainder, slow_at_probes = recorded - slow(layout.traces), slow(layout.probes)
     if steer and not window.denoise:
         reflections = reflections.aligned()
-    reflections = reflections.reweighted(_trace_weights(layout, remainder - reflections.fitted()))
+    reflections = reflections.reweighted(_trace_weights(layout, reflections.misfit_power()))
     steps = [reflections, *islice(reflections.refinements(), settings.refinements)]
     history = np.array([step.at(layout.probes) + slow_at_probes for step in steps])
     reflections = steps[-1]
@@ -81,10 +81,11 @@ def _separate(
     return Reflections.core(layout, recorded - slow_waves.at(layout.traces), spectra, steer), slow_waves
 
 
-def _trace_weights(layout: Layout, samples: Array) -> Array:
+def _trace_weights(layout: Layout, trace_power: Array) -> Array:
     """(traces, 1): below one where a trace has far more power than is usual around its offset."""
-    trace_power = _mean_square(samples)
-    order = np.arange(len(samples)) if layout.traces.offsets is None else np.argsort(layout.traces.offsets)
+    order = (
+        np.arange(len(trace_power)) if layout.traces.offsets is None else np.argsort(layout.traces.offsets)
+    )
     usual = np.empty_like(trace_power)
     usual[order] = ndimage.median_filter(trace_power[order], tuning.COMPARED_TRACES, mode="mirror")
     usual = np.maximum(usual, np.float32(1e-3) * trace_power.mean()) + np.float32(1e-12)

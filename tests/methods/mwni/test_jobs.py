@@ -21,13 +21,20 @@ def regularise(folder, spec, earth=reflections, **options):
 def test_the_default_job_finds_the_moveout_uses_mwni_and_keeps_amplitude_against_offset(tmp_path):
     report, traces, truth, offsets = regularise(tmp_path, {})
     assert (report["method"]["chosen"], report["nmo"]["source"]) == ("mwni", "estimated")
-    assert snr_db(truth, traces) > 19
+    assert snr_db(truth, traces) > 24
     for chosen in (offsets < 100, offsets > 250):
         assert np.vdot(truth[chosen], traces[chosen]) / np.vdot(
             truth[chosen], truth[chosen]
         ) == pytest.approx(1, abs=0.03)
     unsteered = regularise(tmp_path, {"method": {"name": "mwni", "steer": False}})[1]
     assert snr_db(truth, traces) > snr_db(truth, unsteered) + 1
+
+
+def test_offset_classes_without_azimuths_go_to_mwni_too(tmp_path):
+    axes = ["midpoint_x", "midpoint_y", {"key": "distance", "start": 50, "stop": 350, "step": 100}]
+    report, traces, truth, _ = regularise(tmp_path, {"geometry": {"axes": axes}})
+    assert report["method"]["chosen"] == "mwni"
+    assert snr_db(truth, traces) > 22
 
 
 def test_ground_roll_that_nmo_leaves_steep_is_kept(tmp_path):
