@@ -8,6 +8,8 @@ import pytest
 from recon_core import reconstruct
 from recon_core.engine import plan
 from recon_core.errors import CancelledError
+from recon_core.methods import method_named
+from recon_core.spec import SolveSpec
 from recon_core.spec.methods import METHOD_SPECS
 from tests.waves import DT, plane_waves, random_live, snr_db
 
@@ -34,10 +36,13 @@ def test_fills_keeps_recorded_traces_and_reports_both_scores(method):
     assert report["reference"]["snr_db"] == pytest.approx(snr_db(TRUTH[~LIVE], result.data[~LIVE]), abs=0.01)
     assert report["reference"]["snr_db"] > 10
     assert report["holdout"]["snr_db"] > 8
+    # The curves come from the solver's history at the probes, and the scores from the blended traces.
+    steps = method_named(method).steps(SolveSpec.parse({"method": report["spec"]["method"]}).method)
     for score in (report["holdout"], report["reference"]):
-        curve = score["snr_by_iteration"]
-        assert curve[-1] == score["snr_db"]
-        assert len(curve) == report["spec"]["method"].get("iterations", len(curve))
+        assert len(score["snr_by_iteration"]) == steps
+    true_db = snr_db(TRUTH[~LIVE], result.data[~LIVE])
+    assert report["reference"]["snr_by_iteration"][-1] == pytest.approx(true_db, abs=0.05)
+    assert report["expected"]["traces"] == 12
 
 
 def test_neither_the_reference_nor_the_blind_test_touches_the_output(method):

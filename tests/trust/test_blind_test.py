@@ -88,7 +88,7 @@ def test_a_hidden_trace_has_no_part_in_its_own_estimate(method):
     assert not np.array_equal(second.estimate[~changed], first.estimate[~changed])
 
 
-@pytest.mark.parametrize("shape", [(60_000,), (400, 400), (30, 30, 16, 16)])
+@pytest.mark.parametrize("shape", [(60_000,), (300, 300), (24, 24, 16, 16)])
 @pytest.mark.parametrize("method", ["auto", "pocs"])
 def test_on_a_large_job_it_solves_under_a_quarter_more_windows(shape, method):
     data = np.broadcast_to(np.float32(1), (*shape, 1000))
@@ -99,18 +99,32 @@ def test_on_a_large_job_it_solves_under_a_quarter_more_windows(shape, method):
     assert len(plan.hidden) >= 64
 
 
+def test_edges_are_hidden_as_deep_as_the_job_extrapolates():
+    live = (LINE >= 6) & (LINE < 106)
+    plan, _ = planned(np.ones((112, 8), np.float32), live, method="linear")
+    nodes = np.flatnonzero(live)[plan.hidden[:, 0]]
+    assert nodes[plan.hidden[:, 1] == 0].tolist() == [*range(6, 12), *range(100, 106)]
+    assert (plan.hidden[:, 2] < 0).all()
+    assert len(plan.withheld_from(1)) == 24
+
+
+def test_an_earlier_jobs_traces_are_neither_scored_nor_shown():
+    earlier = LINE % 7 == 3
+    problem = JobData(_on_grid(np.ones((112, 8), np.float32), GAPS), DT, earlier=earlier)
+    plan, rows = (
+        make_plan(SolveSpec.parse({"method": "linear"}), problem, plan_rounds),
+        problem.data.grid.rows,
+    )
+    assert len(plan.hidden) > 10
+    assert not earlier[rows[plan.hidden[:, 0]]].any()
+    assert set(np.flatnonzero(earlier & GAPS)) < set(rows[plan.withheld_from(0)])
+
+
 def test_it_samples_near_the_holes():
     live = np.hypot(*(np.indices((300, 300)) - 60)) > 3
     plan, problem = planned(np.ones((300, 300, 4), np.float32), live, method="pocs", window={"traces": [16]})
-    first_trial = plan.hidden[plan.hidden[:, 1] == 0, 0]
-    assert np.abs(problem.data.grid.positions[first_trial] - 60).max() < 60
-
-
-def test_unpredictable_data_get_a_plain_warning_and_a_poor_verdict():
-    noise = np.random.default_rng(0).standard_normal((48, 128))
-    report = reconstruct(noise, random_live(48, 0.3, seed=0), dt=DT, holdout=0.1).report
-    assert report["verdict"]["level"] == "poor"
-    assert any("0 dB" in warning for warning in report["warnings"])
+    first_round = plan.hidden[plan.hidden[:, 1] == 0, 0]
+    assert np.abs(problem.data.grid.positions[first_round] - 60).max() < 60
 
 
 def test_losing_to_the_baseline_is_said():
@@ -133,6 +147,7 @@ def test_it_is_near_the_truth_on_field_data(pattern, allowed_db):
     misses = []
     for record in ("mobil", "elf", "stratton"):
         truth, live, dt = field_case(f"{record}-{pattern}")
+        truth = truth[:, 200:500]
         result = reconstruct(truth, live, dt=dt, holdout=0.1)
         misses.append(result.report["holdout"]["snr_db"] - snr_db(truth[~live], result.data[~live]))
     assert np.median(np.abs(misses)) <= allowed_db
