@@ -34,6 +34,9 @@ from recon_core.typing import Array, Json, no_progress
 
 _GROUPS = {"random, gaps": ("random", "gaps"), "regular, sparse, edge": ("regular", "sparse", "edge")}
 _OUTSIDE_SHARE = 0.15  # of the cases may lie outside their interval
+_WEIGHTS = ("surprise_weight", "outlier_weight", "shortfall_weight")
+_PRIOR_WEIGHT, _PRIOR_FIRMNESS = 0.7, 8.0  # two records alone show outliers, and must not decide alone
+_HOPE_COST = 0.3  # a figure that is too hopeful does more harm than one that is too gloomy
 _SMALL_MISS_DB = 0.5  # the fit weighs misses above it by their size, and not by its square
 
 
@@ -99,7 +102,12 @@ def fit(outcomes: list[Outcome]) -> Calibration:
         return np.array([each.expectation(constants).snr_db - each.true_db for each in outcomes])
 
     def miss_loss(constants: Calibration) -> float:
-        return float(np.hypot(misses(constants), _SMALL_MISS_DB).sum())
+        missed = misses(constants)
+        strayed = np.array([getattr(constants, name) for name in _WEIGHTS]) - _PRIOR_WEIGHT
+        return float(
+            np.sum(np.hypot(missed, _SMALL_MISS_DB) + _HOPE_COST * missed)
+            + _PRIOR_FIRMNESS * strayed @ strayed
+        )
 
     def interval_loss(constants: Calibration) -> float:
         widths = np.array([np.ptp(each.expectation(constants).interval_db) for each in outcomes])
@@ -116,10 +124,11 @@ def fit(outcomes: list[Outcome]) -> Calibration:
         )
         return changed(found.x.round(2))
 
-    weights = dict.fromkeys(("surprise_weight", "outlier_weight", "shortfall_weight"), (0.0, 1.0))
+    weights = dict.fromkeys(_WEIGHTS, (0.0, 1.0))
     centred = best(CALIBRATION, miss_loss, offset_db=(-3.0, 3.0), **weights)
-    # Seven records cannot show how far an eighth may stray, so the margins have a floor.
-    margins = dict.fromkeys(("like_margin_db", "unlike_margin_db"), (1.5, 4.0))
+    # Seven records cannot show how far an eighth may stray, so the margins have a floor; and an
+    # interval of more than about 5 dB would tell little, so they have a ceiling.
+    margins = dict.fromkeys(("like_margin_db", "unlike_margin_db"), (1.5, 2.3))
     return best(centred, interval_loss, wild_margin=(0.2, 1.0), **margins)
 
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Calibration:
-    offset_db: float = -0.74
-    """Added to the method's variance: real holes have a few more neighbours than hidden traces do."""
-    surprise_weight: float = 0.6
+    offset_db: float = 0.12
+    """Added to the method's variance, whatever the blind test finds."""
+    surprise_weight: float = 0.81
     """How far the usual ratio of error to variance on hidden traces carries over to the real holes."""
-    outlier_weight: float = 0.99
+    outlier_weight: float = 0.54
     """The same for the error that a few badly missed traces add to it."""
-    shortfall_weight: float = 0.28
+    shortfall_weight: float = 0.96
     """The share that counts as error of the amplitude by which new traces fall short of their neighbours."""
-    like_margin_db: float = 1.52
+    like_margin_db: float = 1.51
     """Half the interval where the blind test copies the holes: random ones, and gaps."""
-    unlike_margin_db: float = 2.48
+    unlike_margin_db: float = 2.3
     """Where it cannot: regular holes, edges and moved traces."""
-    wild_margin: float = 0.2
+    wild_margin: float = 0.87
     """The margin for each dB that outliers and the shortfall took off."""
 
 

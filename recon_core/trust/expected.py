@@ -20,6 +20,9 @@ _MOST_OUTLIER_DB = 9.0  # one wild hidden trace must not decide everything
 _LEAST_SIGNAL_ERROR = 0.02  # of the variance: the noise is not known well enough to leave less
 _ONE_HOLE_DB = 2.5  # the margin that a test of a single hole leaves
 _UNTESTED_DB = 2.0  # the margin that is added where no blind test checks the variance
+_TOO_LOUD = 2.0  # times the neighbours' energy; crossing events reach it, but the method is then sure of them
+_DOUBTFUL = 0.1  # of the estimate's energy, as variance
+_WIDEST_CONTRAST = 10.0  # so that one silent neighbour does not make every estimate too loud
 _MOSTLY_EARLIER = 0.25
 
 
@@ -126,11 +129,20 @@ def _scaled(
         error = variance * 10 ** (gain_db / 10) + shortfall_weight * shortfall
         return Energies(made.estimate + error, error)
 
-    recorded = energies(with_noise, usual_db + wild_db, made.neighbours)
+    recorded = _with_surplus(energies(with_noise, usual_db + wild_db, made.neighbours), made)
     if not (denoise or noise.any()):
         return recorded, None
     # A de-noised trace is its own neighbour, and is rightly weaker than it was.
     return recorded, energies(without_noise, usual_db, made.typical_neighbour * (made.kinds != Kind.DENOISED))
+
+
+def _with_surplus(energies: Energies, made: MadeTraces) -> Energies:
+    """A doubtful new trace that is far louder than its neighbours has borrowed from a loud one nearby."""
+    new = (made.kinds == Kind.INTERPOLATED) | (made.kinds == Kind.EXTRAPOLATED)
+    usual = np.maximum(made.typical_neighbour, made.neighbours / _WIDEST_CONTRAST)
+    too_loud = new & (made.estimate > _TOO_LOUD * usual) & (made.variance > _DOUBTFUL * made.estimate)
+    surplus = too_loud * (made.estimate - usual)
+    return Energies(np.where(too_loud, usual, energies.truth), energies.error + surplus)
 
 
 def _from_yardstick(

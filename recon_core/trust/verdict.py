@@ -15,6 +15,8 @@ UNCHANGED = "Nothing changed"
 _FAIR_DB = 3.0  # the error holds half the energy of the data
 _GOOD_DB = 8.0  # a sixth
 _SURELY_FAIR_DB = 6.0  # a good result's interval begins above it
+_HARDLY_FAIR_DB = 5.5  # and a poor one's ends below it, unless it is useless
+_ROUGH_DB = 4.0  # a margin from here on is worth a warning
 _USELESS_DB = 2.0  # leaving the traces empty scores 0 dB
 _FAINT = 0.29  # traces of this share of the true amplitude cannot score above 3 dB
 _COVERED = 0.9  # the share of the traces from which a reference speaks for all
@@ -39,7 +41,8 @@ class _Score:
     """The figure that a job is graded by."""
 
     snr_db: float
-    low_db: float
+    margin_db: float
+    """Half its interval."""
     source: str
     """For a sentence: "The expected SNR"."""
     tested: bool
@@ -104,17 +107,17 @@ def _score(report: Json) -> _Score | None:
     """A reference counts for the traces that it covers, and the expected SNR for the rest."""
     expected, reference = report["expected"], report["reference"]
     if _covered(report):
-        return _Score(reference["snr_db"], reference["snr_db"], "The SNR against the reference", tested=True)
+        return _Score(reference["snr_db"], 0.0, "The SNR against the reference", tested=True)
     _, snr_db = _headline(report)
     if snr_db is None:
         return None
-    below_db = expected["snr_db"] - expected["interval_db"][0]
+    margin_db = expected["snr_db"] - expected["interval_db"][0]
     source = "The expected SNR"
     if reference:
         shares = 10 ** (-np.array([reference["snr_db"], snr_db]) / 10)
         snr_db = float(-10 * np.log10(shares @ [reference["coverage"], 1 - reference["coverage"]]))
         source = "With the reference where it reaches, the expected SNR"
-    return _Score(snr_db, snr_db - below_db, source, tested=bool(report["holdout"]))
+    return _Score(snr_db, margin_db, source, tested=bool(report["holdout"]))
 
 
 def _score_faults(report: Json, score: _Score | None) -> Iterator[_Fault]:
@@ -142,11 +145,11 @@ def _score_faults(report: Json, score: _Score | None) -> Iterator[_Fault]:
             f"{stated}, {'near' if score.snr_db > -_USELESS_DB else 'below'} 0 dB: the estimated traces are "
             "little or no better than empty ones, however real they look. Do not rely on them.",
         )
-    elif score.snr_db < _FAIR_DB:
+    elif score.snr_db < _FAIR_DB and score.snr_db + score.margin_db < _HARDLY_FAIR_DB:
         yield _Fault("poor", f"{stated}: the error holds over half as much energy as the data.")
     elif not score.tested:
         yield _Fault("untested")
-    elif score.snr_db < _GOOD_DB or score.low_db < _SURELY_FAIR_DB:
+    elif score.snr_db < _GOOD_DB or score.snr_db - score.margin_db < _SURELY_FAIR_DB:
         yield _Fault("fair")
 
 
@@ -162,6 +165,13 @@ def _test_faults(report: Json) -> Iterator[_Fault]:
             "fair",
             f"The result is no better than the baseline: {ours:.1f} dB, against {linear:.1f} dB for linear "
             "interpolation. Try another `method` or `window`.",
+        )
+    low, high = expected["interval_db"]
+    if high - low > 2 * _ROUGH_DB and not _covered(report) and blind["traces"] >= _FEW_TRACES:
+        yield _Fault(
+            "good",
+            f"The expected SNR is rough: it may lie anywhere from {low:.0f} to {high:.0f} dB. That is "
+            "usual where a few loud or wild traces hold the energy. Go by the expected SNR by place.",
         )
     if blind["traces"] < _FEW_TRACES and not _covered(report):
         tested = _traces(blind["traces"])
