@@ -59,7 +59,7 @@ def describe_profiles(expected: Json, made: Profiles, hidden: Profiles, samples:
     in_frequency = _profile(share, *made.by_frequency, *hidden.by_frequency)
     balanced_db = expected["balanced_snr_db"]
     if np.isfinite(in_time).any():
-        loss_db = max(0.0, expected["snr_db"] - float(decibels(1.0, np.nanmean(in_time))))
+        loss_db = max(0.0, expected["snr_db"] - float(decibels(1.0, float(np.nanmean(in_time)))))
         # The two losses may have one cause, such as a loud near trace, and no loss leads below 0 dB.
         balanced_db = round(min(balanced_db, expected["snr_db"] - loss_db), 3)
     return {

@@ -117,7 +117,9 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Findings:
+    """All that the expected SNR is worked out from."""
+
     made: MadeTraces
     hidden: HiddenTraces | None
     comparison: Comparison | None

@@ -5,18 +5,21 @@ The blind test knows the true error, but at other holes. So the variance is scal
 two on the hidden traces, and the true trace is taken to hold the estimate's energy plus the error's.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from recon_core.trust.calibration import CALIBRATION, Calibration
-from recon_core.trust.evidence import Comparison, Evidence, HiddenTraces, Kind, MadeTraces
+from recon_core.trust.evidence import Comparison, Findings, HiddenTraces, Kind, MadeTraces
 from recon_core.trust.snr import decibels, interval_db
 from recon_core.typing import Array
 
 _TINY = np.finfo(np.float64).tiny
 _MOST_DISCOUNTED_DB = 4.0  # of a surprise, only this much is discounted: the rest cannot be chance
 _MOST_OUTLIER_DB = 9.0  # one wild hidden trace must not decide everything
+_WILD = 8.0  # times the usual error
+_SIGNAL_LEEWAY_DB = 2.0  # how far the ratio without the noise may lie from that with it
 _LEAST_SIGNAL_ERROR = 0.02  # of the variance: the noise is not known well enough to leave less
 _ONE_HOLE_DB = 2.5  # the margin that a test of a single hole leaves
 _UNTESTED_DB = 2.0  # the margin that is added where no blind test checks the variance
@@ -39,7 +42,7 @@ class Energies:
 
 @dataclass(frozen=True)
 class Expectation:
-    """A row for each trace of `Evidence.made`."""
+    """A row for each trace of `Findings.made`."""
 
     recorded: Energies
     """Against what would have been recorded, noise included."""
@@ -54,7 +57,7 @@ class Expectation:
         return self.recorded.snr_db(self.judged)
 
 
-def expect(evidence: Evidence, constants: Calibration = CALIBRATION) -> Expectation | None:
+def expect(evidence: Findings, constants: Calibration = CALIBRATION) -> Expectation | None:
     """None if there is no evidence."""
     made, hidden = evidence.made, evidence.hidden
     if hidden is None and made.earlier_share.mean() > _MOSTLY_EARLIER:
@@ -73,18 +76,18 @@ def expect(evidence: Evidence, constants: Calibration = CALIBRATION) -> Expectat
     return _with_known_removal(found, made)
 
 
-def _from_variance(evidence: Evidence, judged: Array, constants: Calibration) -> Expectation:
-    made, hidden = evidence.made, evidence.hidden
-    noise = _noise(made, evidence.denoise)
-    surprise_db = outlier_db = 0.0
-    if hidden:
-        hidden_noise = hidden.noise if hidden.noise.any() else np.median(noise)
-        surprise_db, outlier_db = _surprise(hidden.error, hidden.variance + evidence.denoise * hidden_noise)
-    discounted = np.clip(surprise_db, -_MOST_DISCOUNTED_DB, _MOST_DISCOUNTED_DB)
-    usual_db = constants.offset_db + surprise_db - (1 - constants.surprise_weight) * discounted
-    wild_db = constants.outlier_weight * min(outlier_db, _MOST_OUTLIER_DB)
-    recorded, signal = _scaled(made, evidence.denoise, usual_db, wild_db, constants.shortfall_weight)
-    tame, _ = _scaled(made, evidence.denoise, usual_db, 0.0, 0.0)
+def _from_variance(evidence: Findings, judged: Array, constants: Calibration) -> Expectation:
+    made, hidden, denoise = evidence.made, evidence.hidden, evidence.denoise
+    surprise_db, outlier_db, signal_surprise_db = _surprises(evidence)
+
+    def gain_db(surprise: Array) -> Array:
+        discounted = np.clip(surprise, -_MOST_DISCOUNTED_DB, _MOST_DISCOUNTED_DB)
+        return constants.offset_db + surprise - (1 - constants.surprise_weight) * discounted
+
+    usual_db, signal_db = gain_db(surprise_db), gain_db(signal_surprise_db)
+    wild_db = constants.outlier_weight * np.minimum(outlier_db, _MOST_OUTLIER_DB)
+    recorded, signal = _scaled(made, denoise, usual_db + wild_db, signal_db, constants.shortfall_weight)
+    tame, _ = _scaled(made, denoise, usual_db, signal_db, 0.0)
 
     taken_off_db = tame.snr_db(judged) - recorded.snr_db(judged)
     from_sample = _ONE_HOLE_DB / np.sqrt(len(np.unique(hidden.holes))) if hidden else _UNTESTED_DB
@@ -96,14 +99,44 @@ def _from_variance(evidence: Evidence, judged: Array, constants: Calibration) ->
     return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), margins), basis)
 
 
-def _surprise(error: Array, variance: Array) -> tuple[float, float]:
-    """In dB: the usual ratio of error to variance, and by how much a few traces raise the ratio of sums."""
+def _surprises(evidence: Findings) -> Array:
+    """(3, traces): what `_surprise` finds on the hidden traces of each one's kind; 0 with no blind test."""
+    made, hidden = evidence.made, evidence.hidden
+    found = np.zeros((3, len(made.kinds)))
+    if hidden is None:
+        return found
+    typical_noise = np.full(len(hidden.noise), np.median(_noise(made, evidence.denoise)))
+    noise = hidden.noise if hidden.noise.any() else typical_noise
+    variance = hidden.variance + noise if evidence.denoise else hidden.variance
+    for rows, like in _paired(made, hidden):
+        found[:, rows] = np.array(_surprise(hidden.error[like], variance[like], noise[like]))[:, None]
+    return found
+
+
+def _paired(made: MadeTraces, hidden: HiddenTraces) -> Iterator[tuple[Array, Array]]:
+    """The extrapolated traces with the hidden edges, and the rest with the rest; or with all, if none."""
+    for at_edge in (False, True):
+        like = hidden.at_edge == at_edge
+        yield (made.kinds == Kind.EXTRAPOLATED) == at_edge, like if like.any() else ~like
+
+
+def _surprise(error: Array, variance: Array, noise: Array) -> tuple[float, float, float]:
+    """Ratios of error to variance, in dB: the usual one, what a few traces add, and that without the noise."""
     known = (variance > 0) & (error > 0)
     if not known.any():
-        return 0.0, 0.0
-    error, variance = error[known], variance[known]
+        return 0.0, 0.0, 0.0
+    error, variance, noise = error[known], variance[known], noise[known]
     usual = float(np.average(10 * np.log10(error / variance), weights=np.sqrt(variance)))
-    return usual, max(0.0, float(10 * np.log10(error.sum() / variance.sum())) - usual)
+    outliers = max(0.0, float(decibels(error.sum(), variance.sum())) - usual)
+    tame = error < _WILD * 10 ** (usual / 10) * variance
+    without_noise = float(decibels(np.sum((error - noise)[tame]), np.sum((variance - noise)[tame])))
+    # A small difference of large sums is unsure, so it is kept near the ratios with the noise.
+    centre = np.clip(0.0, usual, usual + outliers)
+    return (
+        usual,
+        outliers,
+        float(np.clip(without_noise, centre - _SIGNAL_LEEWAY_DB, centre + _SIGNAL_LEEWAY_DB)),
+    )
 
 
 def _noise(made: MadeTraces, denoise: bool) -> Array:
@@ -115,7 +148,11 @@ def _noise(made: MadeTraces, denoise: bool) -> Array:
 
 
 def _scaled(
-    made: MadeTraces, denoise: bool, usual_db: float, wild_db: float, shortfall_weight: float
+    made: MadeTraces,
+    denoise: bool,
+    gain_db: Array | float,
+    signal_gain_db: Array | float,
+    shortfall_weight: float,
 ) -> tuple[Energies, Energies | None]:
     """Against the record and against the signal. Wild traces are noise, and count in the first alone."""
     noise = _noise(made, denoise)
@@ -123,17 +160,19 @@ def _scaled(
     without_noise = np.maximum(with_noise - noise, (not denoise) * _LEAST_SIGNAL_ERROR * with_noise)
     accounted_for = made.estimate + with_noise
 
-    def energies(variance: Array, gain_db: float, neighbours: Array) -> Energies:
+    def energies(variance: Array, by_db: Array | float, neighbours: Array) -> Energies:
         # Energy that the neighbours have, and neither the estimate nor its variance, was missed unawares.
         shortfall = np.maximum(np.sqrt(neighbours) - np.sqrt(accounted_for), 0) ** 2
-        error = variance * 10 ** (gain_db / 10) + shortfall_weight * shortfall
+        error = variance * 10 ** (by_db / 10) + shortfall_weight * shortfall
         return Energies(made.estimate + error, error)
 
-    recorded = _with_surplus(energies(with_noise, usual_db + wild_db, made.neighbours), made)
+    recorded = _with_surplus(energies(with_noise, gain_db, made.neighbours), made)
     if not (denoise or noise.any()):
         return recorded, None
     # A de-noised trace is its own neighbour, and is rightly weaker than it was.
-    return recorded, energies(without_noise, usual_db, made.typical_neighbour * (made.kinds != Kind.DENOISED))
+    return recorded, energies(
+        without_noise, signal_gain_db, made.typical_neighbour * (made.kinds != Kind.DENOISED)
+    )
 
 
 def _with_surplus(energies: Energies, made: MadeTraces) -> Energies:
@@ -146,10 +185,12 @@ def _with_surplus(energies: Energies, made: MadeTraces) -> Energies:
 
 
 def _from_yardstick(
-    evidence: Evidence, comparison: Comparison, judged: Array, constants: Calibration
+    evidence: Findings, comparison: Comparison, judged: Array, constants: Calibration
 ) -> Expectation:
     made, hidden, other = evidence.made, evidence.hidden, comparison.made
-    of_other = _scaled(other, evidence.denoise, constants.offset_db, 0.0, constants.shortfall_weight)
+    of_other = _scaled(
+        other, evidence.denoise, constants.offset_db, constants.offset_db, constants.shortfall_weight
+    )
 
     def carried_over(theirs: Energies) -> Energies:
         """Each kind of trace gets the error share that it has among the compared ones."""
@@ -177,13 +218,11 @@ def _from_yardstick(
     return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), margins), basis)
 
 
-def _from_blind_test(evidence: Evidence, hidden: HiddenTraces, judged: Array) -> Expectation:
+def _from_blind_test(evidence: Findings, hidden: HiddenTraces, judged: Array) -> Expectation:
     made = evidence.made
     shares = np.zeros(len(made.kinds))
-    for at_edge in (False, True):
-        like = hidden.at_edge == at_edge if (hidden.at_edge == at_edge).any() else hidden.error >= 0
-        share = hidden.error[like].sum() / max(hidden.recorded[like].sum(), _TINY)
-        shares[(made.kinds == Kind.EXTRAPOLATED) == at_edge] = share
+    for rows, like in _paired(made, hidden):
+        shares[rows] = hidden.error[like].sum() / max(hidden.recorded[like].sum(), _TINY)
     recorded = _shared_out(made, shares)
     shift_db = recorded.snr_db(judged) - float(decibels(hidden.recorded.sum(), hidden.error.sum()))
     interval = [round(end + shift_db, 3) for end in interval_db(hidden.recorded, hidden.error, hidden.holes)]
@@ -238,7 +277,7 @@ def _with_known_removal(found: Expectation, made: MadeTraces) -> Expectation:
     return replace(found, recorded=recorded, interval_db=[recorded.snr_db()] * 2, basis=basis)
 
 
-def _margin_db(evidence: Evidence, judged: Array, constants: Calibration) -> float:
+def _margin_db(evidence: Findings, judged: Array, constants: Calibration) -> float:
     unlike = 1.0 if evidence.regular else float(np.mean(evidence.made.kinds[judged] != Kind.INTERPOLATED))
     return unlike * constants.unlike_margin_db + (1 - unlike) * constants.like_margin_db
 

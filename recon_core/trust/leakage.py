@@ -58,13 +58,15 @@ def describe_removal(account: Account, grid: Grid, samples: int, dt: float) -> J
     names = ("output", "removed", "leaked", "similarity", "cells", "aligned")
     output, removed, leaked, similarity, cells, aligned = (account.sums[f"removal.{n}"] for n in names)
     lost = max(0.0, leaked.sum())
-    signal = output.sum() + lost
+    recorded = account.sums["removal.input"].sum()
+    noise = removed.sum() - lost
+    signal = max(recorded - noise, output.sum())  # the noise shares nothing with it
     loud = output + removed > _QUIET * (output + removed).max()
     mean_similarity = np.round(_ratio(similarity, cells).clip(0, 1), 3)
     centres = (np.arange(len(output)) + 0.5) * len(grid.rows) / len(output) + 0.5
     return {
-        "removed_share": _share(removed.sum(), account.sums["removal.input"].sum()),
-        "noise_removed_share": _share(removed.sum() - lost, removed.sum() + signal - lost),
+        "removed_share": _share(removed.sum(), recorded),
+        "noise_removed_share": _share(noise, recorded),
         "signal_lost_share": _share(lost, signal) if output.any() else float(removed.any()),
         "aligned_share": _share(aligned.sum(), removed.sum()),
         "leakage": {

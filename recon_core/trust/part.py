@@ -46,7 +46,7 @@ class AccountedAssembly(Assembly):
             {
                 "kinds": np.bincount(made.kinds[found.filled], minlength=len(Kind)),
                 "unreached": np.sum(~recorded & ~found.reached),
-                "left_out": np.sum(found.reached & ~found.filled),
+                "left_out": int(np.sum(found.reached & ~found.filled)),
                 "new_energy": made.estimate @ new,
                 "neighbours_energy": made.neighbours @ new,
             }

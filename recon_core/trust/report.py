@@ -13,7 +13,7 @@ from recon_core.engine.surroundings import within
 from recon_core.trust import breakdown, yardstick
 from recon_core.trust.account import Account
 from recon_core.trust.blind import BlindTest, score_blind_test, snr_by_step
-from recon_core.trust.evidence import Evidence, Kind, MadeTraces
+from recon_core.trust.evidence import Findings, Kind, MadeTraces
 from recon_core.trust.expected import expect
 from recon_core.trust.leakage import describe_removal
 from recon_core.trust.snr import Profiles, band_frequencies_hz, decibels, snr_by_frequency
@@ -97,14 +97,14 @@ class Assessment:
             "earlier": 0 if earlier is None else int(np.count_nonzero(earlier[kept[kept >= 0]])),
         }
 
-    def _evidence(self, progress: Progress) -> Evidence | None:
+    def _evidence(self, progress: Progress) -> Findings | None:
         if "made" not in self.account.tables:
             return None
         settings, made = self.plan.settings, MadeTraces.from_columns(self.account.tables["made"])
         comparison, kept = None, self.account.tables.get("compared")
         if kept and yardstick.is_needed(made, settings):
             comparison = yardstick.compare(self.plan, self.problem, kept["nodes"], kept["samples"], progress)
-        return Evidence(
+        return Findings(
             made,
             self.blind.hidden if self.blind else None,
             comparison,

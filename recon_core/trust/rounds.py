@@ -96,7 +96,7 @@ class _Hider:
         thinned = self._earlier is not None and self._earlier.mean() > _THINNED_ALREADY
         regular = settings.sampling.pattern == "regular" and not thinned
         self._combs = [comb for mask in masks if regular for comb in combs_of(*mask)]
-        holes = np.count_nonzero(targets(self._grid, slice(None), settings.spec.denoise))
+        holes = int(np.count_nonzero(targets(self._grid, slice(None), denoise=False)))
         edge_share = np.count_nonzero(beyond) / max(holes, 1)
         self._at_edges, self._inside = edge_share >= _WORTH_TESTING, 1 - edge_share >= _WORTH_TESTING
         history = settings.steps * problem.data.samples
