@@ -24,7 +24,7 @@ from recon_core.engine.tile import solve_tile
 from recon_core.sampling.grid import Grid
 from recon_core.spec import SolveSpec
 from recon_core.trust.calibration import CALIBRATION, Calibration
-from recon_core.trust.evidence import Findings
+from recon_core.trust.evidence import JobEvidence
 from recon_core.trust.expected import Expectation, expect
 from recon_core.trust.part import AccountedAssembly
 from recon_core.trust.report import Assessment
@@ -45,7 +45,7 @@ class Outcome:
     name: str
     true_db: float
     true_errors: Array
-    evidence: Findings
+    evidence: JobEvidence
     report: Json
     checking_share: float
     """The planned cost of the blind test, over that of the output."""

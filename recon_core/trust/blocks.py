@@ -19,7 +19,7 @@ _MOST_GATHERS = 2000
 _MOST_REPEATS = 6
 
 
-class Block(NamedTuple):
+class WindowBlock(NamedTuple):
     gather: int
     windows: Windows
     box: Box
@@ -35,7 +35,7 @@ def spread_order(count: int) -> Array:
 
 def spread_blocks(
     grid: Grid, settings: Settings, span: int | None, rng: np.random.Generator
-) -> Iterator[Block]:
+) -> Iterator[WindowBlock]:
     """Blocks of `span` windows per axis (None: all), several times over; first those near holes."""
     size = settings.size
     gathers = rng.permutation(np.flatnonzero(np.diff(grid.trace_starts) > 2))
@@ -58,7 +58,7 @@ def spread_blocks(
         limits = zip(place, layouts[which].counts, strict=True)
         box = tuple(slice(int(at) * hop, min(n, int(at) * hop + (span or n))) for at, n in limits)
         if holes_by_window(which)[box].any() == near_holes:
-            yield Block(int(gathers[which]), layouts[which], box, repeat)
+            yield WindowBlock(int(gathers[which]), layouts[which], box, repeat)
 
 
 def block_extent(windows: Windows, box: Box) -> tuple[Box, Box]:

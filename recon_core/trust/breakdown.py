@@ -4,7 +4,7 @@ import numpy as np
 from scipy import optimize
 
 from recon_core.sampling.grid import Grid
-from recon_core.trust.evidence import Kind, MadeTraces
+from recon_core.trust.evidence import MadeTraces, Origin
 from recon_core.trust.expected import Energies, Expectation
 from recon_core.trust.snr import Profiles, band_frequencies_hz, block_times_ms, decibels
 from recon_core.typing import Array, Json
@@ -18,16 +18,16 @@ _LOG_ODDS_RANGE = 40.0
 
 
 def describe(
-    found: Expectation, made: MadeTraces, counts: dict[Kind, int], grid: Grid, map_axes: list[int]
+    found: Expectation, made: MadeTraces, counts: dict[Origin, int], grid: Grid, map_axes: list[int]
 ) -> Json:
     """All but the profiles. `counts` are those of the whole output, of which `made` may be a sample."""
     judged = made.rows(found.judged)
-    only_denoised = bool((judged.kinds == Kind.DENOISED).all())
+    only_denoised = bool((judged.kinds == Origin.DENOISED).all())
     shown = found.signal if only_denoised and found.signal else found.recorded
     energies = Energies(shown.truth[found.judged], shown.error[found.judged])
     shares = _error_shares(energies)
 
-    def of_kind(kind: Kind) -> Json | None:
+    def of_kind(kind: Origin) -> Json | None:
         rows = made.kinds == kind
         return {"traces": counts[kind], "snr_db": found.recorded.snr_db(rows)} if rows.any() else None
 
@@ -36,12 +36,12 @@ def describe(
         "interval_db": found.interval_db,
         "signal_snr_db": found.signal and found.signal.snr_db(found.judged),
         "basis": found.basis,
-        "traces": sum(count for kind, count in counts.items() if (kind == Kind.DENOISED) == only_denoised),
+        "traces": sum(count for kind, count in counts.items() if (kind == Origin.DENOISED) == only_denoised),
         "balanced_snr_db": float(decibels(1.0, shares.mean())),
         "worst_tenth_snr_db": float(decibels(1.0, np.quantile(shares, 0.9))),
-        "interpolated": of_kind(Kind.INTERPOLATED),
-        "extrapolated": of_kind(Kind.EXTRAPOLATED),
-        "moved": of_kind(Kind.MOVED),
+        "interpolated": of_kind(Origin.INTERPOLATED),
+        "extrapolated": of_kind(Origin.EXTRAPOLATED),
+        "moved": of_kind(Origin.MOVED),
         "by_place": _by_place(judged, energies, grid, map_axes),
         "by_offset": _by_offset(judged, energies, grid),
         "by_time": None,
@@ -126,7 +126,7 @@ def _by_place(made: MadeTraces, energies: Energies, grid: Grid, map_axes: list[i
     def summed(values: Array) -> Array:
         return np.bincount(cells, values, int(np.prod(shape))).reshape(shape)
 
-    beyond = np.where(made.kinds == Kind.EXTRAPOLATED, 1.0, -1.0)
+    beyond = np.where(made.kinds == Origin.EXTRAPOLATED, 1.0, -1.0)
     return {
         "axes": [name for name, _, _ in along],
         "positions": [

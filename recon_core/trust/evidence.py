@@ -13,7 +13,7 @@ from recon_core.trust.snr import energy
 from recon_core.typing import Array
 
 
-class Kind(IntEnum):
+class Origin(IntEnum):
     """How an estimated trace came about."""
 
     INTERPOLATED = 0
@@ -47,9 +47,9 @@ class MadeTraces:
         """One row for each node of `found`, filled or not."""
         data, nodes, around = problem.data, found.nodes, found.surroundings
         kept = data.grid.kept[nodes]
-        kinds = np.where(found.extrapolated, np.uint8(Kind.EXTRAPOLATED), np.uint8(Kind.INTERPOLATED))
-        kinds[plan.index.find(nodes)[1]] = Kind.MOVED
-        kinds[kept >= 0] = Kind.DENOISED
+        kinds = np.where(found.extrapolated, np.uint8(Origin.EXTRAPOLATED), np.uint8(Origin.INTERPOLATED))
+        kinds[plan.index.find(nodes)[1]] = Origin.MOVED
+        kinds[kept >= 0] = Origin.DENOISED
         removed = np.zeros(len(nodes))
         if (replaced := kept >= 0).any():
             removed[replaced] = energy(data.read(kept[replaced]) - found.samples[replaced])
@@ -117,7 +117,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Findings:
+class JobEvidence:
     """All that the expected SNR is worked out from."""
 
     made: MadeTraces

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon_core.trust.calibration import CALIBRATION, Calibration
-from recon_core.trust.evidence import Comparison, Findings, HiddenTraces, Kind, MadeTraces
+from recon_core.trust.evidence import Comparison, HiddenTraces, JobEvidence, MadeTraces, Origin
 from recon_core.trust.snr import decibels, interval_db
 from recon_core.typing import Array
 
@@ -42,7 +42,7 @@ class Energies:
 
 @dataclass(frozen=True)
 class Expectation:
-    """A row for each trace of `Findings.made`."""
+    """A row for each trace of `JobEvidence.made`."""
 
     recorded: Energies
     """Against what would have been recorded, noise included."""
@@ -57,12 +57,12 @@ class Expectation:
         return self.recorded.snr_db(self.judged)
 
 
-def expect(evidence: Findings, constants: Calibration = CALIBRATION) -> Expectation | None:
+def expect(evidence: JobEvidence, constants: Calibration = CALIBRATION) -> Expectation | None:
     """None if there is no evidence."""
     made, hidden = evidence.made, evidence.hidden
     if hidden is None and made.earlier_share.mean() > _MOSTLY_EARLIER:
         return None  # the variance would measure how smooth our own estimates are
-    judged = made.kinds != Kind.DENOISED if (made.kinds != Kind.DENOISED).any() else made.kinds >= 0
+    judged = made.kinds != Origin.DENOISED if (made.kinds != Origin.DENOISED).any() else made.kinds >= 0
     if evidence.has_variance:
         found = _from_variance(evidence, judged, constants)
     elif evidence.comparison:
@@ -76,7 +76,7 @@ def expect(evidence: Findings, constants: Calibration = CALIBRATION) -> Expectat
     return _with_known_removal(found, made)
 
 
-def _from_variance(evidence: Findings, judged: Array, constants: Calibration) -> Expectation:
+def _from_variance(evidence: JobEvidence, judged: Array, constants: Calibration) -> Expectation:
     made, hidden, denoise = evidence.made, evidence.hidden, evidence.denoise
     surprise_db, outlier_db, signal_surprise_db = _surprises(evidence)
 
@@ -99,7 +99,7 @@ def _from_variance(evidence: Findings, judged: Array, constants: Calibration) ->
     return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), margins), basis)
 
 
-def _surprises(evidence: Findings) -> Array:
+def _surprises(evidence: JobEvidence) -> Array:
     """(3, traces): what `_surprise` finds on the hidden traces of each one's kind; 0 with no blind test."""
     made, hidden = evidence.made, evidence.hidden
     found = np.zeros((3, len(made.kinds)))
@@ -117,11 +117,11 @@ def _paired(made: MadeTraces, hidden: HiddenTraces) -> Iterator[tuple[Array, Arr
     """The extrapolated traces with the hidden edges, and the rest with the rest; or with all, if none."""
     for at_edge in (False, True):
         like = hidden.at_edge == at_edge
-        yield (made.kinds == Kind.EXTRAPOLATED) == at_edge, like if like.any() else ~like
+        yield (made.kinds == Origin.EXTRAPOLATED) == at_edge, like if like.any() else ~like
 
 
 def _surprise(error: Array, variance: Array, noise: Array) -> tuple[float, float, float]:
-    """Ratios of error to variance, in dB: the usual one, what a few traces add, and that without the noise."""
+    """Ratios of error to variance in dB: the usual one, what outliers add, and that without the noise."""
     known = (variance > 0) & (error > 0)
     if not known.any():
         return 0.0, 0.0, 0.0
@@ -141,7 +141,7 @@ def _surprise(error: Array, variance: Array, noise: Array) -> tuple[float, float
 
 def _noise(made: MadeTraces, denoise: bool) -> Array:
     """The method's own figure; or else, when de-noising, what it took from a typical trace."""
-    replaced = made.kinds == Kind.DENOISED
+    replaced = made.kinds == Origin.DENOISED
     if made.noise.any() or not denoise or not replaced.any():
         return made.noise
     return np.full(len(made.noise), np.median(made.removed[replaced]))
@@ -171,13 +171,13 @@ def _scaled(
         return recorded, None
     # A de-noised trace is its own neighbour, and is rightly weaker than it was.
     return recorded, energies(
-        without_noise, signal_gain_db, made.typical_neighbour * (made.kinds != Kind.DENOISED)
+        without_noise, signal_gain_db, made.typical_neighbour * (made.kinds != Origin.DENOISED)
     )
 
 
 def _with_surplus(energies: Energies, made: MadeTraces) -> Energies:
     """A doubtful new trace that is far louder than its neighbours has borrowed from a loud one nearby."""
-    new = (made.kinds == Kind.INTERPOLATED) | (made.kinds == Kind.EXTRAPOLATED)
+    new = (made.kinds == Origin.INTERPOLATED) | (made.kinds == Origin.EXTRAPOLATED)
     usual = np.maximum(made.typical_neighbour, made.neighbours / _WIDEST_CONTRAST)
     too_loud = new & (made.estimate > _TOO_LOUD * usual) & (made.variance > _DOUBTFUL * made.estimate)
     surplus = too_loud * (made.estimate - usual)
@@ -185,7 +185,7 @@ def _with_surplus(energies: Energies, made: MadeTraces) -> Energies:
 
 
 def _from_yardstick(
-    evidence: Findings, comparison: Comparison, judged: Array, constants: Calibration
+    evidence: JobEvidence, comparison: Comparison, judged: Array, constants: Calibration
 ) -> Expectation:
     made, hidden, other = evidence.made, evidence.hidden, comparison.made
     of_other = _scaled(
@@ -218,7 +218,7 @@ def _from_yardstick(
     return Expectation(recorded, signal, judged, _interval(recorded.snr_db(judged), margins), basis)
 
 
-def _from_blind_test(evidence: Findings, hidden: HiddenTraces, judged: Array) -> Expectation:
+def _from_blind_test(evidence: JobEvidence, hidden: HiddenTraces, judged: Array) -> Expectation:
     made = evidence.made
     shares = np.zeros(len(made.kinds))
     for rows, like in _paired(made, hidden):
@@ -268,7 +268,7 @@ def _with_inherited_error(found: Expectation, made: MadeTraces, hidden: HiddenTr
 
 def _with_known_removal(found: Expectation, made: MadeTraces) -> Expectation:
     """How far a de-noised trace lies from its record needs no estimate: it is the removed noise."""
-    replaced = made.kinds == Kind.DENOISED
+    replaced = made.kinds == Origin.DENOISED
     truth = np.where(replaced, made.neighbours, found.recorded.truth)
     recorded = Energies(truth, np.where(replaced, made.removed, found.recorded.error))
     if not replaced.all():
@@ -277,8 +277,8 @@ def _with_known_removal(found: Expectation, made: MadeTraces) -> Expectation:
     return replace(found, recorded=recorded, interval_db=[recorded.snr_db()] * 2, basis=basis)
 
 
-def _margin_db(evidence: Findings, judged: Array, constants: Calibration) -> float:
-    unlike = 1.0 if evidence.regular else float(np.mean(evidence.made.kinds[judged] != Kind.INTERPOLATED))
+def _margin_db(evidence: JobEvidence, judged: Array, constants: Calibration) -> float:
+    unlike = 1.0 if evidence.regular else float(np.mean(evidence.made.kinds[judged] != Origin.INTERPOLATED))
     return unlike * constants.unlike_margin_db + (1 - unlike) * constants.like_margin_db
 
 

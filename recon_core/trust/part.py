@@ -9,7 +9,7 @@ from recon_core.engine.plan import Plan
 from recon_core.engine.problem import JobData, Reference
 from recon_core.engine.sums import TileResult
 from recon_core.trust.account import Account
-from recon_core.trust.evidence import Kind, MadeTraces
+from recon_core.trust.evidence import MadeTraces, Origin
 from recon_core.trust.leakage import removal_sums
 from recon_core.trust.snr import energy, energy_by_frequency, energy_by_time
 from recon_core.typing import Array
@@ -29,7 +29,7 @@ class AccountedAssembly(Assembly):
         self._count(found, made)
         self._sample(found, made)
         if len(self.plan.hidden):
-            self._profile(found, found.filled & (made.kinds != Kind.DENOISED))
+            self._profile(found, found.filled & (made.kinds != Origin.DENOISED))
         if self._problem.reference:
             self._score(found, made, self._problem.reference)
         return found
@@ -40,11 +40,11 @@ class AccountedAssembly(Assembly):
             self.account.add(removal_sums(self.data.grid, traces, output, removed))
 
     def _count(self, found: BlendedNodes, made: MadeTraces) -> None:
-        recorded = made.kinds == Kind.DENOISED
+        recorded = made.kinds == Origin.DENOISED
         new = found.filled & ~recorded
         self.account.add(
             {
-                "kinds": np.bincount(made.kinds[found.filled], minlength=len(Kind)),
+                "kinds": np.bincount(made.kinds[found.filled], minlength=len(Origin)),
                 "unreached": np.sum(~recorded & ~found.reached),
                 "left_out": int(np.sum(found.reached & ~found.filled)),
                 "new_energy": made.estimate @ new,
@@ -80,7 +80,7 @@ class AccountedAssembly(Assembly):
         spans[np.searchsorted(watched, nodes[here])] = found.live_span[here]
         self.account.add(
             {
-                "reference.kinds": np.bincount(made.kinds[scored], minlength=len(Kind)),
+                "reference.kinds": np.bincount(made.kinds[scored], minlength=len(Origin)),
                 "reference.energy": np.array([energy(truth).sum(), energy(error).sum()]),
                 "reference.by_frequency": np.array(
                     [energy_by_frequency(each).sum(axis=0) for each in (truth, error)]

@@ -13,7 +13,7 @@ from recon_core.engine.surroundings import within
 from recon_core.trust import breakdown, yardstick
 from recon_core.trust.account import Account
 from recon_core.trust.blind import BlindTest, score_blind_test, snr_by_step
-from recon_core.trust.evidence import Findings, Kind, MadeTraces
+from recon_core.trust.evidence import JobEvidence, MadeTraces, Origin
 from recon_core.trust.expected import expect
 from recon_core.trust.leakage import describe_removal
 from recon_core.trust.snr import Profiles, band_frequencies_hz, decibels, snr_by_frequency
@@ -36,7 +36,7 @@ class Assessment:
     ) -> None:
         self.plan, self.problem, self.tiles, self.account = plan, problem, tiles, account
         self.blind: BlindTest | None = score_blind_test(plan, problem, Blend(tiles, "hidden"), progress)
-        self._counts = {kind: int(account.sums.get("kinds", np.zeros(len(Kind)))[kind]) for kind in Kind}
+        self._counts = {kind: int(account.sums.get("kinds", np.zeros(len(Origin)))[kind]) for kind in Origin}
         self.evidence = self._evidence(progress)
         self._expected = self._describe_expected()
 
@@ -85,26 +85,26 @@ class Assessment:
         return {"verdict": verdict, **report, "warnings": list(dict.fromkeys([*faults, *own, *warnings]))}
 
     def _reconstructed(self) -> int:
-        return sum(self._counts.values()) - self._counts[Kind.DENOISED]
+        return sum(self._counts.values()) - self._counts[Origin.DENOISED]
 
     def _origins(self) -> Json:
         counts, kept, earlier = self._counts, self.problem.data.grid.kept, self.problem.earlier
         return {
-            "new": counts[Kind.INTERPOLATED] + counts[Kind.EXTRAPOLATED],
-            "extrapolated": counts[Kind.EXTRAPOLATED],
-            "moved": counts[Kind.MOVED],
-            "denoised": counts[Kind.DENOISED],
+            "new": counts[Origin.INTERPOLATED] + counts[Origin.EXTRAPOLATED],
+            "extrapolated": counts[Origin.EXTRAPOLATED],
+            "moved": counts[Origin.MOVED],
+            "denoised": counts[Origin.DENOISED],
             "earlier": 0 if earlier is None else int(np.count_nonzero(earlier[kept[kept >= 0]])),
         }
 
-    def _evidence(self, progress: Progress) -> Findings | None:
+    def _evidence(self, progress: Progress) -> JobEvidence | None:
         if "made" not in self.account.tables:
             return None
         settings, made = self.plan.settings, MadeTraces.from_columns(self.account.tables["made"])
         comparison, kept = None, self.account.tables.get("compared")
         if kept and yardstick.is_needed(made, settings):
             comparison = yardstick.compare(self.plan, self.problem, kept["nodes"], kept["samples"], progress)
-        return Findings(
+        return JobEvidence(
             made,
             self.blind.hidden if self.blind else None,
             comparison,
@@ -146,7 +146,7 @@ class Assessment:
         truth = reference.read(reference.rows[watched]) * unmuted.any(axis=1, keepdims=True)
         final_db = snr_db if len(watched) >= traces else None
         # De-noised traces that it covers must not make up for new ones that it lacks.
-        new = int(sums["reference.kinds"].sum() - sums["reference.kinds"][Kind.DENOISED])
+        new = int(sums["reference.kinds"].sum() - sums["reference.kinds"][Origin.DENOISED])
         coverage = min(
             traces / sum(self._counts.values()), new / self._reconstructed() if self._reconstructed() else 1
         )

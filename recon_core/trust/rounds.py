@@ -11,7 +11,7 @@ from recon_core.engine.settings import Settings, hole_masks
 from recon_core.sampling.holes import combs_of, hole_shapes
 from recon_core.sampling.neighbours import enclosed
 from recon_core.sampling.windows import Box, Windows, box_nodes
-from recon_core.trust.blocks import Block, block_extent, spread_blocks
+from recon_core.trust.blocks import WindowBlock, block_extent, spread_blocks
 from recon_core.trust.hiding import hide, hide_edges, hide_lines
 from recon_core.trust.yardstick import nodes_to_compare
 from recon_core.typing import Array
@@ -102,7 +102,7 @@ class _Hider:
         history = settings.steps * problem.data.samples
         self._most = min(_MOST_TRACES, max(1, MAX_HISTORY_SAMPLES // history))
 
-    def round_in(self, block: Block, number: int) -> Round:
+    def round_in(self, block: WindowBlock, number: int) -> Round:
         """Hide traces in the zone where this block's windows carry the most weight."""
         windows = block.windows
         footprint, zone = block_extent(windows, block.box)

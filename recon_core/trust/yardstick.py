@@ -18,7 +18,7 @@ from recon_core.errors import ReconError
 from recon_core.sampling.windows import Windows, box_nodes
 from recon_core.spec import SolveSpec
 from recon_core.trust.blocks import block_extent, spread_order
-from recon_core.trust.evidence import Comparison, Kind, MadeTraces
+from recon_core.trust.evidence import Comparison, MadeTraces, Origin
 from recon_core.trust.snr import energy
 from recon_core.typing import Array, Progress
 
@@ -39,7 +39,7 @@ def nodes_to_compare(problem: JobData, settings: Settings, job_seconds: float) -
 
 def is_needed(made: MadeTraces, settings: Settings) -> bool:
     """Whether the traces that were made are unlike those that a blind test can hide."""
-    if settings.sampling.pattern == "regular" or np.mean(made.kinds != Kind.INTERPOLATED) >= _UNLIKE_SHARE:
+    if settings.sampling.pattern == "regular" or np.mean(made.kinds != Origin.INTERPOLATED) >= _UNLIKE_SHARE:
         return True
     loudness = made.neighbours / max(made.neighbours.max(), np.finfo(np.float64).tiny)
     return bool(loudness.sum() ** 2 < _FEW_LOUD * len(loudness) * np.sum(loudness**2))
