@@ -2,7 +2,7 @@
 
     python -m benchmarks.trust_signal [land] [denoising]
 
-No constant was fitted to these cases.
+The constants were fitted to other cases.
 """
 
 import sys
@@ -31,7 +31,7 @@ _LAND_JOBS: list[tuple[str, int, str, Json]] = [
     ("raw", 1, "velocities, statics, gains, edits", {"nmo": {"file": "velocity.txt"}, **_CORRECTED}),
 ]
 _QUIET_RECORDS = ("elf", "gom_pinnslope", "stack_lulia")
-_INPUT_SNRS_DB = (-5, 0, 10)
+_INPUT_SNRS_DB = (-4, 8)
 
 
 def land() -> None:
@@ -56,7 +56,7 @@ def denoising() -> None:
     records = {case.name.split("-")[0]: case for case in (*cases.load(), *cases.load_wide())}
     print_header("Record", "Input SNR", "Method", "True SNR", "`signal_snr_db`", "Signal lost", "Verdict")
     for name, input_db, method in product(_QUIET_RECORDS, _INPUT_SNRS_DB, ("auto", "pocs")):
-        signal, dt = records[name].truth[:96], records[name].dt
+        signal, dt = records[name].truth[:64, :400], records[name].dt
         noise = np.random.default_rng(0).standard_normal(signal.shape) * signal.std() * 10 ** (-input_db / 20)
         live = np.ones(len(signal), bool)
         result = reconstruct(signal + noise, live, dt=dt, method=method, denoise=True, holdout=0.1)

@@ -16,7 +16,7 @@ from recon_core.typing import Array, Json
 
 _TRIANGLE = np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25  # smooths over neighbouring traces
 _MAP_COLUMNS = 96
-_STEEPEST_SHIFT = 3  # samples per trace, up to which events in the removed noise are looked for
+_STEEPEST_SHIFT = 7  # samples per trace, up to which events in the removed noise are looked for
 _QUIET = 1e-4  # of the loudest cell's energy; below it the map is blank
 
 
@@ -57,7 +57,8 @@ def describe_removal(account: Account, grid: Grid, samples: int, dt: float) -> J
         return None
     names = ("output", "removed", "leaked", "similarity", "cells", "aligned")
     output, removed, leaked, similarity, cells, aligned = (account.sums[f"removal.{n}"] for n in names)
-    lost = max(0.0, leaked.sum())
+    # Noise that a filter only weakens resembles the output too. Lost signal also lines up.
+    lost = max(0.0, min(leaked.sum(), aligned.sum()))
     recorded = account.sums["removal.input"].sum()
     noise = removed.sum() - lost
     signal = max(recorded - noise, output.sum())  # the noise shares nothing with it
@@ -83,10 +84,10 @@ def _aligned_energy(removed: Array, starts: Array) -> Array:
     An event that was removed whole leaves nothing in the output to resemble, but it lines up. The dip is
     chosen by the pairs of traces on either side, so that noise cannot choose the dip that flatters it.
     """
-    following = np.zeros_like(removed)
-    following[:-1] = removed[1:]
-    shifts = range(-_STEEPEST_SHIFT, _STEEPEST_SHIFT + 1)
-    products = np.stack([np.add.reduceat(removed * np.roll(following, s, 1), starts, 1) for s in shifts])
+    samples = removed.shape[1]
+    following = np.pad(removed[1:], ((0, 1), (_STEEPEST_SHIFT, _STEEPEST_SHIFT)))
+    shifted = (following[:, shift : shift + samples] for shift in range(2 * _STEEPEST_SHIFT + 1))
+    products = np.stack([np.add.reduceat(removed * each, starts, axis=1) for each in shifted])
     around = ndimage.correlate1d(products, [1, 1, 1, 0, 1, 1, 1], axis=1, mode="constant")
     return np.take_along_axis(products, around.argmax(axis=0)[None], axis=0)[0]
 

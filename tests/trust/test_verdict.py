@@ -5,8 +5,11 @@ import pytest
 
 from recon_core import reconstruct
 from recon_core.pipeline import Inputs, run_file
+from recon_core.pipeline.arrays import _on_grid
 from recon_core.segy import create_segy, scan
 from recon_core.spec import JobSpec
+from recon_core.trust.account import Account
+from recon_core.trust.leakage import describe_removal, removal_sums
 from recon_core.trust.verdict import headline_db
 from tests.waves import DT, plane_waves, random_live, snr_db
 
@@ -77,7 +80,8 @@ def test_very_noisy_input_that_is_denoised_well_is_not_poor():
     assert report["holdout"]["snr_db"] < 3 < 6 < true_db
     assert report["verdict"]["level"] in ("fair", "good")
     assert report["verdict"]["headline_db"] == pytest.approx(true_db, abs=3)
-    assert report["denoising"]["noise_removed_share"] == pytest.approx(2 / 3, abs=0.08)
+    assert 0.5 < report["denoising"]["noise_removed_share"] < 2 / 3  # the noise's share of the input
+    assert report["denoising"]["signal_lost_share"] < 0.05
     assert not doubts(report)
 
 
@@ -88,16 +92,24 @@ def test_bad_channels_that_are_denoised_well_are_good():
     assert result.report["verdict"]["level"] == "good"
 
 
-def test_lost_signal_is_measured_and_mapped():
-    late = np.arange(96) >= 48
+def test_denoising_that_loses_the_signal_is_poor():
     method = {"name": "pocs", "iterations": 1, "threshold": "soft", "start_level": 0.3, "end_level": 0.3}
-    result = reconstruct(SIGNAL * ~late + 0.05 * NOISE, ALL, dt=DT, denoise=True, method=method)
-    report, lost = result.report, 10 ** (-snr_db(SIGNAL * ~late, result.data) / 10)
+    result = reconstruct(SIGNAL + 0.05 * NOISE, ALL, dt=DT, denoise=True, method=method)
+    report, lost = result.report, 10 ** (-snr_db(SIGNAL, result.data) / 10)
     assert lost > 0.25
     assert report["denoising"]["signal_lost_share"] == pytest.approx(lost, abs=0.15)
     assert report["verdict"]["level"] == "poor"
-    similarity = np.array(report["denoising"]["leakage"]["similarity"], float)
-    assert np.nanmean(similarity[0, :8]) > 0.6 > np.nanmean(similarity[-1])
+
+
+def test_the_leakage_map_shows_where_signal_went_with_the_noise():
+    grid, account = _on_grid(SIGNAL, ALL).grid, Account()
+    leak = 0.4 * SIGNAL * (np.arange(96) < 60) * (np.arange(48) < 20)[:, None]
+    account.add(removal_sums(grid, np.arange(48), SIGNAL - leak, 0.2 * NOISE + leak))
+    found = describe_removal(account, grid, 96, DT)
+    similarity = np.array(found["leakage"]["similarity"], float)
+    assert similarity[1, 8:16].min() > 0.7
+    assert max(similarity[2:].max(), similarity[:, 26:].max()) < 0.3
+    assert found["signal_lost_share"] == pytest.approx(np.sum(leak**2) / np.sum(SIGNAL**2), rel=0.3)
 
 
 def test_a_report_of_the_first_release_has_a_headline():

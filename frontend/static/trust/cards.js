@@ -87,7 +87,7 @@ function leakageCard({ leakage }) {
     },
     z: leakage.similarity,
     scale: { colorscale: "Viridis", zmin: 0, zmax: MOST_SIMILARITY, colorbar: colourBar("Local similarity") },
-    note: "Where the removed noise resembles the output, signal went with it. Chance alone gives up to about 0.2.",
+    note: "Where the removed noise resembles the output, signal went with it, or noise was only weakened. Chance gives about 0.2.",
   });
 }
 
