@@ -3,7 +3,7 @@
 import { h } from "../lib/dom.js";
 import { words } from "../lib/format.js";
 import { flatten } from "../lib/paths.js";
-import { card, facts } from "../lib/widgets.js";
+import { card, facts, message } from "../lib/widgets.js";
 
 const given = (value) => value != null && value.length !== 0;
 
@@ -20,7 +20,7 @@ export function specCard(spec, title = "Settings") {
 }
 
 export function recordCards({ spec, method, output }) {
-  const points = [method.summary, ...output.notes].filter(Boolean).map((text) => h("li", text));
+  const points = [method.summary, ...output.notes].filter(Boolean).map((text) => h("li", message(text)));
   return [
     card("What was done", null, h(".scroll", { tabindex: 0 }, h("ul.points", points))),
     specCard(spec, "Settings, with all defaults"),
