@@ -25,7 +25,8 @@ class ChannelPlan:
         counted = channels - self.first
         if key == "component":
             return 1 + counted % self.components
-        cable, along = np.divmod(counted, self.cable_channels or 2**40)
+        length = self.cable_channels
+        cable, along = np.divmod(counted, length) if length else (0 * counted, counted)
         return 1 + (cable if key == "cable" else along // self.components)
 
 

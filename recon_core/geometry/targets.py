@@ -71,7 +71,22 @@ def requested_traces(draft: Draft, target: Keys | None) -> Requested | None:
         raise ReconError(f"The target's headers cannot be placed among the dataset's. {error}") from error
     alike = target.has_vectors == draft.keys.has_vectors and target.has_midpoints == draft.keys.has_midpoints
     places = recorded_places(target) if alike and target.has("offset") else None
-    return Requested(target.file.trace_count, placement, places)
+    return Requested(target.file.trace_count, _without_strays(draft, placement), places)
+
+
+def _without_strays(draft: Draft, target: Placement) -> Placement:
+    """A few headers far from the data stay dead anyway, and must not stretch the grid."""
+    near = np.ones(len(target.rows), bool)
+    for axis, column in zip(draft.axes, target.columns, strict=True):
+        places, reach = axis.places(column), (draft.spec.max_distance or 0) * axis.densify + 0.5
+        if not (within := (places >= -reach) & (places <= axis.last + reach)).any():
+            raise ReconError(
+                f"The target's {key_name(axis.key)} runs from {column.min():.10g} to {column.max():.10g}, "
+                f"far from the dataset's {axis.start:.10g} to {axis.start + axis.last * axis.step:.10g}. "
+                "Give a target with the same map, coordinate scalar and numbering."
+            )
+        near &= within
+    return target.subset(near) if near.mean() >= thresholds.MOST_TRACES else target
 
 
 def make_room(draft: Draft, requested: Requested) -> tuple[Draft, Requested, Array]:

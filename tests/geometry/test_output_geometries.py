@@ -205,9 +205,10 @@ def test_a_target_whose_numbers_mean_other_places_is_placed_by_its_coordinates(t
     np.testing.assert_allclose(ends(survey)[0], moved.point("source"), rtol=0, atol=0.01)
 
 
-def test_a_target_s_header_with_no_position_stays_dead(tmp_path):
+@pytest.mark.parametrize("wiped", [("cdp_x", "cdp_y"), ("cdp_x",)])
+def test_a_target_s_header_with_no_position_stays_dead(wiped, tmp_path):
     line = stack_line().without(*NUMBERS)
-    survey = aimed(line[::2], line.killed([3], line.words), tmp_path)
+    survey = aimed(line[::2], line.killed([3], wiped), tmp_path)
     assert np.flatnonzero(~survey.grid.wanted[survey.targets.nodes]).tolist() == [3]
     assert any("written dead" in warning for warning in survey.warnings)
 
@@ -216,6 +217,7 @@ def test_a_target_s_header_with_no_position_stays_dead(tmp_path):
     ("target", "geometry", "message"),
     [
         (stack_line().without("cdp", "cdp_x", "cdp_y"), {}, "It has no cdp"),
+        (stack_line().with_words({"cdp_x": 1e6 + 12.5 * np.arange(60)}), {}, "far from the dataset's"),
         (stack_line(), {"axes": [{"key": "cdp", "stop": 120}]}, "beyond that axis's"),
     ],
 )
