@@ -201,7 +201,12 @@ def test_pca_pocs_learns_from_other_gathers(tmp_path, source):
 
 def test_ranges_in_a_files_own_arc_seconds_keep_their_meaning(tmp_path):
     places = np.delete(np.arange(22), [4, 9, 10])
-    words = {"coordinate_units": 2, "cdp_x": 10_800 + places, "cdp_y": 216_000}
+    words = {
+        "coordinate_units": 2,
+        "coordinate_scalar": -100,
+        "cdp_x": 100 * (10_800 + places),
+        "cdp_y": 21_600_000,
+    }
     inputs = Inputs(scan(create_segy(tmp_path / "in.sgy", words, CUBE[0, places], DT)))
     axis = {"key": "cdp_x", "start": 10_800, "stop": 10_821, "step": 1}
     for geometry, step in (({"axes": [axis]}, 1), ({"axes": ["cdp_x"]}, 15.5)):
