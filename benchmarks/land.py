@@ -48,7 +48,6 @@ SPREADS = {
     "gom_pinnslope": (100, 53, 1800),
     "oz18": (-3200, 25, 0),
     "oz30": (-2600, 25, 0),
-    "syn_marmousi": (-2575, 25, 0),
 }
 """The records have no headers. These first offsets, spacings and delays are guesses from their events."""
 SCORES = ("SNR (dB)", "In holes (dB)", "Near amplitude", "Far amplitude")

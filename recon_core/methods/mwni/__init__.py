@@ -17,7 +17,7 @@ from recon_core.methods.mwni.layout import fourier_axes
 from recon_core.spec.methods.mwni import MwniSpec
 from recon_core.typing import Json
 
-_SECONDS_PER_NODE, _SECONDS_PER_FOURIER_PAIR = 3.5e-7, 3e-9  # for each sample of a trace
+_SECONDS_PER_NODE, _SECONDS_PER_FOURIER_PAIR = 5e-7, 3e-9  # for each sample of a trace
 _MOST_FOURIER_NODES = 4096  # their matrix takes up to 1 GB
 
 
