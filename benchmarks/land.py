@@ -7,7 +7,6 @@ The sketch is the yardstick that comes with the survey. It is told the true velo
 
 import json
 import os
-import resource
 import subprocess
 import sys
 from collections.abc import Callable
@@ -50,6 +49,13 @@ SPREADS = {
     "oz30": (-2600, 25, 0),
 }
 """The records have no headers. These first offsets, spacings and delays are guesses from their events."""
+_MEASURED_COMMAND = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", "api.cli", *sys.argv[1:]], check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print([used.ru_utime + used.ru_stime, used.ru_maxrss // 1024])
+"""
+"""A small process in between, since a child's peak memory starts from that of its parent."""
 SCORES = ("SNR (dB)", "In holes (dB)", "Near amplitude", "Far amplitude")
 
 
@@ -113,33 +119,23 @@ def gathers(_: Any, folder: Path) -> None:
 
 
 def speed(land3d: Any, folder: Path) -> None:
+    """The whole default job, from Python's start to the report, on one thread."""
     land3d.make(folder, land3d.Design(size=300))
     _run(folder, {})  # compiles the kernels, once for an installation
-    traces = land3d.make(folder, land3d.Design(size=1900))
-    seconds, sketch = _run(folder, {}), _sketch(folder)
-    print_header("Traces", "CPU s", "Sketch, CPU s", "Ratio", "SNR (dB)", "Sketch (dB)")
-    ratio = f"{seconds / sketch['cpu_s']:.2f}"
-    print_row(traces, f"{seconds:.1f}", sketch["cpu_s"], ratio, _scores(land3d, folder)[0], sketch["sketch"])
+    print_header("Traces", "CPU s", "Sketch, CPU s", "Ratio", "Peak memory (MB)", "SNR (dB)", "Sketch (dB)")
+    for size in (600, 1900):
+        traces = land3d.make(folder, land3d.Design(size=size))
+        (seconds, megabytes), sketch = _run(folder, {}), _sketch(folder)
+        costs = f"{seconds:.1f}", sketch["cpu_s"], f"{seconds / sketch['cpu_s']:.2f}", megabytes
+        print_row(traces, *costs, _scores(land3d, folder)[0], sketch["sketch"])
 
 
-def _run(folder: Path, spec: Json) -> float:
-    """The CPU seconds of the whole command, from Python's start to the report."""
+def _run(folder: Path, spec: Json) -> tuple[float, int]:
+    """The command's CPU seconds, and its peak memory in MB."""
     (folder / "spec.json").write_text(json.dumps(spec))
     (folder / "out.sgy").unlink(missing_ok=True)
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    _python(
-        folder,
-        "-m",
-        "api.cli",
-        "run",
-        "survey.sgy",
-        "out.sgy",
-        "--spec",
-        "spec.json",
-        "--report",
-        "report.json",
-    )
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    command = "run survey.sgy out.sgy --spec spec.json --report report.json"
+    return tuple(json.loads(_python(folder, "-c", _MEASURED_COMMAND, *command.split())))
 
 
 def _sketch(folder: Path) -> Json:
@@ -147,11 +143,12 @@ def _sketch(folder: Path) -> Json:
 
 
 def _python(folder: Path, *arguments: str) -> str:
+    """The last line that it prints."""
     settings = os.environ | {"OMP_NUM_THREADS": "1", "PYTHONPATH": str(Path(__file__).resolve().parents[1])}
     done = subprocess.run(
         [sys.executable, *arguments], cwd=folder, env=settings, capture_output=True, text=True
     )
-    return done.stdout if done.returncode == 0 else sys.exit(done.stderr)
+    return done.stdout.splitlines()[-1] if done.returncode == 0 else sys.exit(done.stderr)
 
 
 def _scores(land3d: Any, folder: Path) -> list[float]:

@@ -83,8 +83,8 @@ class Mwni(Method[MwniSpec]):
 
 
 def _even_width(nodes: int, aim: float) -> int:
-    """The width nearest to the aim at which windows cover an axis with no more overlap than they need."""
-    count = max(1, round((nodes / aim - tuning.OVERLAP) / (1 - tuning.OVERLAP) + 0.2))
+    """A width near the aim at which windows cover an axis with no more overlap than they need."""
+    count = max(1, ceil((nodes / aim - tuning.OVERLAP) / (1 - tuning.OVERLAP) - tuning.SPARED_WINDOW))
     return ceil(nodes / (count - (count - 1) * tuning.OVERLAP))
 
 

@@ -23,7 +23,7 @@ class AutoByMwni(Method[AutoSpec]):
     true_positions = True
     estimates_uncertainty = True
 
-    def __init__(self, offset_axes: tuple[int, ...] = (2, 3)) -> None:
+    def __init__(self, offset_axes: tuple[int, ...]) -> None:
         self.mwni = Mwni(offset_axes)
 
     def solve(self, window: Window, settings: AutoSpec) -> Solution:

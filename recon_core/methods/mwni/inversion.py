@@ -73,7 +73,7 @@ class Inversion:
             self._descend(coefficients, unexplained, damping, iterations)
             resolved = self.gram.diagonal / (self._strength + damping)
             misfit = energy - _dot(coefficients, correlation + unexplained)
-            freedom = np.maximum(count - resolved.sum(axis=(0, 1)), 0.2 * count)
+            freedom = np.maximum(count - resolved.sum(axis=(0, 1)), tuning.LEAST_FREEDOM * count)
             noise = np.maximum(misfit, tuning.LEAST_NOISE * energy) / freedom + _TINY
             spectrum = self.pooled(power(coefficients), neighbours) / (
                 self.pooled(resolved, neighbours) + _TINY

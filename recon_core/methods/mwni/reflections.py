@@ -13,6 +13,7 @@ from recon_core.methods.mwni.spectra import ShortSpectra
 from recon_core.methods.mwni.steering import Steering, find_steering, inverse_power
 from recon_core.typing import Array
 
+_BLOCK = 2048  # estimates whose spectra are in memory at once
 _MEDIAN_SQUARE = 0.455  # of a normal variable with unit variance
 
 
@@ -35,7 +36,7 @@ class Reflections:
         weighted, traces = samples * layout.weights, layout.weighted_traces
         steering = Steering.none(spectra, layout.shape)
         if steer:
-            steering = find_steering(weighted, spectra, traces, layout.shape)
+            steering = find_steering(weighted, spectra, traces, layout.shape, layout.poll)
         steered = steering.apply(weighted, traces.coordinates)
         spectra = spectra.resized(steered.shape[1])
         data = spectra.analyse(steered)
@@ -47,7 +48,12 @@ class Reflections:
 
     def at(self, points: Points) -> Array:
         """(points, samples)."""
-        return self._samples(self._slices(points), points)
+        samples = np.empty((len(points), self.steering.samples), np.float32)
+        for start in range(0, len(points), _BLOCK):
+            self.layout.poll()
+            block = points[start : start + _BLOCK]
+            samples[start : start + _BLOCK] = self._samples(self._slices(block), block)
+        return samples
 
     def fitted(self) -> Array:
         """(traces, samples): the estimate of the recorded traces, each with its own delay."""

@@ -4,6 +4,7 @@ Local dips are integrated to a time shift for every node and frame (Lomask et al
 then refined against the window's own stack, which lets them jump at a fault.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from math import ceil, prod
@@ -62,13 +63,16 @@ class Steering:
         return times + self.at(coordinates) @ np.array(between, np.float32)
 
 
-def find_steering(samples: Array, spectra: ShortSpectra, traces: Points, shape: tuple[int, ...]) -> Steering:
+def find_steering(
+    samples: Array, spectra: ShortSpectra, traces: Points, shape: tuple[int, ...], poll: Callable[[], None]
+) -> Steering:
     """`shape` counts the nodes along the axes of `traces.coordinates`."""
     if min(shape) < 2:
         return Steering.none(spectra, shape)
     scan = _Scan(samples, spectra, traces, shape)
     steering = Steering(_integrate(scan.dips()), spectra.centres, spectra.frames.samples)
     for refinement in tuning.REFINEMENTS:
+        poll()
         shifts = steering.shifts + scan.residual_shifts(steering, **refinement)
         steering = replace(steering, shifts=shifts - shifts.mean(axis=tuple(range(len(shape)))))
     ends = steering.at(np.argwhere(np.ones(shape)))[:, [0, -1]]

@@ -7,6 +7,8 @@ OFFSET_NODES = 64
 """Along all offset axes together: about as wide a range as the offset functions can follow."""
 MOST_WINDOW_SAMPLES = 3 * 2**23
 OVERLAP = 0.25
+SPARED_WINDOW = 0.3
+"""Where an axis needs no more than this share of a further window, the others are widened instead."""
 FRAME_SECONDS, FRAME_SAMPLES = 0.192, (48, 96)
 """Some six periods of usual data. In longer frames, one shift no longer steers all events."""
 NEGLIGIBLE_ENERGY = 1e-4
@@ -36,6 +38,8 @@ WAVENUMBER_POOLING, POOLING_GROWTH, WIDEST_POOLING = 0.35, 0.35, 2.0
 FRAME_POOLING, FREQUENCY_POOLING = 0.5, 1.2
 LEAST_NOISE = 1e-4
 """As a share of a slice's power. Single precision cannot solve for less."""
+LEAST_FREEDOM = 0.2
+"""The share of the traces that is taken to be left for measuring noise, however many atoms are fitted."""
 NOISE_FLOOR = 0.1
 """Of the mean over slices, when slices are weighted by their noise: empty ones must not count as clean."""
 CHANCE_CONTRAST, KEPT_CONTRAST = 0.7, 0.1
