@@ -11,7 +11,11 @@ from recon_core.spec import JobSpec
 from tests.waves import plane_waves, random_live
 
 QUICK = {"method": {"name": "pocs", "iterations": 20}}
-TILED = {"method": {"name": "pocs", "iterations": 60}, "window": {"traces": [32], "time_ms": 256}}
+TILED = {
+    "method": {"name": "pocs", "iterations": 60},
+    "window": {"traces": [32], "time_ms": 256},
+    "holdout": 0,
+}
 """On `write_long_line`, several short tiles."""
 ENDLESS = {
     "method": {"name": "pocs", "iterations": 10_000},

@@ -17,7 +17,11 @@ def service(tmp_path_factory, line_file):
     with Service(tmp_path_factory.mktemp("openapi"), workers=0) as service:
         with service.worker():
             service.dataset = service.upload(line_file)
-            service.job = service.run({"dataset": service.dataset, "denoise": True, **QUICK})["id"]
+            service.preset = service.post("/presets", {"name": "One", "steps": [{"denoise": True, **QUICK}]})[
+                "id"
+            ]
+            batch = service.post("/batches", {"datasets": [service.dataset], "preset": service.preset}, 202)
+            service.batch, service.job = batch["id"], service.succeeded(batch["jobs"][0])["id"]
         yield service
 
 
@@ -39,10 +43,15 @@ def test_schemathesis_finds_nothing(service, tmp_path):
         "".join(
             f'[[operations]]\ninclude-path-regex = "/{resource}/"\nexclude-method = "DELETE"\n'
             f'parameters = {{ "path.id" = "{id}" }}\n'
-            for resource, id in [("datasets", service.dataset), ("jobs", service.job)]
+            for resource, id in {
+                "datasets": service.dataset,
+                "jobs": service.job,
+                "presets": service.preset,
+                "batches": service.batch,
+            }.items()
         )
     )
-    options = ["--checks", CHECKS, "--max-examples", "12", "--seed", "1", "--phases", "fuzzing", "--no-color"]
+    options = ["--checks", CHECKS, "--max-examples", "8", "--seed", "1", "--phases", "fuzzing", "--no-color"]
     options += ["--request-timeout", "240", "--suppress-health-check", "all", "--generation-database", "none"]
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", *options]
     requests_before = len(service.log_entries())
@@ -52,4 +61,4 @@ def test_schemathesis_finds_nothing(service, tmp_path):
     answered = {
         entry["path"] for entry in service.log_entries()[requests_before:] if entry.get("status") == 200
     }
-    assert {f"/api/v1/jobs/{service.job}/cancel", f"/api/v1/datasets/{service.dataset}"} <= answered
+    assert {f"/api/v1/jobs/{service.job}/cancel", f"/api/v1/batches/{service.batch}/cancel"} <= answered

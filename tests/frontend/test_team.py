@@ -26,7 +26,9 @@ MARKUP = '=1+1 <img src=x onerror=alert(1)><a href="//x.invalid">a</a> &amp; %{x
 def test_history_has_search_filters_pages_and_notes(page, service, cube):
     spec = {"dataset": cube.dataset, "method": "linear", "holdout": 0}
     ids = [service.submit({**spec, "name": f"batch {number}"}) for number in range(27)]
-    service.succeeded(ids[-1])
+    for id in ids[4:]:  # the history lists them all the same
+        service.post(f"/jobs/{id}/cancel", status=200)
+    service.succeeded(ids[3])
     page.goto(f"/jobs/{ids[3]}")
     page.get_by_label("Notes on this job").fill("ground roll at the far end")
     page.get_by_role("button", name="Save notes").click()
@@ -102,8 +104,14 @@ def test_a_trial_is_compared_within_its_box_and_another_survey_apart(page, servi
 def marked(service, cube):
     """A dataset and two jobs with markup in every name and note."""
     dataset = service.upload(cube.path, MARKUP)
-    jobs = [service.run({"dataset": dataset, "name": MARKUP, "method": "linear"})["id"] for _ in range(2)]
-    service.client.patch(f"/jobs/{jobs[0]}", json={"notes": MARKUP}).raise_for_status()
+    preset = service.post("/presets", {"name": MARKUP, "notes": MARKUP, "steps": [{"method": "linear"}]})[
+        "id"
+    ]
+    batches = [service.post("/batches", {"datasets": [dataset], "preset": preset}, 202) for _ in range(2)]
+    jobs = [service.succeeded(batch["jobs"][0])["id"] for batch in batches]
+    for job in jobs:
+        change = {"name": MARKUP, "notes": MARKUP, "tags": [MARKUP[:50]]}
+        service.client.patch(f"/jobs/{job}", json=change).raise_for_status()
     return dataset, jobs
 
 
@@ -113,7 +121,7 @@ def assert_no_markup(page):
     )
 
 
-def test_markup_stays_text_on_every_page(page, marked):
+def test_markup_stays_text_on_every_page(page, service, marked):
     dataset, jobs = marked
     listed = f"jobs={','.join(jobs)}"
     for path in (
@@ -124,6 +132,9 @@ def test_markup_stays_text_on_every_page(page, marked):
         f"/jobs/{jobs[0]}",
         f"/sweep?{listed}",
         f"/new?from={jobs[0]}",
+        f"/chain?datasets={dataset}",
+        "/batches",
+        f"/batches/{service.get(f'/jobs/{jobs[1]}')['batch']}",
     ):
         page.goto(path)
         expect(page.locator("main")).to_contain_text(MARKUP)
@@ -142,7 +153,7 @@ def test_markup_stays_text_on_every_page(page, marked):
 
     page.goto(f"/sweep?{listed}")
     saved = download(page, page.get_by_label("Save as CSV: Ranking"))
-    rows = list(csv.reader(saved.path().read_text().splitlines()))
+    rows = list(csv.reader(saved.path().read_text("utf-8-sig").splitlines()))
     assert rows[1][:2] == [f"'{MARKUP}"] * 2
 
 
@@ -157,7 +168,8 @@ def test_exports(page, service, marked, tmp_path):
     assert (content[1:4], int.from_bytes(content[16:20])) == (b"PNG", 2 * sections(page, "plot.layout.width"))
 
     saved = download(page, page.get_by_label("Save as CSV: SNR by frequency"))
-    head, *rows = csv.reader(saved.path().read_text().splitlines())
+    assert saved.path().read_bytes().startswith(b"\xef\xbb\xbf")  # the mark by which Excel knows UTF-8
+    head, *rows = csv.reader(saved.path().read_text("utf-8-sig").splitlines())
     assert head == ["Curve", "Frequency (Hz)", "SNR (dB)"]
     assert [float(snr) if snr else None for name, _, snr in rows if name == "Blind test"] == report[
         "holdout"
@@ -202,7 +214,14 @@ def test_every_control_has_a_label(page, cube):
         .filter(item => !item.ariaLabel && !item.labels?.length)
         .filter(item => item.matches("input, select, textarea") || !item.textContent.trim())
         .map(item => item.outerHTML)"""
-    for path in ("/jobs", f"/datasets/{cube.dataset}", f"/jobs/{cube.job}", f"/new?from={cube.job}"):
+    for path in (
+        "/jobs",
+        f"/datasets/{cube.dataset}",
+        f"/jobs/{cube.job}",
+        f"/new?from={cube.job}",
+        "/chain?steps=[{}]",
+        "/datasets",
+    ):
         page.goto(path)
         settle(page, ".card")
         assert page.evaluate(unnamed) == []

@@ -78,7 +78,7 @@ def test_a_scan_in_parts_resumes_and_gives_the_same_index(store, tmp_path, monke
 def test_runs_of_tiles_give_the_same_samples(store, tmp_path, monkeypatch):
     monkeypatch.setattr(schedule, "_STEPS_AIMED_AT", 1)
     monkeypatch.setattr("recon_core.engine.plan._TILE_SECONDS", (1e-4, 1e-4))
-    spec = TILED | {"window": {"traces": [16]}, "holdout": 0}
+    spec = TILED | {"window": {"traces": [16]}}
     job = add_job(store, spec)
     taken = run(store).count("tile")
     assert taken < store.get(Job, job).tiles_done
