@@ -75,7 +75,7 @@ class LineageStep(BaseModel):
     verdict: str | None = Field(None, description="The level of its verdict, once it has one.")
 
 
-class DatasetFile(BaseModel):
+class FileOfDataset(BaseModel):
     name: str = Field(description="As it was uploaded or packed; for an import, its path.")
     size_bytes: int
 
@@ -200,7 +200,7 @@ class JobChange(Model):
     tags: Tags | None = Field(None, description="They replace the job's tags.")
 
 
-class Estimate(BaseModel):
+class CostEstimate(BaseModel):
     """What a job will take. In a chain, this is the first step."""
 
     output_traces: int
@@ -216,7 +216,7 @@ class SpecCheck(BaseModel):
 
     spec: Json = Field(description="As a job would store it.")
     checked_against_data: bool = Field(description="False if no dataset is named, or one is not scanned yet.")
-    estimate: Estimate | None = Field(None, description="Null unless it was checked against the data.")
+    estimate: CostEstimate | None = Field(None, description="Null unless it was checked against the data.")
 
 
 class Credentials(Model):

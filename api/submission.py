@@ -164,6 +164,8 @@ def _default_name(session: Session, step: JobSpec, dataset: Dataset) -> str:
     """Such as "auto on line.sgy (de-noise) #2"."""
     task = lineage.task(as_given(step))
     ending = "" if task == lineage.FILL else f" ({task})"
+    if step.select or step.read.time_ms:
+        ending += " (trial)"
     start = f"{step.method.name} on {dataset.name}"[: MAX_NAME_LENGTH - _NUMBER_ROOM - len(ending)]
     return distinct_name(session, Job, start + ending)
 

@@ -47,10 +47,15 @@ def _consume() -> None:
     def take_step() -> None:
         runner.take_step()
 
-    try:
-        pipeline.warm_up()
-    except Exception:  # jobs of other methods may still run, and the rest should fail rather than wait
-        log.exception("The default method did not load")
+    def warm_up() -> None:
+        """Beside the first steps: a scan need not wait for it, and a tile waits only for its own kernels."""
+        try:
+            pipeline.warm_up()
+            log.info("The default method is loaded", extra={"worker": name})
+        except Exception:  # jobs of other methods may still run, and the rest should fail rather than wait
+            log.exception("The default method did not load")
+
+    threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
     queue.app.set_default()
     queue.app.WorkController(
         hostname=name,

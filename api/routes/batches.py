@@ -71,7 +71,7 @@ class BatchSummary(BaseModel):
     jobs: list[str] = Field(description="For each dataset, the id of its last step's job.")
 
 
-class Batch(BatchSummary):
+class BatchDetail(BatchSummary):
     """The same steps, run on several datasets."""
 
     runs: list[BatchRun]
@@ -90,7 +90,7 @@ def _summary_of(store: Store, row: tables.Batch) -> BatchSummary:
     )
 
 
-def _show(store: Store, row: tables.Batch) -> Batch:
+def _show(store: Store, row: tables.Batch) -> BatchDetail:
     summary = _summary_of(store, row)  # first, so that if it tells of an end, the runs do too
     with store.database.read() as session:
         runs = [
@@ -101,7 +101,7 @@ def _show(store: Store, row: tables.Batch) -> Batch:
             )
             for run in batching.runs_of(session, row)
         ]
-    return Batch(**dict(summary), runs=runs)
+    return BatchDetail(**dict(summary), runs=runs)
 
 
 def _named_datasets(session: Session, ids: list[str]) -> list[Dataset]:
@@ -133,7 +133,7 @@ def _new_row(session: Session, new: NewBatch, owner: str) -> tables.Batch:
 @router.post("/batches", status_code=202, openapi_extra=json_request(NewBatch))
 def submit_batch(
     new: Annotated[NewBatch, json_body(NewBatch)], response: Response, queue: TheQueue, user: CurrentUser
-) -> Batch:
+) -> BatchDetail:
     """Queue the same steps on each dataset.
 
     Wrong steps or ids get 422, and nothing is queued. A dataset that the steps do not suit fails its own
@@ -155,13 +155,13 @@ def list_batches(query: Annotated[ListQuery, Query()], store: TheStore) -> schem
 
 
 @router.get("/batches/{id}")
-def get_batch(id: Id, store: TheStore) -> Batch:
+def get_batch(id: Id, store: TheStore) -> BatchDetail:
     """A batch, with the status and the verdict of each job."""
     return _show(store, store.get(tables.Batch, id))
 
 
 @router.post("/batches/{id}/rerun", status_code=202, responses=conflict("There is nothing to run again."))
-def rerun_batch(id: Id, queue: TheQueue, user: CurrentUser) -> Batch:
+def rerun_batch(id: Id, queue: TheQueue, user: CurrentUser) -> BatchDetail:
     """Run all steps again on each dataset that failed or was cancelled, with its overrides as they are now.
 
     The jobs that are replaced leave the batch, and stay in the history.
@@ -182,7 +182,7 @@ def rerun_batch(id: Id, queue: TheQueue, user: CurrentUser) -> Batch:
 
 
 @router.post("/batches/{id}/cancel")
-def cancel_batch(id: Id, store: TheStore, user: CurrentUser) -> Batch:
+def cancel_batch(id: Id, store: TheStore, user: CurrentUser) -> BatchDetail:
     """Stop the jobs that are queued or running. Finished ones keep their results."""
     with store.database.write() as session:
         row = fetch(session, tables.Batch, id)

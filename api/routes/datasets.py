@@ -82,10 +82,10 @@ def get_dataset(id: Id, store: TheStore) -> schemas.Dataset:
 
 
 @router.get("/datasets/{id}/files")
-def list_dataset_files(id: Id, store: TheStore) -> list[schemas.DatasetFile]:
+def list_dataset_files(id: Id, store: TheStore) -> list[schemas.FileOfDataset]:
     """The dataset's files, in the order of their traces."""
     _, rows = sources.file_rows(store, store.get(Dataset, id).id)
-    return [schemas.DatasetFile(name=row.name, size_bytes=row.size_bytes) for row in rows]
+    return [schemas.FileOfDataset(name=row.name, size_bytes=row.size_bytes) for row in rows]
 
 
 @router.patch(

@@ -41,7 +41,7 @@ class NewExport(ExportPlace):
     file: Literal["output", "report", "noise", "erratic"] = "output"
 
 
-class Export(BaseModel):
+class ExportState(BaseModel):
     """A copy of one of a job's files. It appears under its path only when whole."""
 
     id: str
@@ -55,11 +55,11 @@ class Export(BaseModel):
     error: str | None
 
 
-def _show(row: tables.Export) -> Export:
-    return Export.model_validate(row.as_dict() | {"job": row.job_id})
+def _show(row: tables.Export) -> ExportState:
+    return ExportState.model_validate(row.as_dict() | {"job": row.job_id})
 
 
-def _queue_exports(queue: Queue, owner: str, wanted: list[tuple[Job, str, str]]) -> list[Export]:
+def _queue_exports(queue: Queue, owner: str, wanted: list[tuple[Job, str, str]]) -> list[ExportState]:
     """Each is a job, one of its files and a path. All are queued, or none."""
     store, rows = queue.store, []
     folders = NamedFolders.of(store.settings, "export")
@@ -85,7 +85,7 @@ def _queue_exports(queue: Queue, owner: str, wanted: list[tuple[Job, str, str]])
 @router.post("/jobs/{id}/export", status_code=202, openapi_extra=json_request(NewExport), responses=_REFUSED)
 def export_job(
     new: Annotated[NewExport, json_body(NewExport)], result: SucceededJob, queue: TheQueue, user: CurrentUser
-) -> Export:
+) -> ExportState:
     """Write a job's output, or another of its files, into an export folder. No file is ever replaced."""
     path = tidy(new.path)
     place = NamedFolders.of(queue.store.settings, "export").resolve(path)
@@ -100,7 +100,7 @@ def export_job(
 )
 def export_batch(
     id: Id, place: Annotated[ExportPlace, json_body(ExportPlace)], queue: TheQueue, user: CurrentUser
-) -> list[Export]:
+) -> list[ExportState]:
     """Write each final output of a batch into the folder `path`, under its dataset's name."""
     _, runs = batching.finished_runs(queue.store, id)
     done = [run for run in runs if run.last.status == "succeeded"]
@@ -110,13 +110,13 @@ def export_batch(
 
 
 @router.get("/exports/{id}")
-def get_export(id: Id, store: TheStore) -> Export:
+def get_export(id: Id, store: TheStore) -> ExportState:
     """An export's status and progress."""
     return _show(store.get(tables.Export, id))
 
 
 @router.get("/jobs/{id}/exports")
-def list_job_exports(id: Id, store: TheStore) -> list[Export]:
+def list_job_exports(id: Id, store: TheStore) -> list[ExportState]:
     """The exports of a job, oldest first."""
     with store.database.read() as session:
         rows = (
@@ -126,7 +126,7 @@ def list_job_exports(id: Id, store: TheStore) -> list[Export]:
 
 
 @router.get("/batches/{id}/exports")
-def list_batch_exports(id: Id, store: TheStore) -> list[Export]:
+def list_batch_exports(id: Id, store: TheStore) -> list[ExportState]:
     """The exports of a batch's jobs, oldest first."""
     with store.database.read() as session:
         rows = select(tables.Export).join(Job).where(Job.batch_id == fetch(session, tables.Batch, id).id)

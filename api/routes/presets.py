@@ -52,7 +52,7 @@ class PresetChange(Model):
     steps: Steps | None = None
 
 
-class Preset(BaseModel):
+class PresetDetail(BaseModel):
     """Steps that the team keeps under a name."""
 
     id: str
@@ -71,8 +71,8 @@ def checked_steps(session: Session, steps: list[Json]) -> list[Json]:
     return [{key: value for key, value in step.items() if key != "dataset"} for step in given]
 
 
-def _show(row: tables.Preset) -> Preset:
-    return Preset.model_validate(row.as_dict())
+def _show(row: tables.Preset) -> PresetDetail:
+    return PresetDetail.model_validate(row.as_dict())
 
 
 def _require_free(session: Session, name: str, own_id: str = "") -> None:
@@ -86,7 +86,7 @@ def _require_free(session: Session, name: str, own_id: str = "") -> None:
 @router.post("/presets", status_code=201, openapi_extra=json_request(NewPreset), responses=_TAKEN)
 def create_preset(
     new: Annotated[NewPreset, json_body(NewPreset)], response: Response, store: TheStore, user: CurrentUser
-) -> Preset:
+) -> PresetDetail:
     """Keep steps under a name. Everyone can run them, with `POST /batches`."""
     with store.database.write() as session:
         _require_free(session, new.name)
@@ -97,13 +97,13 @@ def create_preset(
 
 
 @router.get("/presets")
-def list_presets(query: Annotated[ListQuery, Query()], store: TheStore) -> schemas.Page[Preset]:
+def list_presets(query: Annotated[ListQuery, Query()], store: TheStore) -> schemas.Page[PresetDetail]:
     """Everyone's presets, newest first."""
     return page(store, tables.Preset, select(tables.Preset), query, _show)
 
 
 @router.get("/presets/{id}")
-def get_preset(id: Id, store: TheStore) -> Preset:
+def get_preset(id: Id, store: TheStore) -> PresetDetail:
     """One preset."""
     return _show(store.get(tables.Preset, id))
 
@@ -117,7 +117,7 @@ def get_preset_spec(id: Id, store: TheStore) -> Json:
 @router.patch("/presets/{id}", openapi_extra=json_request(PresetChange), responses=_TAKEN)
 def change_preset(
     id: Id, change: Annotated[PresetChange, json_body(PresetChange)], store: TheStore, user: CurrentUser
-) -> Preset:
+) -> PresetDetail:
     """Change a preset. Batches that were made from it keep the steps that they had."""
     with store.database.write() as session:
         row = fetch(session, tables.Preset, id)

@@ -8,7 +8,7 @@ from fastapi import APIRouter
 from api import submission
 from api.bodies import json_body, json_request
 from api.dependencies import TheStore
-from api.schemas import Estimate, SpecCheck
+from api.schemas import CostEstimate, SpecCheck
 from recon_core.spec import JobSpec
 from recon_core.typing import Json
 
@@ -32,6 +32,6 @@ def check_spec(spec: Annotated[JobSpec, json_body(JobSpec)], store: TheStore) ->
     if spec.dataset is None:
         return SpecCheck(spec=submission.as_given(spec), checked_against_data=False)
     checked = submission.check(store, spec)
-    estimate = None if checked.estimate is None else Estimate.model_validate(checked.estimate)
+    estimate = None if checked.estimate is None else CostEstimate.model_validate(checked.estimate)
     stored = submission.as_given(checked.spec)
     return SpecCheck(spec=stored, checked_against_data=estimate is not None, estimate=estimate)

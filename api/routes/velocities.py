@@ -29,7 +29,7 @@ router = APIRouter(tags=["Velocities"])
 MAX_BYTES = 256 << 20  # it is read whole, in the request; velocities every few hundred metres take far less
 
 
-class VelocityFile(BaseModel):
+class VelocitySummary(BaseModel):
     """Stacking velocities, as they were uploaded."""
 
     id: str
@@ -40,14 +40,14 @@ class VelocityFile(BaseModel):
     description: Json = Field(description="Its form, its locations and picks, and their ranges.")
 
 
-def _show(row: tables.VelocityFile) -> VelocityFile:
-    return VelocityFile.model_validate(row.as_dict())
+def _show(row: tables.VelocityFile) -> VelocitySummary:
+    return VelocitySummary.model_validate(row.as_dict())
 
 
 @router.post("/velocities", status_code=201, openapi_extra=FILE_BODY)
 async def upload_velocities(
     request: Request, response: Response, store: TheStore, user: CurrentUser, name: schemas.Name = ""
-) -> VelocityFile:
+) -> VelocitySummary:
     """Upload a velocity file, as the raw body or as the multipart field `file`. One unreadable gets 422."""
     limit = min(MAX_BYTES, store.settings.max_upload_bytes)
     async with receiving.received(store, request, limit) as body:
@@ -76,13 +76,13 @@ def _keep(store: Store, path: Path, name: str, owner: str) -> tables.VelocityFil
 
 
 @router.get("/velocities")
-def list_velocities(query: Annotated[ListQuery, Query()], store: TheStore) -> schemas.Page[VelocityFile]:
+def list_velocities(query: Annotated[ListQuery, Query()], store: TheStore) -> schemas.Page[VelocitySummary]:
     """Everyone's velocity files, newest first."""
     return page(store, tables.VelocityFile, select(tables.VelocityFile), query, _show)
 
 
 @router.get("/velocities/{id}")
-def get_velocities(id: Id, store: TheStore) -> VelocityFile:
+def get_velocities(id: Id, store: TheStore) -> VelocitySummary:
     """What a velocity file was found to hold."""
     return _show(store.get(tables.VelocityFile, id))
 

@@ -6,7 +6,7 @@ import { plain, words } from "../lib/format.js";
 import { flatten } from "../lib/paths.js";
 import { ask, entry } from "./dialog.js";
 
-/** Without the keys that tie a spec to one dataset, and without those that say nothing. */
+/** Without the keys that tie a spec to one dataset, and without empty ones. */
 export function portable({ dataset, name, reference, steps, ...step }) {
   return Object.fromEntries(Object.entries(step).filter(([, value]) => value != null));
 }
@@ -40,10 +40,13 @@ export const chainPath = (steps, datasets = []) =>
   withQuery("/chain", { datasets: datasets.join(","), steps: JSON.stringify(steps.map(portable)) });
 
 /** Steps that name single traces suit the file that they were picked on, and seldom another. */
-export const namesTraces = (steps) =>
+const namesTraces = (steps) =>
   steps.some(({ edit }) =>
     [edit?.kill, edit?.reverse, edit?.keep].flat().some((one) => one?.trace ?? one?.field_record),
   );
+
+const fixesRanges = (steps) =>
+  steps.some(({ geometry }) => geometry?.axes?.some((axis) => (axis.start ?? axis.stop) != null));
 
 /** Asks for a name. Gives the preset, or undefined if cancelled. One of the same name is replaced on request. */
 export async function saveAsPreset(steps, { name = "", notes = "" } = {}) {
@@ -62,6 +65,8 @@ export async function saveAsPreset(steps, { name = "", notes = "" } = {}) {
     h("p.muted", `${stepsText(steps)}. The whole team can run it on any dataset.`),
     namesTraces(steps) &&
       h("p.notice.caution", "Its edit list names single shots or traces. Those numbers apply to every file."),
+    fixesRanges(steps) &&
+      h("p.notice.caution", "It fixes where an axis starts or stops. That range applies to every file."),
     entry("Name", title),
     entry("Notes", about),
     replacing,

@@ -79,7 +79,7 @@ export function describedJob(job, exportUrl) {
         done && button("Export to a folder…", () => exportDialog(path, fileName(job.name, "sgy"))),
         done && others,
         h("a", { href: chainPath(steps, [job.lineage[0].dataset]) }, "Run these steps again, or on other data"),
-        button("Save as preset…", () => saveAsPreset(steps.map((step) => (trial ? inFull(step) : step)))),
+        button("Save as preset…", () => saveAsPreset(steps.map(({ select, read, ...step }) => step))),
         button("Tags…", () => editTags(job)),
         deletion,
       ),
