@@ -59,7 +59,7 @@ def worker(
 
 
 def health(data_dir: DataDir = None) -> None:
-    """Exit with 0 if this host reaches the database, the broker and every folder; else name the one that fails."""
+    """Check that this host reaches the database, the broker and every folder. Exits with 1 if not."""
     settings = load_settings(data_dir)
     from worker.health import check
 

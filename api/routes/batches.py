@@ -68,6 +68,7 @@ class BatchSummary(BaseModel):
     steps: Steps
     status: JobStatus = Field(description="`succeeded` only if every job has.")
     counts: dict[str, int] = Field(description="The number of datasets by the status of their last job.")
+    poor: int = Field(description="The number of datasets on which a step has a poor verdict.")
     jobs: list[str] = Field(description="For each dataset, the id of its last step's job.")
 
 
@@ -82,10 +83,15 @@ def _summary_of(store: Store, row: tables.Batch) -> BatchSummary:
         last_jobs = select(Job.id, Job.status).filter_by(batch_id=row.id, chain_id=None)
         statuses = dict(session.execute(last_jobs.order_by(Job.serial)).all())
         started = session.scalar(select(func.min(Job.started_at)).filter_by(batch_id=row.id)) is not None
+        chains = select(func.count(func.coalesce(Job.chain_id, Job.id).distinct())).where(
+            Job.batch_id == row.id
+        )
+        poor = session.scalar(chains.where(Job.summary["verdict", "level"].as_string() == "poor")) or 0
     return BatchSummary(
         **row.as_dict(),
         status=batching.status_of(list(statuses.values()), started),
         counts=Counter(statuses.values()),
+        poor=poor,
         jobs=list(statuses),
     )
 

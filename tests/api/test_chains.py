@@ -81,7 +81,9 @@ def test_a_poor_step_is_not_forgotten_by_the_next(service, tmp_path):
     content = np.frombuffer(noise.read_bytes()[3600:], ">f4").reshape(34, -1).copy()
     content[:, 60:] = np.random.default_rng(0).standard_normal((34, 128))
     noise.write_bytes(noise.read_bytes()[:3600] + content.tobytes())
-    last = service.run({"dataset": service.upload(noise), "steps": [QUICK, DENSIFY]})
+    batch = service.post("/batches", {"datasets": [service.upload(noise)], "steps": [QUICK, DENSIFY]}, 202)
+    last = service.succeeded(batch["jobs"][0])
+    assert service.get(f"/batches/{batch['id']}")["poor"] == 1
     expect(service.client.delete(f"/jobs/{last['lineage'][0]['job']}"), 204)
     last = service.get(f"/jobs/{last['id']}")
     assert (last["poor_steps"], last["lineage"][0]["verdict"]) == ([1], "poor")

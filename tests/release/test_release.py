@@ -118,3 +118,17 @@ def test_a_broken_off_upload_goes_on(released):
     assert offset == 5000
     rest = released.client.patch(route, content=content[offset:], headers={"Upload-Offset": str(offset)})
     assert released.scanned(expect(rest, 200)["dataset"])["status"] == "ready"
+
+
+def test_old_results_and_datasets_take_part_in_what_is_new(released):
+    """It also puts the queries of batches, tags and orders to both databases."""
+    made = released.post(f"/jobs/{released.ids['densified']}/dataset")["id"]
+    new = {"datasets": [released.ids["line"], made], "steps": [{"method": "linear"}] * 2}
+    batch = released.ended(f"/batches/{released.post('/batches', new, 202)['id']}")
+    assert (batch["counts"], batch["poor"]) == ({"succeeded": 2}, 0)
+    expect(released.client.patch(f"/jobs/{batch['jobs'][0]}", json={"tags": ["Öl"]}), 200)
+    assert released.get("/tags") == {"Öl": 1}
+    assert [job["id"] for job in released.get("/jobs", tag="öL", sort="expected")["items"]] == batch["jobs"][
+        :1
+    ]
+    assert len(released.get("/datasets", status="ready", q=made)["items"]) == 1

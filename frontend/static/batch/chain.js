@@ -61,7 +61,7 @@ function datasetChooser(datasets) {
 }
 
 function estimateText({ output_bytes: output, disk_bytes: disk, cpu_seconds: seconds }, dataset) {
-  const needs = `${bytes(output)} of output, ${bytes(disk)} of disk, about ${duration(seconds)} of CPU time`;
+  const needs = `${bytes(output)} of output, ${bytes(disk)} of disk, about ${duration(Math.max(1, seconds))} of CPU time`;
   return `Step 1 on ${dataset.name}: ${needs}.`;
 }
 

@@ -35,7 +35,7 @@ function batchTable(batches, filtered) {
   const row = (batch) => [
     named(batch.name, batchPath(batch.id)),
     stepsText(batch.steps),
-    badge(batch.status),
+    h("span.row", badge(batch.status), batch.poor > 0 && badge("poor", `${batch.poor} poor`)),
     tally(batch),
     h("span.name", batch.owner),
     moment(batch.created_at),

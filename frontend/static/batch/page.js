@@ -63,7 +63,7 @@ function runTable({ steps, runs }) {
 }
 
 function content(batch) {
-  const poor = batch.runs.filter(({ jobs }) => jobs.some(isPoor)).length;
+  const { poor } = batch;
   return [
     head(batch),
     poor > 0 &&
