@@ -18,8 +18,8 @@ def gains(energies: Array, positions: Array, points: Array) -> Array:
         return np.ones((len(points) + len(positions), 1), np.float32)
     nearest = np.argsort(cdist(positions, positions), axis=1, kind="stable")[:, : 2 * positions.shape[1] + 1]
     logarithms = np.log(np.maximum(_median(excess[nearest.T]), 1)) / 2
-    weights = 1 / (cdist(points, positions) + 1e-3) ** (positions.shape[1] + 2)
-    at_points = weights @ logarithms / weights.sum(axis=1, keepdims=True)
+    weights = (tuning.LOUD_REACH / (cdist(points, positions) + 1e-3)) ** (positions.shape[1] + 2)
+    at_points = weights @ logarithms / (weights.sum(axis=1, keepdims=True) + 1)
     return np.exp(np.concatenate([at_points, logarithms], dtype=np.float32))
 
 

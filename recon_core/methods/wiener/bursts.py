@@ -17,22 +17,25 @@ from recon_core.typing import Array
 
 def carried_over(scene: WindowScene, fitted: Array) -> tuple[Array, Array]:
     """Some points, and what to add to them: a share of what `fitted` leaves out of the bursts beside them."""
-    bursts, shares, distances = _bursts(scene)
+    bursts, repeats, distances = _bursts(scene)
+    shares = np.minimum(repeats, 1)
     if len(bursts) < 2 or shares.mean() <= tuning.LEAST_SHARED:
         return np.zeros(0, int), fitted[:0]
-    energies = scene.energies[bursts]
-    plausible = energies < tuning.LOUDEST_BURST * energies[shares > tuning.LEAST_SHARED].max()
+    wide, energies = shares > tuning.LEAST_SHARED, scene.energies[bursts]
+    plausible = energies < tuning.LOUDEST_BURST * energies[wide].max()
     by_linear = linear_weights(scene.trace_nodes, scene.shape, scene.point_nodes)[:, bursts]
     points = np.flatnonzero(np.diff(by_linear.indptr))
-    weights = shares.mean() * plausible * by_linear[points].toarray()
+    by_linear = by_linear[points].toarray() * plausible
+
     # A burst that is seen to fade does so in the hole too. An abrupt one shows nothing of its width.
-    fading = np.where(shares > tuning.LEAST_SHARED, shares ** (1 / distances), 1)
-    weights = np.minimum(weights, fading ** cdist(scene.points[points], scene.positions[bursts]))
+    per_trace = np.where(wide, shares / np.maximum(repeats, 1), 1) ** (1 / distances)
+    fading = per_trace ** cdist(scene.points[points], scene.positions[bursts])
+    weights = np.minimum(shares.mean() * by_linear, fading)
     return points, weights @ (scene.traces[bursts] - fitted[bursts])
 
 
 def _bursts(scene: WindowScene) -> tuple[Array, Array, Array]:
-    """The loud traces; for each, the largest share of it that a trace close by repeats, and from how far."""
+    """The loud traces; the largest multiple of each that a trace close by repeats; and from how far."""
     energies, around = scene.energies, tuning.BURST_SURROUNDINGS
     if len(energies) < around or energies.max() < tuning.BURST * energies.min():
         return np.zeros(0, int), np.zeros(0), np.zeros(0)
@@ -41,5 +44,5 @@ def _bursts(scene: WindowScene) -> tuple[Array, Array, Array]:
     close = (distances > 0) & (distances <= tuning.BURST_REACH)
     bursts = np.flatnonzero(loud & close.any(axis=1))
     repeated = np.array([scene.traces[nearest[k]] @ scene.traces[k] / energies[k] for k in bursts])
-    repeated = np.where(close[bursts], repeated.reshape(-1, around).clip(0, 1), -1)
+    repeated = np.where(close[bursts], repeated.reshape(-1, around).clip(0), -1)
     return bursts, repeated.max(axis=1), distances[bursts, repeated.argmax(axis=1)]

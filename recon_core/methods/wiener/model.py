@@ -65,7 +65,7 @@ class PatchModel:
 
         self._knot_power = band.tents @ self._power.T
         self._errors: list[float] = []
-        """Before each step: the variance of the left-out errors, summed."""
+        """Before each step: the variance of the left-out errors, summed over frames and frequencies."""
 
         shape = (len(band.tents), frames)
         levels = tuning.FROM_NOISE if recipe.noise_first else tuning.FROM_SIGNAL
@@ -92,14 +92,17 @@ class PatchModel:
         self._update_signal(dip_sides @ np.ones(dip_sides.shape[3], np.float32))
         self._update_shares(dip_sides, first * (last / first) ** progress)
         usual = found.trace_sides[:, :, :-1].imag / self._knot_importance[:, :, None]
-        self._errors.append(float((self._knot_power.ravel() @ usual.reshape(-1, usual.shape[2])).sum()))
+        self._errors.append(float((self._knot_power.ravel() @ usual.reshape(-1, usual.shape[2])).mean()))
         if self._recipe.robust:
             self._update_erratic(found.trace_sides[:, :, :-1].real, usual)
         self._update_noise(found.trace_sides[:, :, -1])
         return found.spectra
 
     def is_improving(self) -> bool:
-        return len(self._errors) < 2 or self._errors[-1] < tuning.CLEAR_GAIN * self._errors[-2]
+        """Whether the step before the last one clearly lowered the left-out error."""
+        before, after = self._errors[-2:]
+        clean = after < tuning.CLEAN_SHARE * self._knot_power.sum()
+        return after < (tuning.CLEAR_GAIN_IF_CLEAN if clean else tuning.CLEAR_GAIN) * before
 
     def predict(self, targets: Array) -> Prediction:
         """Frequencies above those learnt from take the model of the highest one."""

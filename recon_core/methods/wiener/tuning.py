@@ -95,7 +95,7 @@ PLANE = tuple(
 STEERED = tuple(
     PassDesign(traces, frame, dips, iterations, overlap, 1, coherence=1000, pooled_band=band, further=further)
     for traces, frame, dips, iterations, overlap, band, further in (
-        (0.95, 0.85, DipGrid(0.35, 0.2, 1.3, 0.045), 3, 0.55, 1, 4),
+        (0.95, 0.85, DipGrid(0.35, 0.2, 1.3, 0.03), 3, 0.55, 1, 4),
         (1, 0.65, DipGrid(0.2, 0.35, 0.5, 0.08), 2, 0.44, 0.7, 2),
         (1, 0.85, DipGrid(0.25, 0.8, 0.4, 0.08), 3, 0.3, 1, 2),
         (1, 0.85, DipGrid(0.3, 1.0, 0.4, 0.08), 3, 0.2, 1, 2),
@@ -114,9 +114,9 @@ CLEAN_DB = 12.0
 
 # Learning
 
-CLEAR_GAIN = 0.75
-"""A patch takes further steps while each leaves less than this share of its error. Noisy data stop early,
-before they are overfitted; clean data go on."""
+CLEAR_GAIN, CLEAR_GAIN_IF_CLEAN, CLEAN_SHARE = 0.55, 0.8, 0.03
+"""A patch takes further steps while each leaves less than this share of its error. It is clean if that is
+under the last share of its power. Noisy data stop before they are overfitted; clean data get the time."""
 SPARSE_STEPS = 0.8
 """The power of the trace spacing with which unsteered passes take more steps: they have more aliases."""
 DENOISING_STEPS = 2
@@ -140,16 +140,18 @@ UNPREDICTED, SILENT_BLOCK, SILENT_FRAME = 1e-5, 1e-5, 1e-10
 
 # Loud and erratic traces
 
-ERRATIC_FROM = 3.0
+ERRATIC_FROM = 4.0
 """Times the expected squared misfit. The excess becomes the trace's own noise; chance seldom reaches it."""
 ERRATIC_BAND, ERRATIC_FRAMES = 0.6, 2.0
 """The spans over which that is judged."""
-NOISY_SHARE = 0.5
+NOISY_SHARE = 0.3
 """Over a whole trace any excess is more than chance, and this share of it is taken for noise."""
 TOO_LOUD = 16.0
 """Times the median trace's energy. Such a trace starts as erratic, lest it set the dips."""
-ABOVE_FRAME, ABOVE_PEAK = 3.0, 0.5
+ABOVE_FRAME, ABOVE_PEAK = 2.0, 0.3
 """Times the median trace's energy in that frame and in its loudest: zones above the sum are scaled down."""
+LOUD_REACH = 2.1
+"""In traces. Further into a hole a loud zone is taken to fade: inventing amplitude is the worse fault."""
 BURST, BURST_SURROUNDINGS, BURST_REACH = 4.0, 15, 2.0
 """A burst has so many times the median energy of so many traces, and is compared with those in reach."""
 LEAST_SHARED = 0.3
@@ -178,11 +180,11 @@ BY_MISFIT, BY_FORECAST = 5.0, 3.3
 On a lattice only the second knows that a new trace is nearer to its neighbours than a left-out one."""
 REACH, POOLED_PERIODS = 5.0, 3.0
 """In traces and in time: how far evidence spreads."""
-RINGING = 2.0
+RINGING = 1.5
 """Times the power that the estimate before it expects. What an estimate has beyond that counts as error."""
 LINEAR_TRUST, SILENCE_TRUST = 0.04, 25.0
 """Linear interpolation seldom wins. The score of silence is exact, while the models flatter themselves."""
 CALIBRATION = 0.7
 """The power with which the variance follows the misfits nearby."""
-OPTIMISM = 1.4
+OPTIMISM = 1.35
 """Makes up for a covariance that was fitted to the very traces on which it is tested."""
