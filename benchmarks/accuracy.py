@@ -17,6 +17,7 @@ from recon_core.spec.methods import METHOD_SPECS
 
 PINNSLOPE_DB = {5: 6.51, 6: 5.89, 7: 5.28, 8: 2.68}
 """The stored outputs of Brandolin, Ravasi and Alkhalifah (2024), by the spacing of the kept traces."""
+SPITZ_FRAME = 96
 SPITZ_SETTINGS = ((1, 8, 0.003), (2, 12, 0.01), (4, 20, 0.003))
 
 
@@ -73,7 +74,7 @@ def on_unseen_records() -> None:
     print_header("Case", "`auto`", "linear", "spitz")
     for case in unseen_cases():
         spitz = ""
-        if case.name.endswith("regular"):
+        if case.name.endswith("regular") and case.truth.shape[-1] > SPITZ_FRAME:
             spitz = f"{max(peers.run('spitz', case, setting)[0] for setting in SPITZ_SETTINGS):.1f}"
         print_row(case.name, f"{ours(case):.1f}", f"{peers.run('linear', case, ())[0]:.1f}", spitz)
 

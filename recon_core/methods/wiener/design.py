@@ -65,14 +65,12 @@ def patch_size(scene: WindowScene, scale: float = 1.0) -> tuple[int, ...]:
 
 def recipe(scene: WindowScene, design: PassDesign, usual_frame: float) -> Recipe:
     half = min(round(design.frame * usual_frame / 2), LONGEST_FRAME // 2, scene.traces.shape[1])
-    spacing = max(1.0, scene.live.size / len(scene.traces) / 2) ** (1 / (scene.rank + 1))
-    iterations = (
-        design.iterations if design.steered else round(design.iterations * spacing**tuning.SPARSE_STEPS)
-    )
-    patch, frame = patch_size(scene, design.traces), 2 * max(half, 2)
-    return Recipe(
-        design, patch, frame, min(iterations, 3 * design.iterations), noise_first=scene.window.denoise
-    )
+    iterations = design.iterations
+    if not design.steered:
+        spacing = max(1.0, scene.live.size / len(scene.traces) / 2) ** (1 / (scene.rank + 1))
+        iterations = round(iterations * min(spacing**tuning.SPARSE_STEPS, tuning.MOST_SPARSE_STEPS))
+    patch = patch_size(scene, design.traces)
+    return Recipe(design, patch, 2 * max(half, 2), iterations, noise_first=scene.window.denoise)
 
 
 def seconds_per_sample(size: WindowSize, sampling: Sampling | None) -> float:

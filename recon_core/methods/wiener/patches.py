@@ -122,26 +122,28 @@ class Pass:
         )
 
         model = PatchModel(spectra, positions, loudness, self._waves, self._band, recipe, scene.window.poll)
-        steps = recipe.iterations
         if neighbour:
             model.start_from(neighbour)
-        for _ in range(0 if neighbour else steps // 2):
-            model.improve(0, targets[:0])
-        watched = np.flatnonzero((patch.points >= scene.probes.start) & bool(self._steps))
-        for step in range(steps):
-            early = model.improve(step / max(1, steps - 1), targets[watched])
-            if len(watched) and step < len(
-                self._steps
-            ):  # only the first pass is watched, and it is not steered
-                rows = patch.points[watched] - scene.probes.start
-                weights = np.broadcast_to(patch.taper[watched, None], early.shape[:2])
-                self._frames.add(self._steps[step], rows, None, early, weights, weights, gains[watched])
-        for _ in range(recipe.design.further):
-            if not model.is_improving():
-                break
-            model.improve(1, targets[:0])
+        else:
+            for _ in range(recipe.iterations // 2):
+                model.improve(0, targets[:0])
+        self._refine(model, patch, gains)
         self._add(patch, model.predict(targets), shifts, gains)
         return model
+
+    def _refine(self, model: PatchModel, patch: _Patch, gains: Array) -> None:
+        first_probe, steps = self._scene.probes.start, self._recipe.iterations
+        probes = np.flatnonzero((patch.points >= first_probe) & bool(self._steps))
+        for step in range(steps):
+            early = model.improve(step / max(1, steps - 1), patch.positions[probes])
+            if len(probes) and step < len(self._steps):
+                # Only the first pass is watched, and it is not steered.
+                rows, weights = patch.points[probes] - first_probe, patch.taper[probes, None]
+                weights = np.broadcast_to(weights, early.shape[:2])
+                self._frames.add(self._steps[step], rows, None, early, weights, weights, gains[probes])
+        for _ in range(self._recipe.design.further):
+            if model.is_improving():
+                model.improve(1, patch.positions[:0])
 
     def _add(self, patch: _Patch, found: Prediction, shifts: Array | None, gains: Array) -> None:
         scene, first = self._scene, len(patch.points)
@@ -159,9 +161,8 @@ class Pass:
         self._frames.add(
             self._sum, rows, shifts, found.spectra, weights[members], variances[members], gains[members]
         )
-        noise = (gains[first:] ** 2 * found.noise).sum(axis=1) * (
-            2 / self._recipe.frame / scene.traces.shape[1]
-        )
+        per_sample = 2 / self._recipe.frame / scene.window.samples  # by Parseval's theorem
+        noise = per_sample * (gains[first:] ** 2 * found.noise).sum(axis=1)
         self._noise[0, patch.traces] += patch.taper[first:] * noise
         self._noise[1, patch.traces] += patch.taper[first:]
 

@@ -55,6 +55,7 @@ class Recipe:
     frame: int
     """Samples per time window; even."""
     iterations: int
+    """The design's, or more where traces are sparse."""
     least_noise: float = 1e-4
     """As a share of the power at each frequency."""
     robust: bool = True

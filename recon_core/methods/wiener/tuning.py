@@ -117,8 +117,8 @@ CLEAN_DB = 12.0
 CLEAR_GAIN, CLEAR_GAIN_IF_CLEAN, CLEAN_SHARE = 0.55, 0.8, 0.03
 """A patch takes further steps while each leaves less than this share of its error. It is clean if that is
 under the last share of its power. Noisy data stop before they are overfitted; clean data get the time."""
-SPARSE_STEPS = 0.8
-"""The power of the trace spacing with which unsteered passes take more steps: they have more aliases."""
+SPARSE_STEPS, MOST_SPARSE_STEPS = 0.8, 3.0
+"""Sparse traces have more aliases: unsteered passes multiply their steps by this power of the spacing."""
 DENOISING_STEPS = 2
 """Added to steered passes, as the signal has to grow out of a first guess of all noise."""
 FROM_SIGNAL, FROM_NOISE = (1.0, 0.02), (0.06, 1.0)
@@ -180,7 +180,7 @@ BY_MISFIT, BY_FORECAST = 5.0, 3.3
 On a lattice only the second knows that a new trace is nearer to its neighbours than a left-out one."""
 REACH, POOLED_PERIODS = 5.0, 3.0
 """In traces and in time: how far evidence spreads."""
-RINGING = 1.5
+RINGING = 2.0
 """Times the power that the estimate before it expects. What an estimate has beyond that counts as error."""
 LINEAR_TRUST, SILENCE_TRUST = 0.04, 25.0
 """Linear interpolation seldom wins. The score of silence is exact, while the models flatter themselves."""
