@@ -12,8 +12,6 @@ from recon_core.methods.wiener.scene import WindowScene
 from recon_core.spec.methods.wiener import AutoSpec
 from recon_core.typing import Json
 
-_TIMES_WIENER = 1.3
-
 
 class Auto(Method[AutoSpec]):
     true_positions = True
@@ -41,7 +39,7 @@ class Auto(Method[AutoSpec]):
         return candidates.STEPS
 
     def cost(self, size: WindowSize, settings: AutoSpec) -> float:
-        return _TIMES_WIENER * design.seconds_per_sample(size, self._sampling)
+        return design.seconds_per_sample(size, self._sampling)
 
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: AutoSpec) -> Json:
         return report.summarise(sampling, tallies)

@@ -14,9 +14,9 @@ LONGEST_FRAME = 1024
 _USUAL_WINDOW_SAMPLES, _MOST_WINDOW_SAMPLES = 2**22, 2**26  # a solve holds about twenty copies
 
 # Measured costs, by the number of axes: with half of the nodes recorded, and how that changes.
-_SECONDS_PER_SAMPLE = (1.5e-6, 3e-6, 4e-6, 6e-6)
-_DENSITY_EXPONENT = (0.5, 1.0, 1.0, 1.0)
-_OFF_NODES = (1.5, 3.0, 5.0, 7.0)
+_SECONDS_PER_SAMPLE = (2.2e-6, 4e-6, 8e-6, 12e-6)
+_DENSITY_EXPONENT = 0.7
+_OFF_NODES = (1.4, 2.7, 5.0, 7.0)
 
 
 def window_size(sampling: Sampling) -> WindowSize:
@@ -74,12 +74,12 @@ def recipe(scene: WindowScene, design: PassDesign, usual_frame: float) -> Recipe
 
 
 def seconds_per_sample(size: WindowSize, sampling: Sampling | None) -> float:
-    """The CPU time of `wiener` with its defaults, per node and sample of a window."""
+    """The CPU time of `auto`, or of `wiener` with its defaults, per node and sample of a window."""
     index = rank(size.traces)
     if sampling is None:
         return _SECONDS_PER_SAMPLE[index]
     traces_per_node = 1.0 if sampling.denoise else sampling.live_share
-    crowding = (2 * max(traces_per_node, 0.1)) ** _DENSITY_EXPONENT[index]
+    crowding = (2 * max(traces_per_node, 0.1)) ** _DENSITY_EXPONENT
     return _SECONDS_PER_SAMPLE[index] * crowding * (_OFF_NODES[index] if sampling.off_grid else 1)
 
 

@@ -15,8 +15,8 @@ TRACES_PER_PATCH = (13, 50, 56, 64)
 """Where half are recorded. More would average noise better, but events would no longer be straight."""
 DENSE_GROWTH = (0.8, 0.5, 0.5, 0.5)
 """The power of the density with which that number grows where more than half are recorded."""
-SPARSE_SHRINKING = (0.5, 0.25, 0.0, 0.0)
-"""The same where fewer are. Keeping all the traces would stretch a patch over too much curvature."""
+SPARSE_SHRINKING = (0.5, 0.0, 0.0, 0.0)
+"""The same where fewer are. On a line, keeping all the traces would span too much curvature."""
 WIDEST_PATCH = (160, 32, 10, 6)
 MOST_PATCH_NODES = (160, 320, 512, 900)
 """Unless a gap needs more. The table of lags, and so the cost, grows with the nodes."""
@@ -77,8 +77,8 @@ WIDE = tuple(
     for traces, frame, dips, overlap in (
         (1.7, 1.3, DipGrid(0.35, 0.2, 1.3, 0.045), 0.3),
         (1.1, 1.25, DipGrid(0.2, 0.35, 0.5, 0.08), 0.2),
-        (1.1, 1.25, DipGrid(0.25, 0.8, 0.4, 0.08), 0.1),
-        (1.1, 1.25, DipGrid(0.3, 1.0, 0.4, 0.08), 0.0),
+        (1.4, 1.5, DipGrid(0.25, 0.8, 0.4, 0.08), 0.2),
+        (1.4, 1.5, DipGrid(0.3, 1.0, 0.4, 0.08), 0.0),
     )
 )
 """It shares dips over long times and few frequencies, as suits stacks, whose structure repeats with depth."""
@@ -97,8 +97,8 @@ STEERED = tuple(
     for traces, frame, dips, iterations, overlap, band, further in (
         (0.95, 0.85, DipGrid(0.35, 0.2, 1.3, 0.03), 3, 0.55, 1, 4),
         (1, 0.65, DipGrid(0.2, 0.35, 0.5, 0.08), 2, 0.44, 0.7, 2),
-        (1, 0.85, DipGrid(0.25, 0.8, 0.4, 0.08), 3, 0.3, 1, 2),
-        (1, 0.85, DipGrid(0.3, 1.0, 0.4, 0.08), 3, 0.2, 1, 2),
+        (1, 1, DipGrid(0.25, 0.8, 0.4, 0.08), 3, 0.35, 1, 2),
+        (1, 1, DipGrid(0.3, 1.0, 0.4, 0.08), 3, 0.25, 1, 2),
     )
 )
 """Little dip is left after steering. Expecting that keeps weight off the aliases of a regular pattern."""
