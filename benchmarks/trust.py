@@ -126,9 +126,8 @@ def fit(outcomes: list[Outcome]) -> Calibration:
 
     weights = dict.fromkeys(_WEIGHTS, (0.0, 1.0))
     centred = best(CALIBRATION, miss_loss, offset_db=(-3.0, 3.0), **weights)
-    # Seven records cannot show how far an eighth may stray, so the margins have a floor; and an
-    # interval of more than about 5 dB would tell little, so they have a ceiling.
-    margins = dict.fromkeys(("like_margin_db", "unlike_margin_db"), (1.5, 2.3))
+    # Seven records cannot show how far an eighth may stray, so the margins have a floor.
+    margins = {"like_margin_db": (1.5, 4.0), "unlike_margin_db": (2.1, 4.0)}
     return best(centred, interval_loss, wild_margin=(0.2, 1.0), **margins)
 
 
