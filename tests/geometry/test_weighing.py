@@ -67,6 +67,11 @@ def receiver_gather(jumps):
     )
 
 
+def renumbered(synthetic, word, after, by):
+    numbers = synthetic.words[word]
+    return synthetic.with_words({word: numbers + by * (numbers > after)})
+
+
 def renamed(synthetic, **places):
     moved = {place: synthetic.words[name] for name, place in places.items()}
     return synthetic.without(*places).with_words(moved)
@@ -118,6 +123,18 @@ KINDS = {
     "2-D lines in a row": (lines("field_record", [1, 2, 3]), ["field_record"], ["cdp"]),
     "2-D lines, CDPs running on": (lines(VENDOR, [7, 3, 9], restart=False), [VENDOR], ["cdp"]),
     "2-D lines, no coordinates": (lines("inline", [1, 2, 3], placed=False), ["inline"], ["cdp"]),
+    "2-D lines, numbered anywhere": (lines(VENDOR, [5, 9, 12], placed=False), [VENDOR], ["cdp"]),
+    "CDP numbers skip": (renumbered(stack_line(), "cdp", 130, 15), [], ["cdp_x"]),
+    "inline numbers skip": (
+        renumbered(cube().without("cdp"), "inline", 108, 7),
+        [],
+        ["midpoint_y", "midpoint_x"],
+    ),
+    "field records repeat": (
+        renumbered(shot_line(14), "field_record", 1006, -3),
+        [],
+        ["source_x", "channel"],
+    ),
     "sail line": (sail_line(), [], ["field_record", *CABLES]),
     "feathered sail line": (sail_line(12, 4, rotation_deg=40, feather=0.08), [], ["field_record", *CABLES]),
     "flip-flop shots": (sail_line(12, 6, flip_m=25, rotation_deg=-70), ["field_record"], CABLES),

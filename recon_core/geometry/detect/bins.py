@@ -7,7 +7,7 @@ import numpy as np
 
 from recon_core.geometry import thresholds
 from recon_core.geometry.bins import BinGrid, Lines
-from recon_core.geometry.detect.words import number_words
+from recon_core.geometry.detect.words import as_stored, number_words
 from recon_core.geometry.keys import ALL, MIDPOINT_KEYS, Keys, Rows
 from recon_core.geometry.lattice import SAMPLE, common_divisor, natural_step, roundest, thin
 from recon_core.geometry.plane import MapFrame, grid_rotation, stations
@@ -105,7 +105,7 @@ def _plane(places: Array, values: Array, some: Rows = ALL) -> tuple[Array, Array
 def _line_words(keys: Keys, midpoints: Array, rows: Array) -> tuple[Key, Key] | None:
     """Two words that count evenly across the map, at right angles to each other."""
     places, gradients = midpoints[rows] - midpoints[rows].mean(), {}
-    for key in number_words(keys):
+    for key in (as_stored(keys, word) for word in number_words(keys)):
         values = np.nan_to_num(keys.word(key, rows).astype(np.float64))
         if increment := common_divisor(values, 1.0):
             coefficients, misses = _plane(places, values / increment)

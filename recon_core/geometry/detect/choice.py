@@ -62,8 +62,14 @@ class _Search:
             for words in apparent_duplicates(self._facts, self._components):
                 self._try_suggestions([*self._components, *words], thresholds.REMEDY_DOUBT * len(words))
         mended: list[Candidate] = []
-        while not self._settled() and len(mended) < thresholds.MOST_MENDED:
-            faulty = [each for each in self._weighed if each.faults and not any(each is m for m in mended)]
+        while len(mended) < thresholds.MOST_MENDED:
+            # Only a candidate that would be the best without its faults is worth mending.
+            faulty = [
+                each
+                for each in self._weighed
+                if each.faults and each.cost - each.faults < self._weighed[0].cost
+                if not any(each is other for other in mended)
+            ]
             if not faulty:
                 break
             mended.append(min(faulty, key=lambda each: each.cost - each.faults))

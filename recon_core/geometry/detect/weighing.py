@@ -9,11 +9,13 @@ from recon_core.geometry.detect.completion import Completed, complete
 from recon_core.geometry.detect.layouts import KeyChoice
 from recon_core.geometry.detect.neighbours import Spacing, likeness, links_along, spacing
 from recon_core.geometry.keys import Keys, is_numbered
-from recon_core.geometry.lattice import distinct
+from recon_core.geometry.lattice import distinct, thin
 from recon_core.geometry.nodes import Axis, Extents, locate, node_extents, on_axes
 from recon_core.limits import MAX_GRID_NODES
 from recon_core.spec.geometry import GeometrySpec
 from recon_core.typing import Array, Json
+
+_CUBES = ("3-D cube", "3-D prestack")
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Candidate:
     spec: GeometrySpec
     gathers: int
     shape: tuple[int, ...]
+    lines: tuple[int, ...]
+    """Per axis, how many of its nodes hold a trace anywhere."""
     kept: int
     moved: int
     nodeless: int
@@ -57,15 +61,20 @@ class Candidate:
             return None
         if same_place := [axis for axis, each in enumerate(self.spacings) if each and not each.pace]:
             return same_place[0]
-        own, others = self.likeness[0], [each for each in self.likeness[1:] if each is not None]
-        if own is None or not others or not is_numbered(self.choice.axes[0]):
-            return None
-        unlike, few = own < max(others) - thresholds.UNLIKE, self.shape[0] < thresholds.MANY_GATHERS
-        across, along = self.spacings[:2]
+        lines = (0, 1) if self.choice.kind in _CUBES else (0,)
+        return next((axis for axis in lines if self._lines_are_unrelated(axis)), None)
+
+    def _lines_are_unrelated(self, axis: int) -> bool:
+        """`axis` is one of the first two."""
+        own, other = self.likeness[axis], self.likeness[1 - axis]
+        if own is None or other is None or not is_numbered(self.choice.axes[axis]):
+            return False
+        unlike, few = own < other - thresholds.UNLIKE, self.lines[axis] < thresholds.MANY_GATHERS
+        across, along = self.spacings[axis], self.spacings[1 - axis]
         if across is None or along is None:
-            return 0 if unlike and few and self.choice.kind == "3-D cube" and not across else None
+            return unlike and few and self.choice.kind in _CUBES and across is None
         far = across.pace > thresholds.LINES_UNRELATED * along.pace
-        return 0 if (far and few) or (unlike and (far or (along.even and not across.even))) else None
+        return (far and few) or (unlike and (far or (along.even and not across.even)))
 
     @property
     def faults(self) -> float:
@@ -149,6 +158,7 @@ def weigh(keys: Keys, geometry: GeometrySpec, choice: KeyChoice) -> tuple[Candid
         spec=completed.spec,
         gathers=len(extents.shapes),
         shape=tuple(extents.shapes.max(axis=0).tolist()),
+        lines=tuple(len(distinct(thin(column))) for column in indices.T),
         kept=int(alone.sum()) - moved,
         moved=moved,
         nodeless=int(np.count_nonzero(keys.live) - alone.sum()),
@@ -167,15 +177,16 @@ def _hopeless(
     shape, unknown = tuple(extents.shapes.max(axis=0).tolist()), [None] * len(choice.axes)
     live = int(np.count_nonzero(keys.live))
     return Candidate(
-        choice,
-        completed.spec,
-        len(extents.shapes),
-        shape,
-        0,
-        0,
-        live,
-        int(size),
-        [*unknown],
-        [*unknown],
-        None,
+        choice=choice,
+        spec=completed.spec,
+        gathers=len(extents.shapes),
+        shape=shape,
+        lines=shape,
+        kept=0,
+        moved=0,
+        nodeless=live,
+        invented=int(size),
+        likeness=[*unknown],
+        spacings=[*unknown],
+        twins=None,
     )

@@ -22,7 +22,7 @@ def areal_prestack(facts: Evidence) -> KeyChoice | None:
         return None
     sources, receivers = facts.stations("source"), facts.stations("group")
     if not facts.covers_area("source") and not facts.covers_area("group"):
-        if min(len(sources), len(receivers)) < 2:
+        if min(len(sources), len(receivers)) < 2 or facts.keys.channel_plan.towed:
             return None
         crossing = principal_direction(sources) / principal_direction(receivers)
         return _cross_spread(facts) if abs(crossing.imag) > thresholds.CROSSING else None

@@ -84,11 +84,25 @@ def shots(facts: Evidence) -> KeyChoice | None:
 
 def _shot_key(facts: Evidence) -> str | None:
     if facts.varies("field_record"):
-        return "field_record"
+        return facts.main_coordinate("source") if _numbers_repeat(facts) else "field_record"
     if facts.varies("source_point") and not _one_source(facts):
         return "source_point"
     by_cdp = facts.varies("cdp") and not facts.varies("channel")
     return facts.main_coordinate("source") if facts.is_prestack and not by_cdp else None
+
+
+def _numbers_repeat(facts: Evidence) -> bool:
+    """Whether some field records hold several shots, each of which its source's position tells apart."""
+    if not facts.keys.has_vectors or facts.distinctness("field_record", "channel") == 1:
+        return False
+    source = facts.main_coordinate("source")
+    return (
+        source is not None
+        and facts.count("field_record")
+        < facts.count("field_record", source)
+        == facts.count(source)
+        <= facts.size / thresholds.FEWEST_IN_GATHER
+    )
 
 
 def _one_source(facts: Evidence) -> bool:
