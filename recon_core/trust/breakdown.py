@@ -50,7 +50,7 @@ def describe(
 
 
 def describe_profiles(expected: Json, made: Profiles, hidden: Profiles, samples: int, dt: float) -> Json:
-    """`by_time`, `by_frequency`, and the balanced SNR with times balanced as well as traces.
+    """`by_time`, `by_frequency`, and the balanced SNR lowered if balancing times costs more than traces.
 
     `made` holds the new traces and their recorded neighbours; `hidden` the blind test's errors and traces.
     """
@@ -60,7 +60,7 @@ def describe_profiles(expected: Json, made: Profiles, hidden: Profiles, samples:
     balanced_db = expected["balanced_snr_db"]
     if np.isfinite(in_time).any():
         loss_db = max(0.0, expected["snr_db"] - float(decibels(1.0, float(np.nanmean(in_time)))))
-        # The two losses may have one cause, such as a loud near trace, and no loss leads below 0 dB.
+        # The two losses may have one cause, such as a loud near trace, so they are not added.
         balanced_db = round(min(balanced_db, expected["snr_db"] - loss_db), 3)
     return {
         "balanced_snr_db": balanced_db,

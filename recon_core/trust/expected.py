@@ -20,6 +20,7 @@ _MOST_DISCOUNTED_DB = 4.0  # of a surprise, only this much is discounted: the re
 _MOST_OUTLIER_DB = 9.0  # one wild hidden trace must not decide everything
 _WILD = 8.0  # times the usual error
 _SIGNAL_LEEWAY_DB = 2.0  # how far the ratio without the noise may lie from that with it
+_NOISE_FLOOR = 3e-4  # of the energy: solvers assume about this much noise even where there is none
 _LEAST_SIGNAL_ERROR = 0.02  # of the variance: the noise is not known well enough to leave less
 _ONE_HOLE_DB = 2.5  # the margin that a test of a single hole leaves
 _UNTESTED_DB = 2.0  # the margin that is added where no blind test checks the variance
@@ -169,10 +170,12 @@ def _scaled(
     recorded = _with_surplus(energies(with_noise, gain_db, made.neighbours), made)
     if not (denoise or noise.any()):
         return recorded, None
+    if noise.sum() < _NOISE_FLOOR * made.estimate.sum() and (made.kinds != Origin.DENOISED).any():
+        return recorded, recorded
     # A de-noised trace is its own neighbour, and is rightly weaker than it was.
-    return recorded, energies(
-        without_noise, signal_gain_db, made.typical_neighbour * (made.kinds != Origin.DENOISED)
-    )
+    neighbours = made.typical_neighbour * (made.kinds != Origin.DENOISED)
+    error = np.minimum(energies(without_noise, signal_gain_db, neighbours).error, recorded.error)
+    return recorded, Energies(made.estimate + error, error)
 
 
 def _with_surplus(energies: Energies, made: MadeTraces) -> Energies:

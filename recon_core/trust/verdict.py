@@ -268,7 +268,10 @@ def _how_well(report: Json) -> Iterator[str]:
             noisy = f", and {recorded} against noisy records" if traces["reconstructed"] else ""
             yield f"Expect {expected['signal_snr_db']:.1f} dB against the signal{noisy}."
         elif traces["reconstructed"]:
-            yield f"Expect {recorded}."
+            between, beyond = expected["interpolated"], expected["extrapolated"]
+            apart = between and beyond and beyond["snr_db"] < min(_GOOD_DB, between["snr_db"] - _FAIR_DB)
+            detail = f", but {beyond['snr_db']:.1f} dB where extrapolated" if apart else ""
+            yield f"Expect {recorded}{detail}."
     if reference:
         part = f", which covers {reference['coverage']:.0%} of them," if not _covered(report) else ""
         yield f"Against the reference{part} the estimates score {reference['snr_db']:.1f} dB."

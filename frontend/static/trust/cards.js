@@ -8,8 +8,8 @@ import { axis, colourBar, INK, SERIES } from "../plots/plotly.js";
 export const EXPECTED = { name: "Expected", colour: SERIES[1] };
 
 const LEVELS = "Below 3 dB is poor, and from 8 dB good.";
-/** A map ends here, so that a colour means the same on every job. */
-const MAP_RANGE_DB = [0, 20];
+/** A map runs from 0 to at least this, so that a poor job cannot look bright. */
+const MAP_TOP_DB = 20;
 const MOST_SIMILARITY = 0.8;
 
 const percent = (share) => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
@@ -67,8 +67,8 @@ function placeCard(place, geometry) {
   const dots = place.extrapolated.flatMap((row, y) =>
     row.flatMap((beyond, x) => (beyond ? [[across.values[x], down.values[y]]] : [])),
   );
-  const [zmin, zmax] = MAP_RANGE_DB;
-  const scale = { colorscale: "Viridis", zmin, zmax, colorbar: colourBar("dB") };
+  const zmax = Math.max(MAP_TOP_DB, ...place.snr_db.flat());
+  const scale = { colorscale: "Viridis", zmin: 0, zmax, colorbar: colourBar("dB") };
   const note = `${LEVELS} Blank: no new trace.${dots.length ? " Dots: extrapolated." : ""}`;
   return mapCard(title, { across, down, z: place.snr_db, scale, note, dots });
 }
