@@ -131,13 +131,9 @@ def _surprise(error: Array, variance: Array, noise: Array) -> tuple[float, float
     outliers = max(0.0, float(decibels(error.sum(), variance.sum())) - usual)
     tame = error < _WILD * 10 ** (usual / 10) * variance
     without_noise = float(decibels(np.sum((error - noise)[tame]), np.sum((variance - noise)[tame])))
-    # A small difference of large sums is unsure, so it is kept near the ratios with the noise.
-    centre = np.clip(0.0, usual, usual + outliers)
-    return (
-        usual,
-        outliers,
-        float(np.clip(without_noise, centre - _SIGNAL_LEEWAY_DB, centre + _SIGNAL_LEEWAY_DB)),
-    )
+    # A small difference of large sums is unsure, so it is kept near the usual ratio.
+    leeway = float(np.clip(without_noise - usual, -_SIGNAL_LEEWAY_DB, _SIGNAL_LEEWAY_DB))
+    return usual, outliers, usual + leeway
 
 
 def _noise(made: MadeTraces, denoise: bool) -> Array:
@@ -174,6 +170,9 @@ def _scaled(
         return recorded, recorded
     # A de-noised trace is its own neighbour, and is rightly weaker than it was.
     neighbours = made.typical_neighbour * (made.kinds != Origin.DENOISED)
+    # So is a moved one, and if it was wild, that was noise.
+    wild = (made.kinds == Origin.MOVED) & (neighbours > _WILD * np.median(made.typical_neighbour))
+    neighbours = neighbours * ~wild
     error = np.minimum(energies(without_noise, signal_gain_db, neighbours).error, recorded.error)
     return recorded, Energies(made.estimate + error, error)
 
