@@ -31,14 +31,16 @@ class Fit:
     """(slices,): the power, per trace, of what the atoms cannot explain."""
     free_share: Array | None = None
     """(slices,): the share of the noise that stays in the misfit; None before a solve."""
+    noise_ratio: Array | float = 1.0
+    """(slices,): multiplies the damping where the model lies at offsets that are noisier than the rest."""
 
     def of_slices(self, which: Array) -> "Fit":
-        coefficients, spectrum = self.coefficients.take(which, axis=2), self.spectrum.take(which, axis=2)
         return Fit(
-            coefficients,
-            spectrum,
+            self.coefficients.take(which, axis=2),
+            self.spectrum.take(which, axis=2),
             self.noise[which],
             None if self.free_share is None else self.free_share[which],
+            np.broadcast_to(np.asarray(self.noise_ratio, np.float32), self.noise.shape)[which],
         )
 
 
@@ -69,7 +71,7 @@ class Inversion:
         coefficients, spectrum, noise = fit.coefficients.copy(), fit.spectrum, fit.noise
         unexplained = correlation - self.gram @ coefficients
         while True:
-            damping = noise / spectrum
+            damping = noise * fit.noise_ratio / spectrum
             self._descend(coefficients, unexplained, damping, iterations)
             resolved = self.gram.diagonal / (self._strength + damping)
             misfit = energy - _dot(coefficients, correlation + unexplained)
@@ -80,7 +82,7 @@ class Inversion:
             )
             spectrum *= np.float32(self.sparsity)
             spectrum += noise * np.float32(1e-6 / count)
-            yield Fit(coefficients.copy(), spectrum, noise, freedom / count)
+            yield Fit(coefficients.copy(), spectrum, noise, freedom / count, fit.noise_ratio)
 
     def contrast(self, data: Array, slice_power: Array, neighbours: sparse.csr_array) -> Array:
         """(2, pairs, slices): the pooled power that each atom finds, over what chance would give."""

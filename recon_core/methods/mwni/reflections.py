@@ -110,7 +110,10 @@ class Reflections:
         (core,) = self.parts
         layout, data = replace(self.layout, weights=weights), self.data * (weights / self.layout.weights)
         inversion = _core_inversion(core.inversion.atoms, layout)
-        fit = inversion.refine(core.fit, data, self.spectra.neighbours, 1, tuning.CORE_ITERATIONS)
+        fit = replace(core.fit, noise_ratio=_noise_ratio(inversion, core.fit, data))
+        fit = inversion.refine(
+            fit, data, self.spectra.neighbours, tuning.REWEIGHTED_ROUNDS, tuning.CORE_ITERATIONS
+        )
         return replace(self, layout=layout, data=data, parts=[Part(inversion, fit, core.slices)])
 
     def refinements(self) -> Iterator["Reflections"]:
@@ -170,6 +173,20 @@ def _first_guess(atoms: Atoms, data: Array) -> Fit:
     return Fit(np.zeros(spectrum.shape, np.complex64), spectrum, 0.2 * slice_power)
 
 
+def _noise_ratio(inversion: Inversion, fit: Fit, data: Array) -> Array | float:
+    """`Fit.noise_ratio`. At early times NMO's stretch leaves high frequencies on the near offsets alone, and
+    against the mean over all offsets their noise would pass for signal."""
+    if inversion.traces.offsets is None:
+        return 1.0
+    order = np.argsort(inversion.traces.offsets)
+    starts = np.arange(0, len(order), tuning.COMPARED_TRACES)
+    model = inversion.atoms.synthesise(inversion.traces, fit.coefficients)
+    signal, misfit = (np.add.reduceat(power(values)[order], starts) for values in (model, data - model))
+    misfit /= np.diff(starts, append=len(order))[:, None].astype(np.float32)
+    under_signal = (signal * misfit).sum(axis=0) / (signal.sum(axis=0) + np.float32(1e-20))
+    return np.maximum(under_signal / fit.noise, 1) ** tuning.UNEVEN_NOISE_POWER
+
+
 def _widened(core: Part, inversion: Inversion, data: Array, spectra: ShortSpectra) -> tuple[Fit, Array]:
     """The core's fit, with the further atoms' spectrum read off its misfit; and what each slice may gain."""
     pairs = len(core.inversion.atoms)
@@ -181,4 +198,4 @@ def _widened(core: Part, inversion: Inversion, data: Array, spectra: ShortSpectr
     coefficients[:, :pairs], spectrum[:, :pairs] = core.fit.coefficients, core.fit.spectrum
     peaks = np.sqrt((contrast[:, pairs:] ** 2).sum(axis=(0, 1)) / max(1, contrast[:, pairs:, 0].size))
     gains = misfit_power * np.maximum(peaks - tuning.LEAST_CONTRAST, 0)
-    return Fit(coefficients, spectrum, core.fit.noise), gains
+    return Fit(coefficients, spectrum, core.fit.noise, noise_ratio=core.fit.noise_ratio), gains

@@ -29,7 +29,8 @@ MOST_EXTRAPOLATION = 6.0
 """... or if its RMS on the nodes is this many times that on the traces."""
 
 # Learning the spectrum.
-CORE_ROUNDS, CORE_ITERATIONS, FULL_ITERATIONS = 4, 5, 4
+CORE_ROUNDS, REWEIGHTED_ROUNDS = 3, 3
+CORE_ITERATIONS, FULL_ITERATIONS = 5, 4
 CORE_SPARSITY = 0.6
 """Multiplies the core's spectrum in each round, so that atoms which hold only noise fade sooner. The other
 atoms are spared, since weak diffractions would fade with them."""
@@ -38,6 +39,8 @@ WAVENUMBER_POOLING, POOLING_GROWTH, WIDEST_POOLING = 0.35, 0.35, 2.0
 FRAME_POOLING, FREQUENCY_POOLING = 0.5, 1.2
 LEAST_NOISE = 1e-4
 """As a share of a slice's power. Single precision cannot solve for less."""
+UNEVEN_NOISE_POWER = 2
+"""Above 1, because the fit has already taken some of that noise out of the misfit."""
 LEAST_FREEDOM = 0.2
 """The share of the traces that is taken to be left for measuring noise, however many atoms are fitted."""
 NOISE_FLOOR = 0.1
@@ -84,7 +87,7 @@ RING_CYCLES = 12
 """The highest harmonic in offset: about five cycles from one ring's middle to the next."""
 RING_PERIOD, SLOW_PERIOD = 2.5, 1.5
 """Of the series: in offset, in ring spacings; and in midpoint, in periods of the reflections' series."""
-SLOW_EVIDENCE, LEAST_SLOW_SHARE = 25.0, 0.02
+SLOW_EVIDENCE, LEAST_SLOW_SHARE = 15.0, 0.003
 """A wave needs this many times the power that chance gives; together they need this share of the misfit."""
 MOST_SLOW_WAVES = 80
 SLOW_ROUNDS, SLOW_ITERATIONS = 2, 8

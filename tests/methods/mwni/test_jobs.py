@@ -26,6 +26,7 @@ def test_the_default_job_finds_the_moveout_uses_mwni_and_keeps_amplitude_against
         assert np.vdot(truth[chosen], traces[chosen]) / np.vdot(
             truth[chosen], truth[chosen]
         ) == pytest.approx(1, abs=0.03)
+    assert traces[offsets < 100, :30].std() < 0.03 * truth.std()  # no event is made of shallow noise
     unsteered = regularise(tmp_path, {"method": {"name": "mwni", "steer": False}})[1]
     assert snr_db(truth, traces) > snr_db(truth, unsteered) + 1
 
