@@ -172,3 +172,17 @@ def test_a_unit_with_one_reading_is_not_asked(velocities, length_unit, factor):
 def test_a_bad_file_is_explained(read, content, message):
     with pytest.raises(ReconError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("coordinates", [False, True])
+def test_functions_along_a_crooked_line_are_placed_by_cdp(tmp_path, coordinates):
+    cdps, offsets = np.repeat(np.arange(100, 300), 3), np.tile([100, 200, 300], 200)
+    words = {"cdp": cdps, "offset": offsets}
+    if coordinates:
+        words |= {"cdp_x": 50_000 + 20 * cdps, "cdp_y": 70_000 + 10 * cdps + 300 * np.sin(cdps / 25)}
+    file = scan(create_segy(tmp_path / "line.sgy", words, np.ones((600, 200), np.float32), 0.004))
+    survey = survey_for(JobSpec(), file)
+    (tmp_path / "v").write_text("HANDVEL 50\n0 1500\nHANDVEL 200\n0 1800\nHANDVEL 250\n0 1600\n")
+    field = find_moveout(NmoSpec(file="v"), tmp_path / "v", file, survey, quick=True).velocity
+    expected = np.interp(cdps[survey.grid.rows], [50, 200, 250], [1500, 1800, 1600])
+    np.testing.assert_allclose(field.at(survey.grid.trace_midpoints, TIMES)[:, 0], expected, atol=4)

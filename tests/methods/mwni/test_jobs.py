@@ -26,7 +26,6 @@ def test_the_default_job_finds_the_moveout_uses_mwni_and_keeps_amplitude_against
         assert np.vdot(truth[chosen], traces[chosen]) / np.vdot(
             truth[chosen], truth[chosen]
         ) == pytest.approx(1, abs=0.03)
-    assert traces[offsets < 100, :30].std() < 0.03 * truth.std()  # no event is made of shallow noise
     unsteered = regularise(tmp_path, {"method": {"name": "mwni", "steer": False}})[1]
     assert snr_db(truth, traces) > snr_db(truth, unsteered) + 1
 
@@ -42,6 +41,16 @@ def test_ground_roll_that_nmo_leaves_steep_is_kept(tmp_path):
     report, traces, truth, offsets = regularise(tmp_path, {}, with_ground_roll, noise=0.1)
     assert "ground roll" in report["method"]["summary"]
     assert snr_db(truth[offsets > 100], traces[offsets > 100]) > 17
+
+
+def test_noise_on_near_offsets_alone_makes_no_event(tmp_path):
+    def earth(midpoints, vectors):
+        traces, near = reflections(midpoints, vectors), np.abs(vectors) < 90
+        traces[near, :30] += 0.2 * np.random.default_rng(2).standard_normal((near.sum(), 30))
+        return traces
+
+    _, traces, _, offsets = regularise(tmp_path, {}, earth, noise=0.05)
+    assert traces[offsets < 90, :30].std() < 0.02
 
 
 def test_erratic_traces_do_not_spread(tmp_path):
