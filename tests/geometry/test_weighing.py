@@ -184,6 +184,10 @@ def test_the_halves_of_a_counter_are_no_line_numbers(tmp_path):
         assert len(propose(counted.scanned(tmp_path)).spec.axes) == 1
 
 
+def test_three_positions_are_no_evidence_of_holes(tmp_path):
+    assert propose(stack_line()[[0, 1, 6]].without(*NUMBERS).scanned(tmp_path)).kind == "file order"
+
+
 def test_duplicates_that_no_word_separates_are_kept_after_the_grid(tmp_path):
     survey = survey_of(cube()[np.r_[:480, 100:200]], tmp_path, true_positions=True)
     assert (survey.keys, survey.spec.duplicates, len(survey.extra_rows)) == (CUBE, "append", 100)

@@ -12,7 +12,7 @@ from recon_core.geometry.detect.layouts import KeyChoice, suggestions
 from recon_core.geometry.detect.remedies import apparent_duplicates, remedies, split_by
 from recon_core.geometry.detect.weighing import Candidate, weigh
 from recon_core.geometry.detect.words import as_stored
-from recon_core.geometry.keys import Keys, is_derived, key_name, key_names
+from recon_core.geometry.keys import Keys, is_derived, is_length, key_name, key_names
 from recon_core.spec.geometry import GeometrySpec, Key
 
 _COMPONENT_CODES = (11, 17)
@@ -104,6 +104,9 @@ class _Search:
         if known or hopeless or len(choice.gather_by) > 4:
             return
         candidate, completed = weigh(self._facts.keys, self._geometry, choice)
+        few = candidate.traces < thresholds.FEWEST_IN_GATHER
+        if few and candidate.invented and all(map(is_length, choice.keys)):
+            return  # any three positions lie on some lattice, so its holes are not known to be missing
         self._first_kept = self._first_kept if self._weighed else candidate.kept
         if candidate.kept < self._first_kept:
             candidate = replace(candidate, choice=replace(choice, doubt=choice.doubt + thresholds.LOSS_DOUBT))
