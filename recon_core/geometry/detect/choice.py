@@ -129,7 +129,8 @@ class _Search:
     def _file_order(self) -> KeyChoice:
         facts = self._facts
         if (
-            facts.varies("inline", "crossline")
+            facts.size >= thresholds.FEWEST_IN_GATHER
+            and facts.varies("inline", "crossline")
             and facts.occupancy("inline", "crossline") < thresholds.SPARSEST_GRID
         ):
             raise NeedsInputError(
