@@ -3,7 +3,7 @@
 Noise has nothing in common with the signal, so where the removed noise looks like the output, signal
 has leaked into it (Chen and Fomel, 2015, "Random noise attenuation using local signal-and-noise
 orthogonalization", Geophysics 80). Their local similarity and weight are smooth divisions. Here each is a
-ratio of local sums, which needs no solve and so can be taken a chunk at a time.
+ratio of local sums, which needs no solve.
 """
 
 import numpy as np
@@ -16,66 +16,75 @@ from recon_core.typing import Array, Json
 
 _TRIANGLE = np.array([1, 2, 3, 4, 5, 4, 3, 2, 1]) / 25  # smooths over neighbouring traces
 _MAP_COLUMNS = 96
+_RUN = 64  # neighbouring traces; of a large job, only runs spread over it are examined trace by trace
+_KEPT_SAMPLES, _KEPT_TRACES = 2**20, 10_000
 _STEEPEST_SHIFT = 7  # samples per trace, up to which events in the removed noise are looked for
 _QUIET = 1e-4  # of the loudest cell's energy; below it the map is blank
 
 
-def removal_sums(grid: Grid, traces: Array, output: Array, removed: Array) -> dict[str, Array]:
-    """For an `Account`: the maps of a run of neighbouring recorded traces, numbered as in `Grid.rows`."""
-    starts = block_starts(output.shape[1])
-    output, removed = output.astype(np.float64), removed.astype(np.float64)
-
-    def blocks(products: Array) -> Array:
-        return np.add.reduceat(products, starts, axis=1)
-
-    output_energy, removed_energy = blocks(output**2), blocks(removed**2)
-    shared = _smooth(blocks(output * removed))
-    weight = _ratio(shared, _smooth(output_energy))
-    # By chance the noise resembles the output as often as its negative. Keeping the sign cancels that.
-    leaked = np.abs(weight) * shared
-    similarity = _ratio(shared, np.sqrt(_smooth(output_energy) * _smooth(removed_energy)))
-
-    columns = traces * _columns(grid) // len(grid.rows)
-    parts = {
-        "input": blocks((output + removed) ** 2),
-        "output": output_energy,
-        "removed": removed_energy,
-        "leaked": leaked,
-        "similarity": similarity,
-        "cells": (output_energy > 0) & (removed_energy > 0),
-        "aligned": _aligned_energy(removed, starts),
-    }
-    maps = {f"removal.{name}": np.zeros((_columns(grid), len(starts))) for name in parts}
-    for total, values in zip(maps.values(), parts.values(), strict=True):
-        np.add.at(total, columns, values)
-    return maps
+def account_removal(account: Account, grid: Grid, traces: Array, output: Array, removed: Array) -> None:
+    """Add some recorded traces, numbered as in `Grid.rows`. How they are cut into chunks does not matter."""
+    starts, columns = block_starts(output.shape[1]), traces * _columns(grid) // len(grid.rows)
+    maps = np.zeros((_columns(grid), 3, len(starts)))
+    np.add.at(maps, columns, _products(output, removed, starts).swapaxes(0, 1))
+    account.add({"removal": maps.swapaxes(0, 1)})
+    most = min(_KEPT_SAMPLES // output.shape[1], _KEPT_TRACES)
+    kept = traces // _RUN % -(-len(grid.rows) // max(most, _RUN)) == 0
+    columns_kept = {"output": output[kept].astype(np.float32), "removed": removed[kept].astype(np.float32)}
+    account.offer("removal", {"nodes": traces[kept], **columns_kept})
 
 
 def describe_removal(account: Account, grid: Grid, samples: int, dt: float) -> Json | None:
     """The report's `denoising`; None if the job removed no noise."""
-    if "removal.removed" not in account.sums:
+    if "removal" not in account.sums:
         return None
-    names = ("output", "removed", "leaked", "similarity", "cells", "aligned")
-    output, removed, leaked, similarity, cells, aligned = (account.sums[f"removal.{n}"] for n in names)
-    # Noise that a filter only weakens resembles the output too. Lost signal also lines up.
-    lost = max(0.0, min(leaked.sum(), aligned.sum()))
-    recorded = account.sums["removal.input"].sum()
-    noise = removed.sum() - lost
-    signal = max(recorded - noise, output.sum())  # the noise shares nothing with it
-    loud = output + removed > _QUIET * (output + removed).max()
-    mean_similarity = np.round(_ratio(similarity, cells).clip(0, 1), 3)
-    centres = (np.arange(len(output)) + 0.5) * len(grid.rows) / len(output) + 0.5
+    maps = account.sums["removal"]
+    output, removed, shared = maps.sum(axis=(1, 2))
+    recorded = output + removed + 2 * shared
+    lost_per_output, aligned_share = _examine(account.tables["removal"])
+    lost = min(lost_per_output * output, removed)
+    noise = removed - lost
+    signal = max(recorded - noise, output)  # the noise shares nothing with it
+    traces_per_column = len(grid.rows) / _columns(grid)
     return {
-        "removed_share": _share(removed.sum(), recorded),
+        "removed_share": _share(removed, recorded),
         "noise_removed_share": _share(noise, recorded),
-        "signal_lost_share": _share(lost, signal) if output.any() else float(removed.any()),
-        "aligned_share": _share(aligned.sum(), removed.sum()),
+        "signal_lost_share": _share(lost, signal) if output else float(removed > 0),
+        "aligned_share": aligned_share,
         "leakage": {
-            "traces": np.round(centres, 1).tolist(),
+            "traces": np.round((np.arange(_columns(grid)) + 0.5) * traces_per_column + 0.5, 1).tolist(),
             "times_ms": block_times_ms(samples, dt),
-            "similarity": np.where(loud, mean_similarity, None).T.tolist(),  # type: ignore[call-overload]
+            "similarity": _similarity(maps, smooth=traces_per_column < len(_TRIANGLE) / 2).T.tolist(),
         },
     }
+
+
+def _products(output: Array, removed: Array, starts: Array) -> Array:
+    """(3, traces, blocks): the energy of the output, that of the removed noise, and their product."""
+    output, removed = output.astype(np.float64), removed.astype(np.float64)
+    pairs = ((output, output), (removed, removed), (output, removed))
+    return np.stack([np.add.reduceat(one * other, starts, axis=1) for one, other in pairs])
+
+
+def _similarity(maps: Array, smooth: bool) -> Array:
+    """From 0 to 1, and None where the data are silent."""
+    output, removed, shared = map(_smooth, maps) if smooth else maps
+    similarity = np.round(_ratio(shared, np.sqrt(output) * np.sqrt(removed)).clip(0, 1), 3).astype(object)
+    similarity[output + removed <= _QUIET * (output + removed).max()] = None
+    return similarity
+
+
+def _examine(kept: dict[str, Array]) -> tuple[float, float]:
+    """On the kept runs: the lost signal over the output, and the share of the noise that lines up."""
+    starts = block_starts(kept["output"].shape[1])
+    output, removed, shared = map(_smooth, _products(kept["output"], kept["removed"], starts))
+    weight = _ratio(shared, output)
+    # By chance the noise resembles the output as often as its negative. Keeping the sign cancels that.
+    resembling = np.sum(np.abs(weight) * shared)
+    aligned = _aligned_energy(kept["removed"].astype(np.float64), starts).sum()
+    # Noise that a filter only weakens resembles the output too. Lost signal also lines up.
+    lost = max(0.0, min(resembling, aligned))
+    return float(lost / output.sum()) if output.any() else 0.0, _share(aligned, removed.sum())
 
 
 def _aligned_energy(removed: Array, starts: Array) -> Array:

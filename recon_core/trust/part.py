@@ -10,7 +10,7 @@ from recon_core.engine.problem import JobData, Reference
 from recon_core.engine.sums import TileResult
 from recon_core.trust.account import Account
 from recon_core.trust.evidence import MadeTraces, Origin
-from recon_core.trust.leakage import removal_sums
+from recon_core.trust.leakage import account_removal
 from recon_core.trust.snr import energy, energy_by_frequency, energy_by_time
 from recon_core.typing import Array
 
@@ -37,7 +37,7 @@ class AccountedAssembly(Assembly):
     def account_removal(self, traces: Array, output: Array, removed: Array) -> None:
         """Where a job de-noises, call it once for each run of recorded traces; the two add up to them."""
         if len(traces):
-            self.account.add(removal_sums(self.data.grid, traces, output, removed))
+            account_removal(self.account, self.data.grid, traces, output, removed)
 
     def _count(self, found: BlendedNodes, made: MadeTraces) -> None:
         recorded = made.kinds == Origin.DENOISED

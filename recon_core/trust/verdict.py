@@ -26,7 +26,7 @@ _NO_GAIN_DB = 0.05
 _SOME_LOSS, _MUCH_LOSS = 0.05, 0.25  # shares of the signal's energy
 _ALIGNED = 0.3  # of the removed energy; noise that is truly random stays near 0
 _LITTLE_REMOVED = 0.05
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.7  # the share of noise in data of -4 dB
 _LEVELS = ("poor", "untested", "fair", "good")  # the first that some fault names is the verdict
 
 

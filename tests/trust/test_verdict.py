@@ -9,7 +9,7 @@ from recon_core.pipeline.arrays import _on_grid
 from recon_core.segy import create_segy, scan
 from recon_core.spec import JobSpec
 from recon_core.trust.account import Account
-from recon_core.trust.leakage import describe_removal, removal_sums
+from recon_core.trust.leakage import account_removal, describe_removal
 from recon_core.trust.verdict import headline_db
 from tests.waves import DT, plane_waves, random_live, snr_db
 
@@ -104,7 +104,8 @@ def test_denoising_that_loses_the_signal_is_poor():
 def test_the_leakage_map_shows_where_signal_went_with_the_noise():
     grid, account = _on_grid(SIGNAL, ALL).grid, Account()
     leak = 0.4 * SIGNAL * (np.arange(96) < 60) * (np.arange(48) < 20)[:, None]
-    account.add(removal_sums(grid, np.arange(48), SIGNAL - leak, 0.2 * NOISE + leak))
+    for traces in (np.arange(10, 48), np.arange(10)):
+        account_removal(account, grid, traces, (SIGNAL - leak)[traces], (0.2 * NOISE + leak)[traces])
     found = describe_removal(account, grid, 96, DT)
     similarity = np.array(found["leakage"]["similarity"], float)
     assert similarity[1, 8:16].min() > 0.7
