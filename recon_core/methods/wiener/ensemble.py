@@ -21,7 +21,7 @@ class Ensemble:
         self._trace_scores: list[Array] = []
         self._point_scores: list[Array] = []
         self._variances: list[Array] = []
-        self._believed: Array = np.float32([1e30])
+        self._believed: Array = np.full(1, 1e30, np.float32)
         """The power at the points, by the latest estimate."""
         needed = scene.needed.ravel()[scene.trace_nodes]
         self._judges = np.flatnonzero(needed | (not needed.any()))
