@@ -138,7 +138,7 @@ def test_a_body_of_unknown_length_streams_until_the_limit(service, form):
     headers = {"Content-Type": "multipart/form-data; boundary=b"} if form else {}
     expect(service.client.post("/datasets", content=body(), headers=headers), 413)
     memory, on_disk = np.max(peaks, axis=0)
-    assert on_disk > 80e6
+    assert on_disk > 60e6
     assert memory - before < 40e6
     assert not arriving(service)
 

@@ -34,11 +34,11 @@ def test_search_ignores_case_in_any_alphabet(service, jobs):
 
 
 def test_a_tag_matches_whole(service, jobs):
-    for job, tags in zip(jobs, (["Öl", " öl", "", "100%"], ["ÖL final"], ["öL"]), strict=True):
+    for job, tags in zip(jobs, (["Öl", " öl", "", "1_0"], ["ÖL final"], ["öL"]), strict=True):
         expect(service.client.patch(f"/jobs/{job['id']}", json={"tags": tags}), 200)
-    assert service.get(f"/jobs/{jobs[0]['id']}")["tags"] == ["Öl", "100%"]
-    assert [found(service, jobs, tag=tag) for tag in ("öl", "100%", "%", "pocs")] == [[2, 0], [0], [], []]
-    assert service.get("/tags") == {"100%": 1, "Öl": 2, "ÖL final": 1}
+    assert service.get(f"/jobs/{jobs[0]['id']}")["tags"] == ["Öl", "1_0"]
+    assert [found(service, jobs, tag=tag) for tag in ("öl", "1_0", "___", "pocs")] == [[2, 0], [0], [], []]
+    assert service.get("/tags") == {"1_0": 1, "Öl": 2, "ÖL final": 1}
 
 
 def test_dates(service, jobs):
