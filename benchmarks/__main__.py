@@ -19,6 +19,7 @@ NAMES = (
     "land",
     "accuracy",
     "trust",
+    "trust_signal",
     "editing",
     "denoising",
     "thresholds",

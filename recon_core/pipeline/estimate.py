@@ -26,8 +26,8 @@ from recon_core.typing import Json
 
 _MOST_PLANNED = 200_000
 """Nodes, or traces. Such a job is planned in under a second."""
-_MOST_COUNTED = 1_000_000
-"""Traces whose headers are looked at. It takes a second or two, and about 100 MB."""
+_MOST_COUNTED = 300_000
+"""Traces whose headers are looked at. In five dimensions that takes about a second and 70 MB."""
 _SAMPLED_ROWS = 10_000
 _OFFSET_KEYS = ("offset_x", "offset_y", "azimuth")
 _RARE_RUN, _LONGEST_RUN = 0.01, 8
@@ -80,12 +80,11 @@ def estimate_job(spec: JobSpec, inputs: Inputs, described: Json | None = None) -
     trace_bytes = HEADER_BYTES * (1 + file.layout.extra_headers) + 4 * file.sample_count
     side_files = (settings.fits_traces or spec.noise is not None) + settings.method.separates_erratic
     written = traces + side_files * size.live
+    held = written + _traces_in_tiles(settings, size) + _traces_in_stacks(settings, size)
     return JobEstimate(
         output_traces=traces,
         output_bytes=FILE_HEADER_BYTES + traces * trace_bytes,
-        disk_bytes=round(
-            (written + _traces_in_tiles(settings, size)) * trace_bytes + size.nodes * _INDEX_BYTES
-        ),
+        disk_bytes=round(held * trace_bytes + size.nodes * _INDEX_BYTES),
         cpu_seconds=seconds + written * file.sample_count * PART_SECONDS_PER_SAMPLE,
         checked=planned,
     )
@@ -139,6 +138,12 @@ def _traces_in_tiles(settings: Settings, size: SurveySize) -> float:
     held = estimated + size.live * (settings.fits_traces + settings.method.separates_erratic)
     copies = prod(windows.counts[:-1]) * prod(windows.size[:-1]) / prod(size.shape[:-1])
     return held * copies * min(1.0, 2 / (size.gathers * windows.counts[0]))
+
+
+def _traces_in_stacks(settings: Settings, size: SurveySize) -> float:
+    """The viewer's three stacks have a trace for each bin, in the parts and again in the result."""
+    fold = prod(size.shape[axis] for axis in settings.sampling.offset_axes)
+    return 2 * 3 * size.output_traces / fold if fold > 1 else 0.0
 
 
 def _size_from_description(spec: JobSpec, inputs: Inputs, described: Json) -> SurveySize:

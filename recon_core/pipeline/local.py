@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import IO
 
 from recon_core.engine.local import run_all
 from recon_core.errors import ReconError
@@ -123,8 +124,10 @@ def _work_folder(output: Path, fingerprint: str) -> Iterator[Path]:
     """It stays only if the run is interrupted with something solved."""
     folder = output.with_name(f".seisrecon-{hashlib.sha256(bytes(output.absolute())).hexdigest()[:16]}")
     stamp = folder / "fingerprint"
-    with _alone_in(folder, output):
-        try:
+    try:
+        folder.mkdir(exist_ok=True)
+        with (folder / "lock").open("w") as lock:
+            _hold(lock, output)
             if stamp.exists() and stamp.read_text() == fingerprint:
                 log.info("Going on with the run that was interrupted.")
             else:
@@ -132,28 +135,30 @@ def _work_folder(output: Path, fingerprint: str) -> Iterator[Path]:
                     shutil.rmtree(step)
                 stamp.write_text(fingerprint)
             yield folder
-        except BaseException as error:
-            solved = stamp.exists() and any(folder.glob("step-*/tiles/[0-9]*"))
-            if solved and not isinstance(error, ReconError):
-                log.info("What is solved stays in %s. Run the same command to go on, or delete it.", folder)
-            else:
-                shutil.rmtree(folder, ignore_errors=True)
-            raise
-        shutil.rmtree(folder, ignore_errors=True)
+    except _BusyError:
+        raise
+    except BaseException as error:
+        solved = stamp.exists() and any(folder.glob("step-*/tiles/[0-9]*"))
+        if solved and not isinstance(error, ReconError):
+            log.info("What is solved stays in %s. Run the same command to go on, or delete it.", folder)
+        else:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    shutil.rmtree(folder, ignore_errors=True)
 
 
-@contextmanager
-def _alone_in(folder: Path, output: Path) -> Iterator[None]:
-    folder.mkdir(exist_ok=True)
-    with (folder / "lock").open("w") as lock:
-        if sys.platform != "win32":
-            import fcntl
+class _BusyError(ReconError):
+    """The work folder is another run's."""
 
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                message = f"Another run is writing {output}. Wait for it to end, or choose another output."
-                raise ReconError(message) from None
-            except OSError:
-                pass  # some network file systems have no locks
-        yield
+
+def _hold(lock: IO[str], output: Path) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            message = f"Another run is writing {output}. Wait for it to end, or choose another output."
+            raise _BusyError(message) from None
+        except OSError:
+            pass  # some network file systems have no locks

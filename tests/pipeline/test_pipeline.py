@@ -1,6 +1,7 @@
 """Jobs on files: the steps that the queue takes, and `run_file`."""
 
 import json
+from hashlib import sha256
 
 import numpy as np
 import pytest
@@ -61,7 +62,7 @@ def test_the_cut_into_parts_changes_neither_the_files_nor_the_report(tmp_path, m
     for samples in (2**23, 25 * 96):
         monkeypatch.setattr("recon_core.pipeline.tasks.PART_SAMPLES", samples)
         report = pipeline.run_file(spec, inputs, tmp_path / "out.sgy", noise=tmp_path / "noise.sgy")
-        files = [(tmp_path / name).read_bytes() for name in ("out.sgy", "noise.sgy")]
+        files = [sha256((tmp_path / name).read_bytes()).hexdigest() for name in ("out.sgy", "noise.sgy")]
         results.append((files, report["verdict"], report["output"], report["traces"]))
     assert results[0] == results[1]
 
@@ -119,6 +120,16 @@ def test_an_interrupted_run_is_not_resumed_on_changed_data(tmp_path, small_parts
     pipeline.run_file(spec, inputs, tmp_path / "out.sgy")
     pipeline.run_file(spec, inputs, tmp_path / "fresh.sgy")
     assert (tmp_path / "out.sgy").read_bytes() == (tmp_path / "fresh.sgy").read_bytes()
+
+
+def test_a_second_run_to_the_same_output_is_refused_and_harms_nothing(tmp_path):
+    def intrude(share):
+        with pytest.raises(ReconError, match="Another run is writing"):
+            pipeline.run_file(spec, inputs, tmp_path / "out.sgy")
+
+    spec, inputs = JobSpec.parse({"method": "linear", "holdout": 0}), Inputs(cube_file(tmp_path / "in.sgy"))
+    pipeline.run_file(spec, inputs, tmp_path / "out.sgy", progress=intrude)
+    np.testing.assert_array_equal(segyio.tools.cube(tmp_path / "out.sgy")[LIVE], CUBE[LIVE])
 
 
 def test_the_reported_spec_runs_again_to_the_same_file(tmp_path):
