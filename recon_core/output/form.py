@@ -165,7 +165,10 @@ class OutputForm:
 
     def describe(self, notes: Sequence[str]) -> Json:
         """The report's `output`, but for its counts."""
-        warnings = [f"The nodes fall between whole numbers, so {each.note}." for each in self._renumberings]
+        warnings = [
+            f"The nodes fall between whole numbers, so the output has {each.note}."
+            for each in self._renumberings
+        ]
         warnings += flag_warnings(self.flag_words, self.format.revision, self._uncertainty)
         if displaced := self._annotated(notes).displaced:
             warnings.append(

@@ -141,10 +141,10 @@ def test_markup_stays_text_on_every_page(page, service, marked):
         settle(page, "main")
         assert_no_markup(page)
 
-    page.set_viewport_size({"width": 2400, "height": 900})
+    page.set_viewport_size({"width": 3200, "height": 900})  # so that no caption is shortened
     page.goto(f"/compare?{listed}")
     settle(page)
-    assert captions(page)[1:] == [f"A: {MARKUP}", f"B: {MARKUP}"]
+    assert captions(page)[1:] == [f"A: {MARKUP}", f"B: {MARKUP}", "A \N{MINUS SIGN} B"]
     curves = card(page, "SNR by frequency")
     expect(curves.locator(".legendtext").first).to_contain_text(f"A: {MARKUP[:38]}")
     curves.locator(".nsewdrag").hover(force=True)
