@@ -24,7 +24,7 @@ from recon_core.spec import JobSpec
 from tests.service_fixtures import Service, expect
 
 CHEAP = {"method": "linear", "nmo": "none", "window": {"overlap": 0.25}}
-SERIAL_STEPS = ("scan", "scan_merge", "plan", "assemble")
+SERIAL_STEPS = ("scan", "scan_merge", "plan", "judging", "assemble")
 WARM_UP_MB = 12
 
 
@@ -44,13 +44,13 @@ def peak_mb(pid: int) -> float:
 
 
 def folder_bytes(folder: Path) -> int:
-    """A file with two names counts once."""
+    """A file with two names counts once, and a hole in one not at all."""
     sizes = {}
     for parent, _, names in os.walk(folder):
         for name in names:
             with suppress(FileNotFoundError):
                 found = os.stat(os.path.join(parent, name))
-                sizes[found.st_ino] = found.st_size
+                sizes[found.st_ino] = 512 * found.st_blocks
     return sum(sizes.values())
 
 
@@ -77,9 +77,12 @@ def measure(survey: Path, warm_up: Path) -> Run:
 
         done = service.succeeded(job, until=watch_disk, timeout=14400, pause=2.0)
         steps: Counter[str] = Counter()
+        parts = len(list((service.data_dir / "results" / job / "stacks").glob("block-*")))
+        judging = done["tiles"] - parts - 1  # after it, each part has a task that joins it
         for entry in service.log_entries()[logged:]:
             if entry["message"] == "Step done":
-                steps[entry["step"]] += entry["seconds"]
+                is_judging = (entry["step"], entry.get("tile")) == ("tile", judging)
+                steps["judging" if is_judging else entry["step"]] += entry["seconds"]
         run = Run(
             moment_of(done) - started,
             sum(steps[kind] for kind in SERIAL_STEPS),
@@ -112,7 +115,12 @@ def default_seconds_per_byte(paths: list[Path], output: Path) -> tuple[float, fl
 
 
 def main(gigabytes: float = 5.2) -> None:
-    columns = ("Input, GB", "Output, GB", "Import to result, s", "Scan plan, scan merge, plan, join, s")
+    columns = (
+        "Input, GB",
+        "Output, GB",
+        "Import to result, s",
+        "Scan plan, scan merge, plan, judging, assembly, s",
+    )
     print_header(*columns, "Work files, GB", "API's peak, MB", "Worker's peak, MB")
     with TemporaryDirectory() as name:
         folder = Path(name)

@@ -18,7 +18,7 @@ from benchmarks.tables import print_header, print_row
 from recon_core import views
 from recon_core.conditioning.moveout import Moveout, VelocityField
 from recon_core.output.bins import choose_bins
-from recon_core.output.stacks import Stacks, StackSums, merge_stacks
+from recon_core.output.stacks import Stacks, StackSums, finish_block, summarise_stacks
 from recon_core.pipeline.survey import survey_for
 from recon_core.segy import scan
 from recon_core.spec import JobSpec
@@ -68,7 +68,9 @@ def measure(folder: Path, megabytes: float) -> None:
         print_row(name, f"{spent:.3f}", f"{spent / whole:.2f}")
 
     report("the sums, in parts", partial(add_all, PARTS))
-    report("their merge, on one worker", partial(merge_stacks, paths, folder / "stacks"))
+    report("their summary, on one worker", partial(summarise_stacks, paths, folder / "stacks"))
+    finish = partial(finish_block, paths.__getitem__, folder / "stacks")
+    report("the stacks, in parts", lambda: list(map(finish, range(len(paths)))))
     qc, view = views.SurveyQc(views.dataset_scene(file, survey), Stacks(folder / "stacks")), views.BinView()
     report("a line of a stack", partial(views.section, qc.scene, view))
     report("a time slice", partial(views.time_slice, qc.scene, view))

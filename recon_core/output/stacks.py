@@ -1,12 +1,12 @@
 """The sums behind a prestack survey's QC: stacks, fold, stations, and amplitude against offset.
 
-Each part of the output adds its traces to a `StackSums` and saves it. `merge_stacks` joins the parts into
-a folder, which `Stacks` reads. No step holds more than a part or a block of the stacks in memory.
+Each part of the output adds its traces to a `StackSums` and saves it. `summarise_stacks`, and then
+`finish_block` for each part, make a folder of them, which `Stacks` reads. No step holds more than a part
+of the stacks in memory.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -30,7 +30,6 @@ MOST_STRETCH = 1.5
 OFFSET_CLASSES, TIME_BANDS = 24, 8
 _MOST_STATIONS = 40_000
 """Of each kind, on the map. A towed streamer has as many receiver positions as traces."""
-_BLOCK_SAMPLES = 2**21
 _SUMMARY = "summary"
 
 
@@ -126,41 +125,52 @@ def _summed(bins: Array, samples: Array) -> dict[str, Array]:
     return {"bins": distinct, "sums": (adder @ samples).astype(np.float32, copy=False)}
 
 
-def merge_stacks(paths: Sequence[Path], folder: Path) -> None:
-    """Join the parts. The summary is written last, so the stacks exist for a reader only when whole."""
+def summarise_stacks(paths: Sequence[Path], folder: Path) -> None:
+    """Join all but the parts' samples. Each bin goes to the block of the last part that adds to it."""
     parts = [StoredArrays(path) for path in paths]
     facts = parts[0].facts
-    bin_count, samples = Bins.parse(facts["bins"]).count, facts["samples"]
+    bin_count = Bins.parse(facts["bins"]).count
     summary = Moveout.from_stored(parts[0], facts["moveout"]).arrays()
-    onsets = {}
     for side in SIDES:
         bins = _joined(parts, f"{side}/bins").astype(np.int64)
         order = np.argsort(bins, kind="stable")
         summary[f"{side}/starts"] = np.concatenate([[0], np.cumsum(np.bincount(bins, minlength=bin_count))])
-        for name in ("traces", "offsets", "azimuths", "midpoints"):
+        for name in ("traces", "offsets", "azimuths", "midpoints", "onsets"):
             summary[f"{side}/{name}"] = _joined(parts, f"{side}/{name}")[order]
         for name in ("sources", "receivers"):
             stations = np.unique(_joined(parts, f"{side}/{name}"))
             summary[f"{side}/{name}"] = stations[:: 1 + len(stations) // _MOST_STATIONS]
             facts = {**facts, f"{side}/{name}": len(stations)}
         summary[f"{side}/amplitudes"] = np.sum([part[f"{side}/amplitudes"] for part in parts], axis=0)
-        onsets[side] = _joined(parts, f"{side}/onsets")[order].astype(np.int64)
-    folds = {side: np.diff(summary[f"{side}/starts"]) for side in SIDES}
-    summary["stacked"] = stacked = np.flatnonzero(folds["input"] + folds["output"])
 
+    first, last = np.full(bin_count, len(parts), np.int32), np.full(bin_count, -1, np.int32)
+    for number, part in enumerate(parts):
+        bins = _bins_of(part)
+        first[bins], last[bins] = np.minimum(first[bins], number), number
+    summary["blocks"], summary["first_parts"] = last, first
     names = [*SIDES, *["leakage"] * any("stack/leakage/bins" in part for part in parts)]
-    reaches = {name: _reaches(parts, name) for name in names}
-    block_bins = max(_BLOCK_SAMPLES // samples, 1)
-    for number, first in enumerate(range(0, len(stacked), block_bins)):
-        bins, means = stacked[first : first + block_bins], {}
-        for name in names:
-            side = _SIDE_OF_STACK[name]
-            own = slice(*summary[f"{side}/starts"][[bins[0], bins[-1] + 1]])
-            unmuted = _unmuted_counts(folds[side][bins], onsets[side][own], samples)
-            touching = [part for part, low, high in reaches[name] if low <= bins[-1] and high >= bins[0]]
-            means[name] = _block_sum(touching, name, bins, samples) / np.maximum(unmuted, np.float32(1))
-        save_arrays(folder / f"block-{number}", means)
-    save_arrays(folder / _SUMMARY, summary, {**facts, "stacks": names, "block_bins": block_bins})
+    save_arrays(folder / _SUMMARY, summary, {**facts, "stacks": names})
+
+
+def finish_block(path_of: Callable[[int], Path], folder: Path, number: int) -> None:
+    """Stack the bins that no later part adds to. `path_of` gives a part's file by its number."""
+    block = folder / f"block-{number}"
+    if block.exists():
+        return
+    summary, bins = StoredArrays(folder / _SUMMARY), _bins_of(StoredArrays(path_of(number)))
+    bins = bins[summary["blocks"][bins] == number]
+    parts = [
+        StoredArrays(path_of(n)) for n in range(summary["first_parts"][bins].min(initial=number), number + 1)
+    ]
+    means, samples = {}, summary.facts["samples"]
+    for name in summary.facts["stacks"]:
+        side = _SIDE_OF_STACK[name]
+        starts = summary[f"{side}/starts"]
+        folds = starts[bins + 1] - starts[bins]
+        traces = np.arange(folds.sum()) + np.repeat(starts[bins] - (np.cumsum(folds) - folds), folds)
+        unmuted = _unmuted_counts(folds, summary[f"{side}/onsets"][traces].astype(np.int64), samples)
+        means[name] = _block_sum(parts, name, bins, samples) / np.maximum(unmuted, np.float32(1))
+    save_arrays(block, {"bins": bins, **means})
 
 
 def _joined(parts: list[StoredArrays], name: str) -> Array:
@@ -168,30 +178,29 @@ def _joined(parts: list[StoredArrays], name: str) -> Array:
     return np.concatenate([np.array(part[name]) for part in parts if name in part] or [np.zeros(0)])
 
 
-def _reaches(parts: list[StoredArrays], name: str) -> list[tuple[StoredArrays, int, int]]:
-    """The parts that add to a stack, each with its lowest and highest bin."""
-    listed = ((part, part.get(f"stack/{name}/bins", np.zeros(0))) for part in parts)
-    return [(part, int(bins[0]), int(bins[-1])) for part, bins in listed if len(bins)]
+def _bins_of(part: StoredArrays) -> Array:
+    """The bins that a part adds to, sorted."""
+    return np.union1d(*(part.get(f"stack/{side}/bins", np.zeros(0, np.int64)) for side in SIDES))
 
 
 def _block_sum(parts: list[StoredArrays], name: str, bins: Array, samples: int) -> Array:
     total = np.zeros((len(bins), samples), np.float32)
     for part in parts:
-        theirs = part[f"stack/{name}/bins"]
-        within = slice(*np.searchsorted(theirs, [bins[0], bins[-1] + 1]))
-        total[np.searchsorted(bins, theirs[within])] += part[f"stack/{name}/sums"][within]
+        if f"stack/{name}/bins" in part:
+            _, ours, theirs = np.intersect1d(bins, part[f"stack/{name}/bins"], True, return_indices=True)
+            total[ours] += part[f"stack/{name}/sums"][theirs]
     return total
 
 
 def _unmuted_counts(folds: Array, onsets: Array, samples: int) -> Array:
     """(bins, samples): how many of a bin's traces are past their mute. `onsets` go bin after bin."""
     cells = np.repeat(np.arange(len(folds)), folds) * (samples + 1) + onsets
-    starting = np.bincount(cells, minlength=len(folds) * (samples + 1)).reshape(len(folds), -1)
+    starting = np.bincount(cells, minlength=len(folds) * (samples + 1)).reshape(-1, samples + 1)
     return np.cumsum(starting[:, :samples], axis=1, dtype=np.float32)
 
 
 class Stacks:
-    """The folder that `merge_stacks` wrote."""
+    """The folder that `summarise_stacks` and `finish_block` wrote."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._summary = folder, StoredArrays(folder / _SUMMARY)
@@ -229,13 +238,9 @@ class Stacks:
 
     def read(self, name: str, bins: Array, samples: slice) -> Array:
         """(bins, samples) of one stack. The bins must have traces, in the input or the output."""
-        blocks, places = np.divmod(np.searchsorted(self._stacked, bins), self._summary.facts["block_bins"])
+        blocks = self._summary["blocks"][bins]
         traces = np.empty((len(bins), samples.stop - samples.start), np.float32)
-        for block in np.unique(blocks):
-            stack = StoredArrays(self._folder / f"block-{block}")[name]
-            traces[blocks == block] = stack[places[blocks == block], samples]
+        for number in np.unique(blocks):
+            block, held = StoredArrays(self._folder / f"block-{number}"), blocks == number
+            traces[held] = block[name][np.searchsorted(block["bins"], bins[held]), samples]
         return traces
-
-    @cached_property
-    def _stacked(self) -> Array:
-        return self._summary["stacked"]

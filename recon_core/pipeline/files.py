@@ -3,7 +3,6 @@
 The steps share nothing but a work folder, and each can be run again.
 """
 
-import json
 import os
 import shutil
 from pathlib import Path
@@ -12,10 +11,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from recon_core.engine.tile import solve_tile
-from recon_core.output.stacks import merge_stacks
 from recon_core.pipeline.arrays import reconstruct
 from recon_core.pipeline.job_files import Inputs
-from recon_core.pipeline.joining import join_parts
+from recon_core.pipeline.joining import join_part, join_parts
+from recon_core.pipeline.judging import judge_parts
 from recon_core.pipeline.parts import write_part
 from recon_core.pipeline.result import ResultFolder
 from recon_core.pipeline.tasks import Task, TaskKind
@@ -53,6 +52,10 @@ def do_task(work: Work, index: int, progress: Progress) -> None:
         write_part(work, number, progress)
     elif kind == TaskKind.CLEARING:
         work.clear_tiles(work.tasks.tiles_cleared_after(number))
+    elif kind == TaskKind.JUDGING:
+        judge_parts(work, progress)
+    elif kind == TaskKind.JOINING:
+        join_part(work, number)
     elif not work.tile_is_solved(number):
         work.save_tile(number, solve_tile(work.plan, work.data, number, progress))
     progress(1.0)
@@ -64,10 +67,11 @@ def assemble(work: Path, inputs: Inputs, result: Path, progress: Progress = no_p
     opened, stored = Work.open(work, inputs), ResultFolder(result)
     job, parts = opened.job, opened.tasks.parts
     joined = join_parts(opened, part_of(progress, 0.0, _JOINING_SHARE))
-    result.mkdir(parents=True, exist_ok=True)
-    for role, path in joined.files.items():
+    for path in opened.result.path.rglob("[!.]*"):
         progress(_JOINING_SHARE)
-        _link(path, stored.download(role))
+        if path.is_file():
+            _link(path, result / path.relative_to(opened.result.path))
+    for role, path in joined.files.items():
         if role == "output" and job.survey.targets:  # its traces are not in the order of the parts
             file = scan(path, job.inputs.dataset.read_of_output, lambda _: progress(_JOINING_SHARE))
         else:
@@ -75,20 +79,14 @@ def assemble(work: Path, inputs: Inputs, result: Path, progress: Progress = no_p
         file.save_index(stored.scan(role))
     job.survey.save(stored.survey)
     job.preparation.save(stored.preparation, survey=False)
-    joined.index.save(stored.output_index)
-    if opened.bins:
-        merge_stacks([opened.part(number, "stacks") for number in parts], stored.stacks)
     if job.reference_rows is not None:
         save_arrays(stored.reference, {"rows": job.reference_rows})
-    if blind := joined.blind:
-        save_arrays(stored.blind, {"nodes": blind.nodes, "rows": blind.rows, "estimate": blind.estimate})
-    with atomic_write(stored.download("report")) as path:
-        path.write_text(json.dumps(joined.report, allow_nan=False))
     return joined.report
 
 
 def _link(source: Path, link: Path) -> None:
     """The work folder keeps its file, since the caller may have to assemble again."""
+    link.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(link) as temporary:
         try:
             os.link(source, temporary)

@@ -3,6 +3,9 @@
 A *tile* task solves some windows. A *part* task blends the tiles that touch a run of nodes, and writes
 that run of the output. A *clearing* task deletes the samples of tiles that no part needs any more. Each
 comes as early in the list as it can, so that the work files stay near the size of the output.
+
+Then one *judging* task reads the records of all parts, and a *joining* task for each moves it into the
+whole file. A job of few parts leaves those two kinds to its assembly, which saves it two waits in the queue.
 """
 
 from dataclasses import dataclass
@@ -22,6 +25,8 @@ PART_SAMPLES = 2**23
 """32 MB of output: enough that a part's own overhead does not count, and done within seconds."""
 PART_SECONDS_PER_SAMPLE = 3e-8
 _CLEARING_SECONDS = 0.01
+_JUDGING_SHARE, _JOINING_SHARE = 0.05, 0.3  # of the time that the parts take
+_FEW_PARTS = 2
 
 
 class Task(NamedTuple):
@@ -35,6 +40,8 @@ class TaskKind(IntEnum):
     TILE = 0
     PART = 1
     CLEARING = 2
+    JUDGING = 3
+    JOINING = 4
 
 
 @dataclass(frozen=True)
@@ -104,9 +111,16 @@ def make_tasks(plan: Plan, grid: Grid, samples: int) -> Tasks:
         listed.extend(
             (TaskKind.PART, part, after, part_seconds[part]) for part in range(first, first + count)
         )
-        if 0 < needed < tiles_needed[-1]:  # what is left at the end goes when the parts are joined
+        if 0 < needed < tiles_needed[-1]:  # what is left at the end goes when the parts are judged
             listed.append((TaskKind.CLEARING, first + count - 1, len(listed), _CLEARING_SECONDS))
     list_tiles(len(tile_parts))
+    if len(part_seconds) > _FEW_PARTS:
+        listed.append((TaskKind.JUDGING, 0, len(listed), _JUDGING_SHARE * part_seconds.sum()))
+        after = len(listed)
+        listed.extend(
+            (TaskKind.JOINING, part, after, _JOINING_SHARE * seconds)
+            for part, seconds in enumerate(part_seconds)
+        )
     table = np.array([task[:3] for task in listed], np.int64)
     return Tasks(table, np.array([task[3] for task in listed]), part_starts, tile_parts)
 

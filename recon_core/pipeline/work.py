@@ -12,6 +12,7 @@ from recon_core.errors import ReconError
 from recon_core.output.bins import Bins, choose_bins
 from recon_core.output.form import OutputForm
 from recon_core.pipeline.job_files import Inputs, JobFiles
+from recon_core.pipeline.result import ResultFolder
 from recon_core.pipeline.tasks import Tasks, make_tasks
 from recon_core.segy import OutputFormat
 from recon_core.spec import JobSpec
@@ -128,6 +129,15 @@ class Work:
     def part(self, number: int, content: str) -> Path:
         """One of a part's files. Its "record" is written last, and marks it done."""
         return self.folder / "parts" / f"{number}.{content}"
+
+    @property
+    def result(self) -> ResultFolder:
+        """Where the result grows, from the judging on."""
+        return ResultFolder(self.folder / "joined")
+
+    @property
+    def judgement(self) -> Path:
+        return self.folder / "judgement"
 
     def _tile(self, number: int, suffix: str = "") -> Path:
         return self.folder / "tiles" / f"{number}{suffix}"

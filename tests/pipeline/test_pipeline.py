@@ -2,6 +2,7 @@
 
 import json
 from hashlib import sha256
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -69,7 +70,7 @@ def test_the_cut_into_parts_changes_neither_the_files_nor_the_report(tmp_path, m
 
 def test_work_files_stay_near_the_size_of_the_output(tmp_path, small_parts):
     def size(folder):
-        return sum(path.stat().st_size for path in folder.rglob("*"))
+        return sum(min(each.st_size, 512 * each.st_blocks) for each in map(Path.stat, folder.rglob("*")))
 
     live = random_live((120, 12), 0.8, seed=0)
     inputs = Inputs(cube_file(tmp_path / "in.sgy", live, plane_waves(live.shape, [(30, (0.1, 0.2), 1)], 400)))

@@ -35,6 +35,12 @@ def line(folder, geometry, coordinates=True, rows=slice(None)):
     return file, build_survey(file, GeometrySpec.parse(geometry))
 
 
+def merge(paths, folder):
+    stacking.summarise_stacks(paths, folder)
+    for number in reversed(range(len(paths))):
+        stacking.finish_block(paths.__getitem__, folder, number)
+
+
 def survey_qc(folder, file, survey, parts=3):
     """As if a job had doubled every trace, and had been given only the near half of the spread."""
     bins = Bins.parse(choose_bins(survey, file).describe())
@@ -45,7 +51,7 @@ def survey_qc(folder, file, survey, parts=3):
             sums.add_input(near, file.read_traces(near), 0.1 * file.read_traces(near))
         sums.add_output(part, file.read_headers(rows), 2 * file.read_traces(rows))
         sums.save(folder / f"part-{number}")
-    stacking.merge_stacks([folder / f"part-{number}" for number in range(parts)], folder / "stacks")
+    merge([folder / f"part-{number}" for number in range(parts)], folder / "stacks")
     scene = views.dataset_scene(file, survey)
     return views.SurveyQc(scene, stacking.Stacks.find(folder / "stacks"))
 
@@ -55,8 +61,7 @@ def survey_qc(folder, file, survey, parts=3):
     [(BY_SHOT, True), ({"gather_by": ["cdp"], "axes": ["offset"]}, False)],
     ids=["natural bins", "the grid's bins"],
 )
-def test_stacks_and_fold_are_those_of_each_cdp(tmp_path, monkeypatch, geometry, coordinates):
-    monkeypatch.setattr(stacking, "_BLOCK_SAMPLES", 7 * SAMPLES)
+def test_stacks_and_fold_are_those_of_each_cdp(tmp_path, geometry, coordinates):
     qc = survey_qc(tmp_path, *line(tmp_path, geometry, coordinates))
     folds = qc.fold_map(views.View()).arrays
     near_fold = np.bincount(CDPS[CHANNELS < 8], minlength=38)
@@ -79,7 +84,7 @@ def test_a_stretched_sample_is_muted_and_does_not_count(tmp_path):
     sums, rows = stacking.StackSums(choose_bins(survey, file), survey, file, MOVEOUT), np.arange(192)
     sums.add_input(rows, np.ones((192, SAMPLES), np.float32))
     sums.save(tmp_path / "part")
-    stacking.merge_stacks([tmp_path / "part"], tmp_path / "stacks")
+    merge([tmp_path / "part"], tmp_path / "stacks")
     (trace,) = stacking.Stacks(tmp_path / "stacks").read("input", np.array([30]), slice(0, 90))
     onset = OFFSETS[CDPS == 30].min() / SPEED / DT / np.sqrt(1.5**2 - 1)
     assert not trace[: int(onset) - 1].any()
