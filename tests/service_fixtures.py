@@ -18,6 +18,7 @@ from pathlib import Path
 import httpx
 import psutil
 
+from worker.broker import server_program
 from worker.processes import spawn
 
 SEISRECON = [sys.executable, "-m", "api.cli"]
@@ -104,6 +105,9 @@ class Command:
                 if is_alive(child) and word in " ".join(child.cmdline()):
                     found.append(child)
         return found
+
+    def brokers(self):
+        return self.children(server_program().name)
 
     def workers(self):
         return self.children("worker.celery_worker")

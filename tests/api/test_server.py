@@ -64,7 +64,7 @@ def test_separate_workers_share_the_embedded_broker(tmp_path, line_file):
             assert process.environ()["OPENBLAS_NUM_THREADS"] == process.environ()["OMP_NUM_THREADS"] == "1"
 
             service.stop()
-            wait_until(lambda: worker.children("valkey"), "the workers' host to take the broker over")
+            wait_until(worker.brokers, "the workers' host to take the broker over")
             service.start().run({"dataset": dataset, **QUICK})
             assert worker.workers() == [process]
         assert worker.process.returncode == 0

@@ -110,7 +110,7 @@ def test_a_frozen_worker_loses_its_tile_and_does_no_harm_when_it_wakes(service, 
 
 def test_the_broker_restarted_empty(service, job, expected):
     worker, _ = freeze_mid_tile(service, job)
-    (broker,) = service.children("valkey")
+    (broker,) = service.brokers()
     broker.kill()
     worker.resume()
     assert_output(service, job, expected)
