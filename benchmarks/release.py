@@ -1,6 +1,7 @@
 """`auto` beside that of the first release: CPU time on one thread, in turns, with the SNR; and a first start.
 
-It takes the release's code from git, and every field record with one of its patterns.
+It takes the release's code from git, and every field record with one of its patterns. Each version counts
+its best of three runs of a record.
 """
 
 import json
@@ -22,6 +23,7 @@ from benchmarks.tables import print_header, print_row
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "10ccda0"
+REPEATS = 3
 RUNNER = """
 import json, sys, time
 from cases import load, load_wide
@@ -78,8 +80,9 @@ def main() -> None:
         before, now = Version(stack, released), Version(stack, ROOT)
         print_header("Data", "Records", "The release", "Now", "Times as fast")
         for label, axes in (("2-D", 1), ("3-D", 2)):
-            runs = np.array(
-                [(before.run(name), now.run(name)) for name in names if cases[name].live.ndim == axes]
+            chosen = [name for name in names if cases[name].live.ndim == axes]
+            runs = np.min(
+                [[(before.run(name), now.run(name)) for name in chosen] for _ in range(REPEATS)], axis=0
             )
             seconds, snr_db = runs[:, :, 0].sum(axis=0), runs[:, :, 1].mean(axis=0)
             cells = (f"{spent:.1f} s, {score:.2f} dB" for spent, score in zip(seconds, snr_db, strict=True))

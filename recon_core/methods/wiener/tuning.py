@@ -43,21 +43,21 @@ SCOUT = tuple(
         0.1,
         steered=False,
         coherence=200,
-        unlearnt=0.02,
+        unlearnt=unlearnt,
         inherited=inherited,
         further=further,
     )
-    for traces, frame, dips, overlap, inherited, further in (
-        (0.6, 2, DipGrid(0.4, 0.05, 2.5, 0.4), 0.3, 0.4, 2),
-        (0.55, 1, DipGrid(0.6, 0.15, 1.5, 0.35), 0.0, 0.8, 1),
-        (0.85, 1, DipGrid(0.6, 0.2, 0.8, 0.35), 0.1, 0.8, 2),
-        (0.85, 1, DipGrid(0.6, 0.3, 0.55, 0.35), 0.0, 0.8, 2),
+    for traces, frame, dips, overlap, unlearnt, inherited, further in (
+        (0.6, 2, DipGrid(0.4, 0.05, 2.5, 0.4), 0.3, 0.02, 0.4, 2),
+        (0.55, 1, DipGrid(0.6, 0.15, 1.5, 0.35), 0.0, 0.06, 0.8, 0),
+        (0.85, 1, DipGrid(0.6, 0.2, 0.8, 0.35), 0.1, 0.02, 0.8, 2),
+        (0.85, 1, DipGrid(0.6, 0.3, 0.55, 0.35), 0.0, 0.02, 0.8, 2),
     )
 )
 """It has only to find the dips, so its patches are small. On a line its frames are long, to hold steep
 events, and a patch inherits little, since a flank's dips are aliases at an apex."""
 NARROW = PassDesign(
-    0.6, 0.65, DipGrid(0.3, 0.2, 1.3, 0.045), 2, 0.45, 0.15, coherence=200, unlearnt=0.01, further=2
+    0.6, 0.65, DipGrid(0.3, 0.2, 1.3, 0.045), 2, 0.45, 0.15, coherence=200, unlearnt=0.04, further=2
 )
 """On lines only. Small patches follow sharp curvature, and so mend the steering for the later passes."""
 WIDE = tuple(
@@ -69,19 +69,21 @@ WIDE = tuple(
         overlap,
         1,
         coherence=1000,
-        unlearnt=0.01,
+        unlearnt=unlearnt,
         pooled_band=0.4,
         pooled_frames=3,
-        further=1,
+        inherited=inherited,
+        further=further,
     )
-    for traces, frame, dips, overlap in (
-        (1.7, 1.3, DipGrid(0.35, 0.2, 1.3, 0.045), 0.3),
-        (1.1, 1.25, DipGrid(0.2, 0.35, 0.5, 0.08), 0.2),
-        (1.4, 1.5, DipGrid(0.25, 0.8, 0.4, 0.08), 0.2),
-        (1.4, 1.5, DipGrid(0.3, 1.0, 0.4, 0.08), 0.0),
+    for traces, frame, dips, overlap, unlearnt, inherited, further in (
+        (1.7, 1.3, DipGrid(0.35, 0.2, 1.3, 0.045), 0.3, 0.02, 0.8, 1),
+        (1.1, 1.25, DipGrid(0.2, 0.35, 0.5, 0.08), 0.1, 0.1, 0.95, 0),
+        (1.4, 1.5, DipGrid(0.25, 0.8, 0.4, 0.08), 0.2, 0.01, 0.8, 1),
+        (1.4, 1.5, DipGrid(0.3, 1.0, 0.4, 0.08), 0.0, 0.01, 0.8, 1),
     )
 )
-"""It shares dips over long times and few frequencies, as suits stacks, whose structure repeats with depth."""
+"""It shares dips over long times and few frequencies, as suits stacks, whose structure repeats with depth.
+On two axes it mainly steers the last pass, so it learns little in each patch and inherits the rest."""
 PLANE = tuple(
     PassDesign(traces, frame, dips, iterations, overlap, 0.2, steered=False, coherence=1000)
     for traces, frame, dips, iterations, overlap in (
@@ -103,7 +105,14 @@ STEERED = tuple(
 )
 """Little dip is left after steering. Expecting that keeps weight off the aliases of a regular pattern."""
 WIENER_SCOUT = tuple(
-    replace(scout, traces=0.85, dips=replace(scout.dips, growth=growth), overlap=overlap, unlearnt=0.01)
+    replace(
+        scout,
+        traces=0.85,
+        dips=replace(scout.dips, growth=growth),
+        overlap=overlap,
+        unlearnt=0.01,
+        further=max(scout.further, 1),
+    )
     for scout, growth, overlap in zip(SCOUT, (0.03, 0.12, 0.2, 0.3), (0.4, 0.2, 0.2, 0.0), strict=True)
 )
 WIENER_STEERED = (replace(STEERED[0], traces=1, frame=1, dips=DipGrid(0.25, 0.08, 1.5, 0.08)), *STEERED[1:])
