@@ -16,7 +16,7 @@ _SEPARATORS = ("\t", ";", "|", ",", " ", ":")
 _LINES_LOOKED_AT = 200
 _COMMENT = re.compile(r"#|!|\*|%|//")
 _NUMBER = re.compile(r"[+-]?(\d+([ ',._]\d{3})*([.,]\d*)?|[.,]\d+)([ed][+-]?\d+)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _NAMES = {
     "interval": r".*(vint|intvel|velint|interval|vavg|average).*",
     "depth": r"(depth|z|tvd|tvdss)(m|ft)?",
@@ -43,6 +43,8 @@ def read_columns(lines: list[str], given_names: Sequence[str] | None) -> Picks:
     heading, numbers, rows = _table(lines, separator)
     width = len(rows[0])
     numeric = [column for column in range(width) if any(_is_number(row[column]) for row in rows)]
+    if not given_names:
+        _refuse_lost_column(heading, separator, width)
     header, labels = _header(heading, separator, width)
     names: list[str | None] = list(given_names) if given_names else header
     if len(names) != width:
@@ -153,10 +155,8 @@ def _header(heading: list[str], separator: str, width: int) -> tuple[list[str | 
     """What each column holds, and its label with any line of units below it."""
     units = [""] * width
     for line in reversed(heading):
-        text = re.sub(r"^\s*(#|!|\*|%|//)+\s*", "", line)
         for splitter in dict.fromkeys((separator, *_SEPARATORS)):
-            joined = re.sub(r" +(?=[(\[])", "", text) if splitter == " " else text
-            cells = _cells(joined, splitter)
+            cells = _labels(line, splitter)
             if len(cells) > width == len(known := [cell for cell in cells if _name_of(cell)]):
                 cells = known
             if any(cells[width:]) or len(cells) < width:
@@ -169,6 +169,23 @@ def _header(heading: list[str], separator: str, width: int) -> tuple[list[str | 
             ):
                 units = cells[:width]
     return [None] * width, units
+
+
+def _refuse_lost_column(heading: list[str], separator: str, width: int) -> None:
+    """Else the header would pass for a title, and a line number might be read as the velocity."""
+    for line in heading:
+        names = [_name_of(label) for label in _labels(line, separator) if label]
+        if None not in names and len(set(names)) > width and {"time", "velocity"} <= set(names):
+            raise ReconError(
+                f"The velocity file's header names {len(names)} columns, but its lines hold {width} values. "
+                "Fill in the missing column, or name those that are there in `nmo.columns`."
+            )
+
+
+def _labels(line: str, separator: str) -> list[str]:
+    """The cells of a heading, which may be a comment. A unit in brackets stays with its name."""
+    text = re.sub(r"^\s*(#|!|\*|%|//)+\s*", "", line)
+    return _cells(re.sub(r" +(?=[(\[])", "", text) if separator == " " else text, separator)
 
 
 def _name_of(label: str) -> str | None:
@@ -210,7 +227,8 @@ def _last_two(numeric: list[int], before_last: Array, last: Array) -> list[int]:
 
 
 def _values(cells: list[str], numbers: list[int], whole: bool) -> Array:
-    """A column's numbers. "1,200" is 1200 beside "400", or where `whole` numbers are expected; else 1.2."""
+    """A column's numbers. "1,200" is 1200 beside "950.5" and 1.2 beside "0,95". With no such decimal mark
+    it is 1200 beside "400", or where `whole` numbers are expected; else 1.2."""
     for cell, number in zip(cells, numbers, strict=True):
         if not _is_number(cell):
             found = f"{cell!r:.40} where a number belongs" if cell else "an empty cell"
@@ -218,13 +236,15 @@ def _values(cells: list[str], numbers: list[int], whole: bool) -> Array:
     cells = [re.sub(r"[ '_]", "", cell).replace("d", "e") for cell in cells]
     marked = [cell for cell in cells if "," in cell or "." in cell]
     plain = [abs(float(cell)) for cell in cells if "," not in cell and "." not in cell]
-    grouped = all(map(_GROUPED.fullmatch, marked)) and (whole or max(plain, default=0) >= 100)
-    return np.array([_number(cell, grouped) for cell in cells])
+    decimal_marks = {re.findall(r"[.,]", cell)[-1] for cell in marked if not _GROUPED.fullmatch(cell)}
+    if not (decimal_marks or whole or max(plain, default=0) >= 100):
+        decimal_marks = {".", ","}
+    return np.array([_number(cell, decimal_marks) for cell in cells])
 
 
-def _number(cell: str, grouped: bool) -> float:
+def _number(cell: str, decimal_marks: set[str]) -> float:
     marks = re.findall(r"[.,]", cell)
-    if not marks or grouped or marks.count(marks[-1]) > 1:
+    if not marks or marks[-1] not in decimal_marks or marks.count(marks[-1]) > 1:
         return float(re.sub(r"[.,]", "", cell))
     whole, _, fraction = cell.rpartition(marks[-1])
     return float(f"{re.sub(r'[.,]', '', whole)}.{fraction}")

@@ -63,6 +63,7 @@ FORMS = {
     "decimal commas": table("X;Y;T;V;\n", "{x};{y};{s};{km:.4f};").replace(".", ","),
     "decimal commas and blanks": table("", "{il} {xl} {s} {km:.4f}").replace(".", ","),
     "thousands": table("IL\tXL\tTime\tVel\n\t\tms\tm/s\n", "{il}\t{xl}\t{ms:,}\t{v:,}"),
+    "thousands and three decimals": table("cdp;t;v\n", "{cdp};{ms};{v:,.3f}"),
     "feet": table("name cdp t v_ft/s\n", "north {cdp} {ms} {ft}"),
     "place on the first line": cards("cdp time vel\n", "{cdp}", " {ms} {v}\n", joint=""),
     "HANDVEL": cards("*DEFINE  CDP\n", "HANDVEL {cdp:8}", "{ms:8}{v:8}") + "*END\n",
@@ -99,6 +100,12 @@ def assert_true_field(moveout):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_field(read, form):
     assert_true_field(read(FORMS[form]))
+
+
+@pytest.mark.parametrize("velocities", [("1,680.5", "3,010"), ("1.680,5", "3.010"), ("1680.5", "3,010")])
+def test_a_decimal_mark_tells_that_the_other_one_marks_thousands(read, velocities):
+    found = read("time;velocity\n0;{}\n900;{}\n".format(*velocities)).velocity.velocities
+    assert (found.min(), found.max()) == pytest.approx((1680.5, 3010), abs=25)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -161,6 +168,8 @@ def test_a_unit_with_one_reading_is_not_asked(velocities, length_unit, factor):
         ("1 0 1500\n1 500 n/a\n1 900 2000\n", "Line 2"),
         ("cdp,t,v\n1,0,#N/A\n1,500,1800\n1,900,2000\n", "Line 2"),
         ("1,0,1500\n1,500,\n1,900,2000\n", "Line 2"),
+        ("cdp,time,velocity\n2001,0,\n2001,500,\n", "names 3 columns, but its lines hold 2"),
+        ("# il xl time vel\n101 2001 0\n101 2001 500\n", "names 4 columns, but its lines hold 3"),
         ("1 0 1500\n1 500 -999\n", "Line 2"),
         ("1 0 1500\n1 0 1600\n", "second velocity"),
         ("cdp time vel\n9000 0 1500\n9100 0 1600\n", "do not lie on this survey"),
