@@ -184,7 +184,7 @@ def _refuse_lost_column(heading: list[str], separator: str, width: int) -> None:
 
 def _labels(line: str, separator: str) -> list[str]:
     """The cells of a heading, which may be a comment. A unit in brackets stays with its name."""
-    text = re.sub(r"^\s*(#|!|\*|%|//)+\s*", "", line)
+    text = re.sub(rf"^\s*({_COMMENT.pattern})+\s*", "", line)
     return _cells(re.sub(r" +(?=[(\[])", "", text) if separator == " " else text, separator)
 
 

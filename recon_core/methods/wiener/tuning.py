@@ -111,9 +111,11 @@ WIENER_SCOUT = tuple(
         dips=replace(scout.dips, growth=growth),
         overlap=overlap,
         unlearnt=0.01,
-        further=max(scout.further, 1),
+        further=further,
     )
-    for scout, growth, overlap in zip(SCOUT, (0.03, 0.12, 0.2, 0.3), (0.4, 0.2, 0.2, 0.0), strict=True)
+    for scout, growth, overlap, further in zip(
+        SCOUT, (0.03, 0.12, 0.2, 0.3), (0.4, 0.2, 0.2, 0.0), (2, 1, 2, 2), strict=True
+    )
 )
 WIENER_STEERED = (replace(STEERED[0], traces=1, frame=1, dips=DipGrid(0.25, 0.08, 1.5, 0.08)), *STEERED[1:])
 """`wiener` has only these two passes, so they must also resolve the crossing events and the errors of
