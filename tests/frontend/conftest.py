@@ -1,6 +1,7 @@
 """One service and one browser for all tests. Each test fails on a console error or an outside request."""
 
 import re
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,7 +48,14 @@ def context(service):
 
 
 @pytest.fixture
-def page(context):
+def servers():
+    """For a test's own servers. They stop after its page has closed, which may be loading until then."""
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def page(context, servers):
     """A test lists in `page.refusals` the statuses that it provokes, which Chromium logs as errors."""
     page, faults = context.new_page(), []
     page.refusals = []

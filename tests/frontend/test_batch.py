@@ -154,7 +154,10 @@ def proxy(port, prefix):
 
         do_GET = do_POST = do_PATCH = do_DELETE = forward
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    class Server(ThreadingHTTPServer):
+        request_queue_size = 128  # the default is 5, and a browser opens more connections than that at once
+
+    with Server(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}{prefix}"
@@ -162,36 +165,37 @@ def proxy(port, prefix):
             server.shutdown()
 
 
-def test_many_files_in_and_one_out_under_a_sub_path(page, tmp_path):
+def test_many_files_in_and_one_out_under_a_sub_path(page, servers, tmp_path):
     page.refusals.append(401)
     parts = split(write_line(tmp_path / "line.sgy"), tmp_path / "field/line 7", [10, 12, 12])
     (tmp_path / "out").mkdir()
     folders = {"import_dirs": f"field={tmp_path / 'field'}", "export_dirs": f"out={tmp_path / 'out'}"}
-    with Service(tmp_path, **folders) as service, proxy(service.port, "/tools/seismic") as root:
-        token = service.cli("token", "create", "ann")
-        page.goto(f"{root}/signin")
-        page.get_by_label("Access token").fill(token)
-        page.keyboard.press("Enter")
-        page.get_by_label("Make one dataset").check()
-        page.get_by_label("SEG-Y files").set_input_files(parts[::-1])
-        expect(card(page, "Files").get_by_role("row")).to_contain_text(["File", "8.sgy", "9.sgy", "10.sgy"])
+    service = servers.enter_context(Service(tmp_path, **folders))
+    root = servers.enter_context(proxy(service.port, "/tools/seismic"))
+    token = service.cli("token", "create", "ann")
+    page.goto(f"{root}/signin")
+    page.get_by_label("Access token").fill(token)
+    page.keyboard.press("Enter")
+    page.get_by_label("Make one dataset").check()
+    page.get_by_label("SEG-Y files").set_input_files(parts[::-1])
+    expect(card(page, "Files").get_by_role("row")).to_contain_text(["File", "8.sgy", "9.sgy", "10.sgy"])
 
-        page.get_by_role("link", name="Data", exact=True).click()
-        for link in ("Import from the server", "field/", "line 7/"):
-            page.get_by_role("link", name=link).click()
-        page.get_by_label("All files").check()
-        page.get_by_role("button", name="Import 3 files as one dataset").click()
-        expect(card(page, "Files")).to_contain_text("3 files, read in place")
-        settle(page)
-        page.get_by_role("button", name="Reconstruct").click()
-        saved = download(page, page.get_by_role("link", name="Download SEG-Y"))
-        page.reload()
-        settle(page)
-        more(page, "Export to a folder").get_by_role("button", name="Export").click()
-        expect(page.get_by_role("list", name="Exports")).to_contain_text("Exported")
-        assert (tmp_path / "out/auto-on-line-7.sgy").read_bytes() == saved.path().read_bytes()
+    page.get_by_role("link", name="Data", exact=True).click()
+    for link in ("Import from the server", "field/", "line 7/"):
+        page.get_by_role("link", name=link).click()
+    page.get_by_label("All files").check()
+    page.get_by_role("button", name="Import 3 files as one dataset").click()
+    expect(card(page, "Files")).to_contain_text("3 files, read in place")
+    settle(page)
+    page.get_by_role("button", name="Reconstruct").click()
+    saved = download(page, page.get_by_role("link", name="Download SEG-Y"))
+    page.reload()
+    settle(page)
+    more(page, "Export to a folder").get_by_role("button", name="Export").click()
+    expect(page.get_by_role("list", name="Exports")).to_contain_text("Exported")
+    assert (tmp_path / "out/auto-on-line-7.sgy").read_bytes() == saved.path().read_bytes()
 
-        page.get_by_role("link", name="Manual").click()
-        page.get_by_role("link", name="Run many files").first.click()
-        expect(page.get_by_role("heading", level=1)).to_have_text("Run many files")
-        assert page.url.startswith(root)
+    page.get_by_role("link", name="Manual").click()
+    page.get_by_role("link", name="Run many files").first.click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Run many files")
+    assert page.url.startswith(root)

@@ -178,6 +178,7 @@ def test_exports(page, service, marked, tmp_path):
     on_page = (drawn(page, 1)[0], sections(page, "plot.layout.coloraxis.colorscale"), captions(page))
     page.get_by_text("More", exact=True).click()
     download(page, page.get_by_role("link", name="QC as one HTML file")).save_as(tmp_path / "qc.html")
+    page.goto("about:blank")  # the job's page may still be loading something
     page.context.set_offline(True)
     page.goto((tmp_path / "qc.html").as_uri())
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
@@ -236,20 +237,20 @@ def test_the_api_reference_lists_every_route(page, service):
     expect(page.locator("#schema-JobSpec").get_by_role("row", name="holdout")).to_be_visible()
 
 
-def test_signing_in_keeps_the_address_and_signing_out_locks_it(page, tmp_path):
+def test_signing_in_keeps_the_address_and_signing_out_locks_it(page, servers, tmp_path):
     page.refusals.append(401)
-    with Service(tmp_path, workers=0) as locked:
-        token = locked.cli("token", "create", "ann").split()[-1]
-        page.goto(f"{locked.url}/jobs?status=failed")
-        page.get_by_label("Access token").fill("wrong")
-        page.keyboard.press("Enter")
-        expect(page.get_by_role("alert")).to_contain_text("token")
-        page.get_by_label("Access token").fill(token)
-        page.keyboard.press("Enter")
-        expect(page.get_by_label("Status")).to_have_value("failed")
-        expect(page.locator("#user")).to_contain_text("ann")
-        page.get_by_role("link", name="seisrecon").click()
-        expect(page.get_by_role("button", name="Try an example")).to_be_visible()
-        page.get_by_role("button", name="Sign out").click()
-        page.wait_for_url("**/signin")
-        assert page.goto(f"{locked.url}/jobs").status == 401
+    locked = servers.enter_context(Service(tmp_path, workers=0))
+    token = locked.cli("token", "create", "ann").split()[-1]
+    page.goto(f"{locked.url}/jobs?status=failed")
+    page.get_by_label("Access token").fill("wrong")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("token")
+    page.get_by_label("Access token").fill(token)
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Status")).to_have_value("failed")
+    expect(page.locator("#user")).to_contain_text("ann")
+    page.get_by_role("link", name="seisrecon").click()
+    expect(page.get_by_role("button", name="Try an example")).to_be_visible()
+    page.get_by_role("button", name="Sign out").click()
+    page.wait_for_url("**/signin")
+    assert page.goto(f"{locked.url}/jobs").status == 401
