@@ -1,18 +1,19 @@
 """How well the figures against the signal alone hold: on the land survey, and when de-noising.
 
-    python -m benchmarks.trust_signal [land] [denoising]
-
-The constants were fitted to other cases.
+python -m benchmarks.trust_signal [land] [denoising]
 """
 
 import sys
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.field import FIELD, field_module
+from benchmarks.field import field_module
+from benchmarks.land import CONDITIONED, LAYOUTS, SURVEY, WITH_FILE
 from benchmarks.tables import print_header, print_row
 from recon_core import reconstruct
 from recon_core.pipeline import Inputs, run_file
@@ -20,34 +21,78 @@ from recon_core.segy import scan
 from recon_core.spec import JobSpec
 from recon_core.typing import Json
 
-_CORRECTED = {"statics": {"headers": True, "residual": True}, "balance": "surface", "edit": {"auto": True}}
-_LAND_JOBS: list[tuple[str, int, str, Json]] = [
-    ("processed", 1, "none", {}),
-    ("processed", 1, "no NMO", {"nmo": "none"}),
-    ("clean", 1, "velocities", {"nmo": {"file": "velocity.txt"}}),
-    ("clean", 2, "no NMO", {"nmo": "none"}),
-    ("processed", 3, "none", {}),
-    ("raw", 1, "none", {}),
-    ("raw", 1, "velocities, statics, gains, edits", {"nmo": {"file": "velocity.txt"}, **_CORRECTED}),
-]
+_SURVEYS = {
+    "Tuned on": [
+        *((level, 600, seed, 200, 600) for level in ("clean", "processed") for seed in (1, 2, 3)),
+        *(("processed", each["size"], each["seed"], each["line_spacing"], each["reach"]) for each in LAYOUTS),
+        ("raw", 600, 1, 200, 600),
+        ("processed", 600, 5, 200, 600),
+        ("clean", 500, 6, 150, 600),
+        ("processed", 650, 7, 300, 600),
+        ("clean", 600, 8, 250, 750),
+        ("processed", 800, 9, 250, 500),
+        ("clean", 700, 10, 300, 600),
+    ],
+    "Others": [
+        ("processed", 600, 11, 200, 600),
+        ("clean", 600, 12, 200, 600),
+        ("processed", 550, 13, 150, 600),
+        ("clean", 700, 14, 250, 600),
+        ("processed", 600, 15, 300, 750),
+        ("processed", 900, 16, 200, 500),
+        ("raw", 600, 17, 200, 600),
+        ("clean", 550, 18, 150, 750),
+        ("processed", 750, 19, 250, 600),
+        ("clean", 650, 20, 300, 500),
+        ("processed", 500, 21, 200, 750),
+        ("clean", 800, 22, 200, 600),
+        ("processed", 700, 23, 300, 600),
+        ("raw", 700, 24, 250, 600),
+        ("processed", 650, 25, 150, 500),
+        ("clean", 500, 26, 250, 600),
+    ],
+}
+"""Each is a level, a side, a seed, a line spacing and a reach."""
 _QUIET_RECORDS = ("elf", "gom_pinnslope", "stack_lulia")
 _INPUT_SNRS_DB = (-4, 8)
 
 
 def land() -> None:
-    sys.path.insert(0, str(FIELD.parent / "survey"))
+    sys.path.insert(0, str(SURVEY))
+    misses = defaultdict(list)
+    print_header("Level, side, seed, spacing, reach", "Settings", "True SNR", "`signal_snr_db`", "Verdict")
+    for group, designs in _SURVEYS.items():
+        for design in designs:
+            for name, true_db, report in _land_jobs(design):
+                expected_db = report["expected"]["signal_snr_db"]
+                print_row(design, name, f"{true_db:.1f}", f"{expected_db:.1f}", report["verdict"]["level"])
+                misses[group, name].append(expected_db - true_db)
+    print_header("Surveys", "Settings", "Median miss", "Most hopeful", "Most gloomy", "Within 3 dB")
+    for names, found in misses.items():
+        sizes = np.abs(found)
+        figures = f"{np.median(sizes):.1f}", f"{max(found):+.1f}", f"{min(found):+.1f}"
+        print_row(*names, *figures, f"{np.sum(sizes <= 3)} of {len(sizes)}")
+
+
+def _land_jobs(design: tuple[object, ...]) -> Iterator[tuple[str, float, Json]]:
+    """The name of the settings, the true SNR and the report."""
     survey = field_module("land3d")
-    print_header("Level", "Seed", "Settings", "True SNR", "`signal_snr_db`", "Verdict")
-    for level, seed, name, keys in _LAND_JOBS:
-        with TemporaryDirectory() as temporary:
-            folder = Path(temporary)
-            survey.make(folder, survey.Design(level, seed=seed))
+    jobs: dict[str, Json] = {
+        "None": {},
+        '`"nmo": "none"`': {"nmo": "none"},
+        "The true velocities": WITH_FILE | (CONDITIONED if design[0] == "raw" else {}),
+    }
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        survey.make(folder, survey.Design(*design))
+        for number, (name, keys) in enumerate(jobs.items()):
             velocities = folder / "velocity.txt" if isinstance(keys.get("nmo"), dict) else None
-            inputs = Inputs(scan(folder / "survey.sgy"), velocities=velocities)
-            report = run_file(JobSpec.parse(keys), inputs, folder / "output.sgy", threads=1)
-            true_db = survey.score(folder, folder / "output.sgy")["snr_db"]
-        expected_db = report["expected"]["signal_snr_db"]
-        print_row(level, seed, name, f"{true_db:.1f}", f"{expected_db:.1f}", report["verdict"]["level"])
+            inputs, output = (
+                Inputs(scan(folder / "survey.sgy"), velocities=velocities),
+                folder / f"{number}.sgy",
+            )
+            report = run_file(JobSpec.parse(keys), inputs, output, threads=1)
+            yield name, survey.score(folder, output)["snr_db"], report
 
 
 def denoising() -> None:

@@ -45,6 +45,12 @@ class GriddedTraces:
             return samples
         return self.moveout.restore(samples, places)
 
+    def unflattened_power(self, traces: Array) -> float:
+        """The factor by which undoing the NMO raises the mean square of noise in such traces."""
+        if self.moveout is None or not self.moveout.applied:
+            return 1.0
+        return 1 / self.moveout.filled_share(self.grid.trace_places(traces))
+
     def within_limits(self, estimates: Array, rows: Array) -> Array:
         """Give back to de-noised traces the noise that must stay. `rows` is -1 for other estimates."""
         if self.limit_noise and (replaced := rows >= 0).any():

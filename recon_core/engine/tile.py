@@ -19,6 +19,8 @@ from recon_core.typing import Array, Json, Progress
 
 _windows = lru_cache(maxsize=64)(Windows)
 
+_WILD_NOISE = 8.0  # times a window's median power
+
 
 @dataclass(frozen=True)
 class _Cut:
@@ -143,8 +145,9 @@ def _solve_off_nodes(plan: Plan, grid: Grid, cut: _Cut, window: Window, position
     return replace(solution, data=data, history=history, uncertainty=uncertainty, probe_uncertainty=None)
 
 
-def _variance(rms: Array | None, scale: np.float32) -> Array | None:
-    return None if rms is None else (rms.astype(np.float64) * scale) ** 2
+def _usual(powers: Array) -> float:
+    """The mean, as the uncertainty holds it, but without wild traces. The median of uneven noise is less."""
+    return float(powers[powers <= _WILD_NOISE * np.median(powers)].mean())
 
 
 class _Totals:
@@ -172,9 +175,14 @@ class _Totals:
                 raise FloatingPointError(f"`{settings.spec.method.name}` gave values that are not finite.")
             return samples
 
+        power_scale = float(scale) ** 2 * self.data.unflattened_power(cut.traces)
+
+        def variance(rms: Array | None) -> Array | None:
+            return None if rms is None else rms.astype(np.float64) ** 2 * power_scale
+
         def noise(ids: Array) -> Array | None:
-            powers = _variance(solution.noise, scale)
-            return None if powers is None else np.full(len(ids), np.median(powers))
+            powers = variance(solution.noise)
+            return None if powers is None else np.full(len(ids), _usual(powers))
 
         if len(cut.probes):
             history = restored(solution.history, cut.probe_places(grid))
@@ -184,7 +192,7 @@ class _Totals:
                 weight[cut.probe_cells],
                 samples=history[-1] if cut.blind else None,
                 history=history[..., ::stride].swapaxes(0, 1),
-                variance=_variance(solution.probe_uncertainty, scale),
+                variance=variance(solution.probe_uncertainty),
                 noise=noise(cut.probes),
             )
         if cut.blind:
@@ -196,7 +204,7 @@ class _Totals:
             cut.nodes,
             weight[cut.wanted.ravel()],
             samples=self.data.within_limits(estimates, kept),
-            variance=_variance(error, scale),
+            variance=variance(error),
             noise=noise(cut.nodes),
         )
         if self.by_trace:

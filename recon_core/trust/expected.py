@@ -19,7 +19,7 @@ _TINY = np.finfo(np.float64).tiny
 _MOST_DISCOUNTED_DB = 4.0  # of a surprise, only this much is discounted: the rest cannot be chance
 _MOST_OUTLIER_DB = 9.0  # one wild hidden trace must not decide everything
 _WILD = 8.0  # times the usual error
-_SIGNAL_LEEWAY_DB = 2.0  # how far the ratio without the noise may lie from that with it
+_SIGNAL_LEEWAY_DB = (-1.0, 2.0)  # how far the ratio without the noise may lie from that with it
 _NOISE_FLOOR = 3e-4  # of the energy: solvers assume about this much noise even where there is none
 _LEAST_SIGNAL_ERROR = 0.02  # of the variance: the noise is not known well enough to leave less
 _ONE_HOLE_DB = 2.5  # the margin that a test of a single hole leaves
@@ -131,8 +131,9 @@ def _surprise(error: Array, variance: Array, noise: Array) -> tuple[float, float
     outliers = max(0.0, float(decibels(error.sum(), variance.sum())) - usual)
     tame = error < _WILD * 10 ** (usual / 10) * variance
     without_noise = float(decibels(np.sum((error - noise)[tame]), np.sum((variance - noise)[tame])))
-    # A small difference of large sums is unsure, so it is kept near the usual ratio.
-    leeway = float(np.clip(without_noise - usual, -_SIGNAL_LEEWAY_DB, _SIGNAL_LEEWAY_DB))
+    # A small difference of large sums is unsure, so it is kept near the usual ratio. And it is too small by
+    # any signal that passed for noise, so it may raise the error further than it may lower it.
+    leeway = float(np.clip(without_noise - usual, *_SIGNAL_LEEWAY_DB))
     return usual, outliers, usual + leeway
 
 

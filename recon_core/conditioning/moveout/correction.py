@@ -13,6 +13,7 @@ from recon_core.typing import Array, Json
 
 MOST_STRETCH = 2.5
 """Where hyperbolas would stretch a wavelet more than this, or cross, they are followed only this far."""
+_TRACES_LOOKED_AT = 64
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,13 @@ class Moveout:
         if self.velocity is None or places is None:
             return flat
         return resample(flat, inverse_positions(self.arrivals(places), self.samples))
+
+    def filled_share(self, places: Places | None) -> float:
+        """How much of a flattened trace comes from the record, on average. The rest is empty."""
+        if self.velocity is None or places is None or not len(places):
+            return 1.0
+        arrivals = self.arrivals(places[:: 1 + len(places) // _TRACES_LOOKED_AT])
+        return max(float(np.mean((arrivals > -0.5) & (arrivals < self.samples - 0.5))), 1 / arrivals.shape[1])
 
     def arrivals(self, places: Places) -> Array:
         """(traces, lead + samples): the recorded sample, a fraction, that each flattened one is read from."""

@@ -19,6 +19,7 @@ from recon_core.typing import Json
 
 _SECONDS_PER_NODE, _SECONDS_PER_FOURIER_PAIR = 5e-7, 3e-9  # for each sample of a trace
 _MOST_FOURIER_NODES = 4096  # their matrix takes up to 1 GB
+_NOTABLE_MISS = 0.02  # of the energy; less may be chance
 
 
 class Mwni(Method[MwniSpec]):
@@ -67,10 +68,13 @@ class Mwni(Method[MwniSpec]):
     def summarise(self, sampling: Sampling, tallies: Mapping[str, float], settings: MwniSpec) -> Json:
         if not tallies.get("windows"):
             return {}
-        explained = max(0, 1 - tallies["noise energy"] / tallies["energy"])
+        noise, missed = (tallies[f"{part} energy"] / tallies["energy"] for part in ("noise", "missed"))
+        rest = "the rest is taken to be noise"
+        if missed >= _NOTABLE_MISS:
+            rest = f"{missed:.0%} is signal that they miss, such as moveout that NMO has left, and {rest}"
         sentences = [
-            f"Waves fitted at the traces' true positions explain {explained:.0%} "
-            "of the recorded energy; the rest is taken to be noise."
+            f"Waves fitted at the traces' true positions explain {max(0, 1 - noise - missed):.0%} "
+            f"of the recorded energy; {rest}."
         ]
         if slow := tallies.get("windows with slow waves"):
             sentences.append(

@@ -31,7 +31,7 @@ class Points:
     def __len__(self) -> int:
         return len(self.coordinates)
 
-    def __getitem__(self, which: slice) -> "Points":
+    def __getitem__(self, which: Array | slice) -> "Points":
         offsets = None if self.offsets is None else self.offsets[which]
         return Points(self.coordinates[which], self.envelopes[which], offsets)
 

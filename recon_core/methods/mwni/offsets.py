@@ -6,7 +6,7 @@ from numpy.polynomial import legendre
 from recon_core.methods.mwni import tuning
 from recon_core.typing import Array
 
-_BEYOND_THE_DATA = 1.03  # of the range of squared offsets; further out, a function keeps its last value
+_MOST_GROWTH = 0.2  # of a function beyond the recorded offsets; further out, all keep their last values
 
 
 def offset_functions(vectors: Array, count: int) -> Array:
@@ -21,7 +21,8 @@ def offset_functions(vectors: Array, count: int) -> Array:
     nearest = squares.min() / max(squares.max(), 1e-18)
     scaled = 2 * (np.abs(vectors) ** 2 - nearest) / max(1 - nearest, 1e-9) - 1
     degree = int(np.clip(count // tuning.TRACES_PER_RADIAL_FUNCTION, *tuning.RADIAL_FUNCTIONS)) - 1
-    radial = legendre.legvander(np.clip(scaled, -_BEYOND_THE_DATA, _BEYOND_THE_DATA), degree).T
+    reach = 1 + _MOST_GROWTH / (degree * (degree + 1) / 2)  # the divisor is the steepest one's slope at 1
+    radial = legendre.legvander(np.clip(scaled, -reach, reach), degree).T
     azimuthal = [(vectors**2).real, (vectors**2).imag, vectors.real, vectors.imag]
     mixed = [radial[1] * function for function in azimuthal]
 

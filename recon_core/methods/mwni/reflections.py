@@ -68,10 +68,9 @@ class Reflections:
         return self.spectra.mean_square(power(misfit).sum(axis=1), self.steering.samples)
 
     def error_power(self, points: Points) -> Array:
-        """(points,): the expected mean square error against the signal."""
+        """(points,): the expected mean square error, if the atoms could follow all of the signal."""
         summed = np.sum([part.inversion.error_power(part.fit, points) for part in self.parts], axis=0)
-        unmodelled = 1.0 if points.offsets is None else tuning.UNMODELLED_ERROR
-        return unmodelled * self.spectra.mean_square(summed, self.steering.samples)
+        return self.spectra.mean_square(summed, self.steering.samples)
 
     def noise_per_misfit(self) -> float:
         """Above 1, because the fit takes up some of the noise."""

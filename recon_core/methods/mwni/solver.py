@@ -10,6 +10,7 @@ from scipy import ndimage
 from recon_core.methods.base import Solution, Window
 from recon_core.methods.mwni import tuning
 from recon_core.methods.mwni.atoms import Points
+from recon_core.methods.mwni.errors import Errors, mean_square
 from recon_core.methods.mwni.layout import Layout
 from recon_core.methods.mwni.reflections import Reflections
 from recon_core.methods.mwni.slow_waves import SlowWaves
@@ -20,7 +21,7 @@ from recon_core.typing import Array
 
 def solve(window: Window, settings: MwniSpec) -> Solution:
     layout, recorded = Layout.of(window), window.traces
-    layout = replace(layout, weights=_trace_weights(layout, _mean_square(recorded)))
+    layout = replace(layout, weights=_trace_weights(layout, mean_square(recorded)))
     spectra = ShortSpectra.of(window, settings.fmin_hz, settings.fmax_hz)
     steer = settings.steer and len(recorded) >= tuning.LEAST_STEERED_FOLD * prod(layout.shape)
     reflections, slow_waves = _separate(layout, recorded, spectra, steer)
@@ -40,10 +41,8 @@ def solve(window: Window, settings: MwniSpec) -> Solution:
     nodes = layout.targets[: np.count_nonzero(window.wanted)]
     data[window.wanted] = reflections.at(nodes) + slow(nodes)
     misfit = remainder - reflections.fitted()
-    noise_power = _mean_square(misfit) * reflections.noise_per_misfit() + reflections.delay_power()
-    error_power = sum(part.error_power(layout.targets) for part in (reflections, slow_waves) if part)
-    if not window.denoise:
-        error_power += noise_power.mean()
+    errors = Errors.of(reflections, slow_waves, remainder, misfit)
+    error_power = errors.at_targets + (0 if window.denoise else errors.noise.mean())
     by_node = np.zeros(window.shape)
     by_node[window.wanted], by_probe = np.split(np.sqrt(error_power), [len(nodes)])
     return Solution(
@@ -51,15 +50,16 @@ def solve(window: Window, settings: MwniSpec) -> Solution:
         history,
         uncertainty=by_node,
         probe_uncertainty=by_probe,
-        noise=np.sqrt(noise_power),
+        noise=np.sqrt(errors.noise),
         fitted=recorded - misfit,
         tallies={
             "windows": 1,
             "windows with slow waves": slow_waves is not None,
             "traces": len(recorded),
             "erratic traces": int((reflections.layout.weights < tuning.ERRATIC_WEIGHT).sum()),
-            "energy": float(_mean_square(recorded).sum()),
-            "noise energy": float(noise_power.sum()),
+            "energy": float(mean_square(recorded).sum()),
+            "noise energy": float(errors.noise.sum()),
+            "missed energy": float(errors.missed.sum()),
         },
     )
 
@@ -90,7 +90,3 @@ def _trace_weights(layout: Layout, trace_power: Array) -> Array:
     usual[order] = ndimage.median_filter(trace_power[order], tuning.COMPARED_TRACES, mode="mirror")
     usual = np.maximum(usual, np.float32(1e-3) * trace_power.mean()) + np.float32(1e-12)
     return np.sqrt(usual / np.maximum(usual, trace_power / tuning.ERRATIC_POWER))[:, None]
-
-
-def _mean_square(samples: Array) -> Array:
-    return np.einsum("ij,ij->i", samples, samples) / samples.shape[1]

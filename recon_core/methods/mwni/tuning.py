@@ -51,9 +51,20 @@ LEAST_CONTRAST, FORGONE_GAIN = 1.05, 0.02
 """A slice gains from all atoms by its contrast above the first. This share of all gains is forgone."""
 ERROR_DRAWS, ERROR_ITERATIONS = 16, 16
 """The uncertainty from 16 draws is good to about 15%."""
-UNMODELLED_ERROR = 2.0
-"""With offset functions, the true error power over that of the draws, which know nothing of the atoms that
-were left out, nor of faulty steering. It was 1.5 to 3 on the synthetic surveys."""
+
+# Errors.
+UNSEEN_ERROR = 1.5
+"""With offset functions, the true error power over that of the draws where the traces show no missed signal.
+Steering that is faulty in a hole leaves no misfit. It was 1 to 2 on the synthetic surveys."""
+PAIRED_SHARE, LEAST_PAIRS = 0.1, 64
+"""Of the traces, for telling noise from missed signal. More pairs lie further apart, and share less of it."""
+SHARED_BY_PAIRS, MOST_MISSED = 0.65, 0.95
+"""Even the closest pairs lie apart, and have only the first share of the missed signal in common. The second
+limits its share of the misfit."""
+NEAREST_TRACES = 4
+"""A node's remoteness is its mean distance from so many."""
+OFFSET_RANGE_NODES = 48
+"""A window's range of offsets counts as this many nodes of distance. From 12 to 200 it hardly matters."""
 
 # Steering. Lags are in dominant periods, and widths in nodes or frames.
 LEAST_STEERED_FOLD = 1.2

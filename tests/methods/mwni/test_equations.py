@@ -1,6 +1,7 @@
 """The fast forms of `mwni`'s equations against their plain ones."""
 
 import numpy as np
+import pytest
 from scipy import sparse
 
 from recon_core.methods.mwni.atoms import Atoms, Points, half_lattice
@@ -49,6 +50,13 @@ def test_offset_functions_are_orthonormal_and_leave_out_what_the_traces_cannot_t
     np.testing.assert_allclose(values.T @ values / 2000, np.eye(values.shape[1]), atol=1e-3)
     one_azimuth = RANDOM.uniform(100, 1000, 2000) + 1j * RANDOM.normal(0, 1, 2000)
     assert np.abs(offset_functions(np.append(one_azimuth, [500 + 200j] * 10), 2000)[2000:]).max() < 4
+
+
+@pytest.mark.parametrize("count", [500, 3000])
+def test_offset_functions_hardly_grow_beyond_the_recorded_offsets(count):
+    recorded = np.linspace(100, 1000, count)
+    values = np.abs(offset_functions(np.append(recorded, [0, 1020, 1500]) + 0j, count))
+    assert (values[count:] <= 1.25 * values[:count].max(axis=0)).all()
 
 
 def test_steering_is_undone_however_wild_its_shifts():

@@ -1,13 +1,17 @@
 """`mwni` on a land survey, through the whole pipeline."""
 
+import re
+from functools import partial
+
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from recon_core import reconstruct
 from recon_core.errors import ReconError
 from recon_core.pipeline import Inputs, run_file
 from recon_core.spec import JobSpec
-from tests.methods.mwni.survey import read_with_truth, reflections, with_ground_roll, write_survey
+from tests.methods.mwni.survey import SAMPLES, read_with_truth, reflections, with_ground_roll, write_survey
 from tests.waves import DT, plane_waves, random_live, snr_db
 
 
@@ -61,6 +65,40 @@ def test_erratic_traces_do_not_spread(tmp_path):
     report, traces, truth, _ = regularise(tmp_path, {}, spoil=spoil)
     assert "4% of the traces fitted poorly" in report["method"]["summary"]
     assert snr_db(truth, traces) > 18
+
+
+def test_moveout_that_is_missed_counts_as_error_and_not_as_noise(tmp_path):
+    def earth(midpoints, vectors):
+        return reflections(midpoints, 1.6 * vectors)
+
+    report, traces, truth, _ = regularise(tmp_path, {"nmo": "none", "holdout": 0.1}, earth, noise=0.05)
+    assert report["expected"]["signal_snr_db"] == pytest.approx(snr_db(truth, traces), abs=2)
+    explained, missed = re.search(r"explain (\d+)%.*; (\d+)% is signal", report["method"]["summary"]).groups()
+    assert int(missed) > 3 * (100 - int(explained) - int(missed))
+
+
+def test_uneven_noise_counts_as_noise_just_as_even_noise_does(tmp_path):
+    def miss_db(levels):
+        def spoil(traces):
+            noise = np.random.default_rng(1).standard_normal(traces.shape)
+            return traces + np.resize(levels, (len(traces), 1)) * noise
+
+        flat = partial(reflections, moveout=False)
+        report, traces, truth, _ = regularise(tmp_path, {"nmo": "none"}, flat, spoil=spoil)
+        return report["expected"]["signal_snr_db"] - snr_db(truth, traces)
+
+    assert miss_db([0.07, 0.07, 0.14]) == pytest.approx(miss_db([0.1]), abs=1.5)
+
+
+def test_the_uncertainty_is_not_thinned_by_the_room_that_nmo_adds_for_early_arrivals(tmp_path):
+    noise = gaussian_filter1d(np.random.default_rng(1).standard_normal((2000, SAMPLES)), 1, mode="wrap")
+    report, *_ = regularise(
+        tmp_path,
+        {"nmo": {"times_ms": [0], "velocities": [1500]}},
+        noise=0,
+        spoil=lambda traces: noise[: len(traces)],
+    )
+    assert report["uncertainty"]["median"] == pytest.approx(noise.std(), rel=0.03)
 
 
 def test_the_uncertainty_matches_the_error_and_grows_in_a_gap():
