@@ -40,10 +40,9 @@ class Errors:
         drawn = sum(part.error_power(layout.targets) for part in (reflections, slow_waves) if part)
         has_fold = layout.traces.offsets is not None  # without it, no two traces are nearly the same
         at_targets = np.asarray(drawn) * (tuning.UNSEEN_ERROR if has_fold else 1.0)
-        if not has_fold or len(layout.traces) < tuning.LEAST_PAIRS:
+        if not has_fold or len(nearness := Nearness(layout.traces)) < tuning.LEAST_PAIRS:
             return cls(unexplained, np.zeros_like(unexplained), at_targets)
 
-        nearness = Nearness(layout.traces)
         pairs = nearness.closest_pairs()
         first, second = (remainder[rows] - reflections.at(layout.traces[rows]) for rows in pairs)
         weights = layout.weights[:, 0] ** 2
@@ -64,14 +63,19 @@ class Nearness:
         assert traces.offsets is not None
         span = float(np.ptp(traces.offsets))
         self._per_offset = tuning.OFFSET_RANGE_NODES / span if span else 0.0
-        self._tree = KDTree(self._places(traces))
+        # One trace for each place: another there may be its copy, with the same noise.
+        places, self._rows = np.unique(self._places(traces), axis=0, return_index=True)
+        self._tree = KDTree(places)
         self._distances, self._nearest = self._tree.query(self._tree.data, 1 + tuning.NEAREST_TRACES)
+
+    def __len__(self) -> int:
+        return len(self._rows)
 
     def closest_pairs(self) -> Array:
         """(2, pairs): the traces that have another one closest by, and those others."""
-        count = max(tuning.LEAST_PAIRS, round(tuning.PAIRED_SHARE * self._tree.n))
+        count = max(tuning.LEAST_PAIRS, round(tuning.PAIRED_SHARE * len(self)))
         closest = np.argsort(self._distances[:, 1], kind="stable")[:count]
-        return self._nearest[closest, :2].T
+        return self._rows[self._nearest[closest, :2].T]
 
     def remoteness(self, points: Points) -> Array:
         """(points,): how far the nearest traces are, over how far they usually are from a trace."""

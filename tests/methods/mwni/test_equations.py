@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from recon_core.methods.mwni.atoms import Atoms, Points, half_lattice
+from recon_core.methods.mwni.errors import Nearness
 from recon_core.methods.mwni.inversion import Fit, Inversion
 from recon_core.methods.mwni.offsets import offset_functions
 from recon_core.methods.mwni.steering import Steering
@@ -57,6 +58,14 @@ def test_offset_functions_hardly_grow_beyond_the_recorded_offsets(count):
     recorded = np.linspace(100, 1000, count)
     values = np.abs(offset_functions(np.append(recorded, [0, 1020, 1500]) + 0j, count))
     assert (values[count:] <= 1.25 * values[:count].max(axis=0)).all()
+
+
+def test_a_trace_is_never_paired_with_its_copy():
+    traces = Points(POINTS.coordinates, POINTS.envelopes, np.linspace(0, 1000, 1100))
+    first, second = Nearness(traces[np.tile(np.arange(1100), 2)]).closest_pairs() % 1100
+    assert len(first) == 110
+    assert (first != second).all()
+    assert np.linalg.norm(traces.coordinates[first] - traces.coordinates[second], axis=1).max() < 0.5
 
 
 def test_steering_is_undone_however_wild_its_shifts():
