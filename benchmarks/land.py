@@ -77,17 +77,19 @@ def layouts(land3d: Any, folder: Path) -> None:
 
 def waves(land3d: Any, folder: Path) -> None:
     """Data that NMO does not flatten, and a layout that is not orthogonal. Added waves count as signal."""
+
+    def run(name: str) -> None:
+        _run(folder, {})
+        expected_db = json.loads((folder / "report.json").read_text())["expected"]["signal_snr_db"]
+        print_row(name, *_scores(land3d, folder), _snr_beyond(land3d, folder, 100), round(expected_db, 1))
+
     print_header("Processed, `{}`", *SCORES, "Beyond 100 m (dB)", "`signal_snr_db`")
     for name, wave in (("with ground roll", _ground_roll), ("with converted waves", _converted_waves)):
         with patch.object(land3d, "Earth", _earth_with(land3d.Earth, wave)):
             land3d.make(folder, land3d.Design())
-            _run(folder, {})
-            print_row(name, *_scores(land3d, folder), _snr_beyond(land3d, folder, 100), _expected(folder))
+            run(name)
     _make_marine(land3d, folder)
-    _run(folder, {})
-    print_row(
-        "towed streamers", *_scores(land3d, folder), _snr_beyond(land3d, folder, 100), _expected(folder)
-    )
+    run("towed streamers")
 
 
 def gathers(_: Any, folder: Path) -> None:
@@ -156,10 +158,6 @@ def _python(folder: Path, *arguments: str) -> str:
 def _scores(land3d: Any, folder: Path) -> list[float]:
     found = land3d.score(folder, folder / "out.sgy")
     return [found[key] for key in ("snr_db", "snr_in_holes_db", "amplitude_near", "amplitude_far")]
-
-
-def _expected(folder: Path) -> float:
-    return round(json.loads((folder / "report.json").read_text())["expected"]["signal_snr_db"], 1)
 
 
 def _snr_beyond(land3d: Any, folder: Path, offset: float) -> float:

@@ -21,7 +21,8 @@ from recon_core.typing import Array
 
 def solve(window: Window, settings: MwniSpec) -> Solution:
     layout, recorded = Layout.of(window), window.traces
-    layout = replace(layout, weights=_trace_weights(layout, mean_square(recorded)))
+    recorded_power = mean_square(recorded)
+    layout = replace(layout, weights=_trace_weights(layout, recorded_power))
     spectra = ShortSpectra.of(window, settings.fmin_hz, settings.fmax_hz)
     steer = settings.steer and len(recorded) >= tuning.LEAST_STEERED_FOLD * prod(layout.shape)
     reflections, slow_waves = _separate(layout, recorded, spectra, steer)
@@ -57,7 +58,7 @@ def solve(window: Window, settings: MwniSpec) -> Solution:
             "windows with slow waves": slow_waves is not None,
             "traces": len(recorded),
             "erratic traces": int((reflections.layout.weights < tuning.ERRATIC_WEIGHT).sum()),
-            "energy": float(mean_square(recorded).sum()),
+            "energy": float(recorded_power.sum()),
             "noise energy": float(errors.noise.sum()),
             "missed energy": float(errors.missed.sum()),
         },
