@@ -70,6 +70,16 @@ def test_a_dropped_file_is_reconstructed_with_one_click(page, cube):
     assert np.abs(output[cube.missing]).max(axis=1).min() > 0.5
 
 
+def test_a_dropped_file_opens_even_if_its_upload_ends_before_the_list_has_loaded(page, cube):
+    held = []
+    page.route("**/pages/datasets.js", lambda route: held.append(route))
+    page.goto("/jobs")
+    settle(page, ".listing")
+    drop(page, "quick.sgy", cube.path.read_bytes())
+    expect(page.get_by_role("heading", name="quick.sgy")).to_be_visible()
+    held[0].continue_()
+
+
 def test_the_example_needs_no_file(page, service):
     page.goto("/")
     page.get_by_role("button", name="Try an example").click()

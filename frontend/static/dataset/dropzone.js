@@ -4,12 +4,14 @@ import { navigate, reopen } from "../lib/address.js";
 import { datasetPath, jobPath, post } from "../lib/api.js";
 import { aborted, fill, h } from "../lib/dom.js";
 import { bytes } from "../lib/format.js";
+import { served } from "../lib/root.js";
 import { upload, uploadAsOne } from "../lib/upload.js";
 import { button, toast } from "../lib/widgets.js";
 
 const transfers = h("ul.transfers", { "aria-label": "Uploads" });
 const asOne = h("input", { type: "checkbox" });
 let running = 0;
+const onUploadPage = () => ["/", "/datasets"].map(served).includes(location.pathname);
 
 /** Returns the dataset's id, or nothing if the upload failed or was cancelled. */
 async function transfer(files) {
@@ -50,7 +52,7 @@ async function transfer(files) {
   } catch (error) {
     if (aborted(error)) row.remove();
     else fill(row, name, h("span.problem", { role: "alert" }, error.message), dismiss);
-    if (!aborted(error) && !transfers.isConnected) toast(`${file.name}: ${error.message}`);
+    if (!aborted(error) && !onUploadPage()) toast(`${file.name}: ${error.message}`);
     return null;
   } finally {
     running -= 1;
@@ -60,7 +62,7 @@ async function transfer(files) {
 async function receive(files) {
   if (!files.length) return;
   const done = await Promise.all((asOne.checked ? [files] : files.map((file) => [file])).map(transfer));
-  if (!transfers.isConnected || !done.some(Boolean)) return;
+  if (!onUploadPage() || !done.some(Boolean)) return;
   if (done.length > 1) return reopen(); // so that the page's list has them
   done[0].row.remove();
   navigate(datasetPath(done[0].id));
@@ -117,7 +119,7 @@ export function acceptDrops() {
     "drop",
     withFiles(({ dataTransfer }) => {
       highlight(false);
-      if (!transfers.isConnected) navigate("/datasets");
+      if (!onUploadPage()) navigate("/datasets");
       receive([...dataTransfer.files]);
     }),
   );
