@@ -62,7 +62,7 @@ def test_json_curl_and_the_form_are_one_job_and_errors_stand_beside_their_fields
     page.get_by_role("button", name="JSON").click()
     page.get_by_label("The job as JSON").fill(json.dumps(spec | {"denoise": True}))
     page.keyboard.press("Tab")
-    expect(page.get_by_label("De-noise")).to_be_checked()
+    expect(page.get_by_label("De-noise", exact=True)).to_be_checked()
     page.get_by_role("button", name="Run job").click()
     assert current_job(page, service)["spec"] == spec | {"denoise": True}
 
