@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 
 from recon_core.errors import ReconError
 from worker.logs import configure_logs
+from worker.processes import loading
 from worker.queue import Queue
 from worker.settings import Settings
 from worker.store import Store, tokens
@@ -22,10 +23,11 @@ def serve(settings: Settings, host: str, port: int, workers: int | None) -> None
     with _until_stopped(), _listen(host, port) as listener:
         queue = _open(settings)
         with Supervisor(queue, workers):
-            import uvicorn  # these load while the workers start
+            with loading():  # while the workers start
+                import uvicorn
 
-            from api.access import is_loopback
-            from api.app import create_app
+                from api.access import is_loopback
+                from api.app import create_app
 
             address, port = listener.getsockname()[:2]
             loopback = is_loopback(address)

@@ -12,6 +12,8 @@ import threading
 import time
 from typing import Any
 
+from worker.processes import loading, worker_name
+
 log = logging.getLogger("worker.celery_worker")
 
 
@@ -23,15 +25,15 @@ def _leave_with_parent(parent: int) -> None:
 
 
 def _consume() -> None:
-    from celery.worker.consumer import Consumer
+    with loading():
+        from celery.worker.consumer import Consumer
 
-    from recon_core import pipeline
-    from worker.logs import configure_logs
-    from worker.processes import worker_name
-    from worker.queue import TASK, Queue
-    from worker.runner import Runner
-    from worker.settings import Settings
-    from worker.store import Store
+        from recon_core import pipeline
+        from worker.logs import configure_logs
+        from worker.queue import TASK, Queue
+        from worker.runner import Runner
+        from worker.settings import Settings
+        from worker.store import Store
 
     class PromptConsumer(Consumer):  # type: ignore[misc]
         def ensure_connected(self, connection: Any) -> Any:

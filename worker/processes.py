@@ -1,11 +1,13 @@
-"""Child processes that do not outlive their parent."""
+"""The service's processes: they start quickly, and do not outlive their parent."""
 
 import ctypes
+import gc
 import os
 import signal
 import socket
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from subprocess import DEVNULL, Popen, TimeoutExpired
 from typing import Any
 
@@ -28,6 +30,17 @@ def spawn(command: Sequence[str], **options: Any) -> Popen[bytes]:
             os._exit(0)
 
     return Popen(command, stdin=DEVNULL, preexec_fn=tie_to_parent, **options)
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """For imports. What they make lasts as long as the process, so it is not searched for garbage."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def end(process: Popen[bytes]) -> None:
