@@ -13,7 +13,9 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
+# The tests start some seventy processes, each of which would compile the source under PYTHONDONTWRITEBYTECODE.
 test: install
+	$(BIN)/python -m compileall -q recon_core worker api
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: install

@@ -67,8 +67,9 @@ def time_requests(service: Service, base: str, whole: float) -> None:
 
 
 def time_keys(url: str, whole: float) -> None:
-    with sync_playwright() as playwright, launch(playwright) as browser:
-        page = browser.new_page(viewport={"width": SCREEN["width"], "height": SCREEN["height"]})
+    viewport = {"width": SCREEN["width"], "height": SCREEN["height"]}
+    with sync_playwright() as playwright, launch(playwright, viewport=viewport) as browser:
+        page = browser.new_page()
         page.goto(url)
 
         def step() -> None:

@@ -21,8 +21,9 @@ def main() -> None:
             "result": f"/jobs/{service.run({'dataset': holed})['id']}",
             "poor": f"/jobs/{service.run({'dataset': complete, **DENSE})['id']}?x=1150,1210&y=400,1000",
         }
-        with sync_playwright() as playwright, launch(playwright) as browser:
-            page = browser.new_page(viewport={"width": 1280, "height": 800}, base_url=service.url)
+        options = {"viewport": {"width": 1280, "height": 800}, "base_url": service.url}
+        with sync_playwright() as playwright, launch(playwright, **options) as browser:
+            page = browser.new_page()
             for name, address in addresses.items():
                 page.goto(address)
                 settle(page)

@@ -20,8 +20,16 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
-    return closing(playwright.chromium.launch(executable_path=find_chromium(), args=QUIET_FLAGS))
+def launch(playwright, profile="", **options):
+    """A context with a profile on disk, by default a temporary one.
+
+    Only such a context keeps Plotly's compiled code, as a user's browser does. That halves a page's load.
+    """
+    return closing(
+        playwright.chromium.launch_persistent_context(
+            profile, executable_path=find_chromium(), args=QUIET_FLAGS, **options
+        )
+    )
 
 
 def settle(page, selector=".workbench"):

@@ -38,11 +38,11 @@ def service(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def context(service):
-    """A module's pages share a cache. Playwright's event loop must be gone before other tests run."""
+    """For one module only, since Playwright's event loop must be gone before other tests run."""
     if find_chromium() is None:
         pytest.skip("Chromium is not on the PATH")
-    with sync_playwright() as playwright, launch(playwright) as browser:
-        shared = browser.new_context(viewport=LAPTOP, base_url=service.url, reduced_motion="reduce")
+    options = {"viewport": LAPTOP, "base_url": service.url, "reduced_motion": "reduce"}
+    with sync_playwright() as playwright, launch(playwright, service.folder / "profile", **options) as shared:
         shared.set_default_timeout(PATIENCE * 1000)
         yield shared
 
@@ -55,9 +55,11 @@ def servers():
 
 
 @pytest.fixture
-def page(context, servers):
+def page(context, service, servers):
     """A test lists in `page.refusals` the statuses that it provokes, which Chromium logs as errors."""
     page, faults = context.new_page(), []
+    stored = {"origin": service.url, "storageTypes": "cookies,local_storage"}  # by earlier tests
+    context.new_cdp_session(page).send("Storage.clearDataForOrigin", stored)
     page.refusals = []
 
     def on_console(message):

@@ -82,7 +82,6 @@ def test_traces_are_edited_by_click_and_drag_and_the_lists_travel(page, shots):
     assert spec["select"] == [{"key": "field_record", "low": 103, "high": 103}]
     assert spec["read"] == {"time_ms": [100, 400]}
     expect(page.get_by_label("Estimate")).to_contain_text("CPU time")
-    page.evaluate("localStorage.clear()")
 
 
 def test_a_prestack_job_has_stacks_and_its_edits_can_be_reviewed(page, service, shots):
