@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from base64 import b64encode
 from contextlib import closing
 
 QUIET_FLAGS = [
@@ -87,6 +88,18 @@ def drag(page, start, end):
     page.mouse.down()
     page.mouse.move(*end, steps=4)
     page.mouse.up()
+
+
+def drop(page, name, content):
+    page.evaluate(
+        """([name, text]) => {
+          const dataTransfer = new DataTransfer();
+          const bytes = Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
+          dataTransfer.items.add(new File([bytes], name));
+          document.querySelector("main").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+        }""",
+        [name, b64encode(content).decode()],
+    )
 
 
 def download(page, control):

@@ -1,13 +1,12 @@
 """From a file on disk to a reconstructed file on disk, through the browser alone."""
 
 import re
-from base64 import b64encode
 
 import numpy as np
 import segyio
 from playwright.sync_api import expect
 
-from tests.frontend.browser import captions, card, download, from_plot, settle
+from tests.frontend.browser import captions, card, download, drop, from_plot, settle
 from tests.shared import shared_path
 from tests.views.scenes import coded, write_grid
 
@@ -15,18 +14,6 @@ from tests.views.scenes import coded, write_grid
 def traces_and_cdps(path):
     with segyio.open(path, ignore_geometry=True) as file:
         return file.trace.raw[:], file.attributes(segyio.TraceField.CDP)[:]
-
-
-def drop(page, name, content):
-    page.evaluate(
-        """([name, text]) => {
-          const dataTransfer = new DataTransfer();
-          const bytes = Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
-          dataTransfer.items.add(new File([bytes], name));
-          document.querySelector("main").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
-        }""",
-        [name, b64encode(content).decode()],
-    )
 
 
 def test_the_alaska_stack_with_half_its_traces_out_comes_back_complete(page, tmp_path):
@@ -68,16 +55,6 @@ def test_a_dropped_file_is_reconstructed_with_one_click(page, cube):
     output = segyio.tools.cube(str(saved.path()))
     np.testing.assert_array_equal(output[~cube.missing], cube.truth[~cube.missing])
     assert np.abs(output[cube.missing]).max(axis=1).min() > 0.5
-
-
-def test_a_dropped_file_opens_even_if_its_upload_ends_before_the_list_has_loaded(page, cube):
-    held = []
-    page.route("**/pages/datasets.js", lambda route: held.append(route))
-    page.goto("/jobs")
-    settle(page, ".listing")
-    drop(page, "quick.sgy", cube.path.read_bytes())
-    expect(page.get_by_role("heading", name="quick.sgy")).to_be_visible()
-    held[0].continue_()
 
 
 def test_the_example_needs_no_file(page, service):

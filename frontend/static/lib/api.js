@@ -2,6 +2,7 @@
 
 import { aborted, sleep } from "./dom.js";
 import { decodePacket } from "./packet.js";
+import { betweenClicks } from "./press.js";
 import { served } from "./root.js";
 
 export const PREFIX = "/api/v1";
@@ -41,9 +42,10 @@ export async function send(method, path, { query, json, body, headers = {}, sign
   return response;
 }
 
-async function call(method, path, options) {
-  const response = await send(method, path, options);
-  return response.status === 204 ? null : response.json();
+const readJson = (response) => (response.status === 204 ? null : response.json());
+
+function call(method, path, options, read = readJson) {
+  return betweenClicks(send(method, path, options).then(read), options?.signal);
 }
 
 export const get = (path, query, signal) => call("GET", path, { query, signal });
@@ -52,7 +54,7 @@ export const patch = (path, json) => call("PATCH", path, { json });
 export const remove = (path) => call("DELETE", path);
 
 export async function getPacket(path, query, signal) {
-  return decodePacket(await (await send("GET", path, { query, signal })).arrayBuffer());
+  return decodePacket(await call("GET", path, { query, signal }, (response) => response.arrayBuffer()));
 }
 
 /** Every item of a paged list. */
