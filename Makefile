@@ -13,7 +13,7 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
-# The tests start some seventy processes, each of which would compile the source under PYTHONDONTWRITEBYTECODE.
+# The tests start many processes. With PYTHONDONTWRITEBYTECODE set, each would compile the source again.
 test: install
 	$(BIN)/python -m compileall -q recon_core worker api
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
